@@ -1,0 +1,61 @@
+using System.Diagnostics.CodeAnalysis;
+using System.Runtime.CompilerServices;
+
+namespace MlDaFast;
+
+/// <summary>Argument checks for the public edge. They allocate only when they fail.</summary>
+internal static class Require
+{
+    public static void Length(int actual, long expected, string name)
+    {
+        if (actual != expected)
+            Fail(FormattableString.Invariant($"{name} has {actual} values, but {expected} are needed."));
+    }
+
+    public static int AtLeast(int value, int least, [CallerArgumentExpression(nameof(value))] string name = "")
+    {
+        if (value < least)
+            Fail(FormattableString.Invariant($"{name} must be at least {least}, but is {value}."));
+        return value;
+    }
+
+    public static double Positive(double value, [CallerArgumentExpression(nameof(value))] string name = "")
+    {
+        if (!(value > 0 && double.IsFinite(value)))
+            Fail(FormattableString.Invariant($"{name} must be a finite number above zero, but is {value}."));
+        return value;
+    }
+
+    public static double Finite(double value, [CallerArgumentExpression(nameof(value))] string name = "")
+    {
+        if (!double.IsFinite(value))
+            Fail(FormattableString.Invariant($"{name} must be a finite number, but is {value}."));
+        return value;
+    }
+
+    public static void Finite(ReadOnlySpan<double> values, [CallerArgumentExpression(nameof(values))] string name = "")
+    {
+        for (int i = 0; i < values.Length; i++)
+        {
+            if (!double.IsFinite(values[i]))
+                Fail(FormattableString.Invariant($"{name} must be finite, but its value {i} is {values[i]}."));
+        }
+    }
+
+    public static void Shape(Ensemble ensemble, int variables, int members, [CallerArgumentExpression(nameof(ensemble))] string name = "")
+    {
+        ArgumentNullException.ThrowIfNull(ensemble, name);
+        if (ensemble.Variables != variables || ensemble.Members != members)
+            Fail($"{name} has {ensemble.Variables} variables and {ensemble.Members} members, but {variables} and {members} are needed.");
+    }
+
+    public static int ArrayLength(long length)
+    {
+        if (length > Array.MaxLength)
+            Fail($"These sizes need {length} numbers in one array, and the limit is {Array.MaxLength}. Use fewer members, nodes, variables or steps.");
+        return (int)length;
+    }
+
+    [DoesNotReturn]
+    public static void Fail(string message) => throw new ArgumentException(message);
+}

@@ -1,0 +1,38 @@
+namespace MlDaFast;
+
+/// <summary>A time series: one row per time step, stored row after row. In readings, NaN marks a missing value.</summary>
+public sealed class Series
+{
+    private readonly Memory<double> _values;
+
+    /// <summary>Creates a series of zeros.</summary>
+    /// <exception cref="ArgumentException">A size is out of range.</exception>
+    public Series(int rows, int columns)
+        : this(new double[Require.ArrayLength((long)Require.AtLeast(rows, 0) * Require.AtLeast(columns, 1))], columns)
+    {
+    }
+
+    /// <summary>Wraps <paramref name="values"/> without copying them.</summary>
+    /// <exception cref="ArgumentException">The values do not make whole rows.</exception>
+    public Series(Memory<double> values, int columns)
+    {
+        if (values.Length % Require.AtLeast(columns, 1) != 0)
+            Require.Fail($"{values.Length} values do not make whole rows of {columns} columns.");
+        (_values, Rows, Columns) = (values, values.Length / columns, columns);
+    }
+
+    /// <summary>The number of time steps.</summary>
+    public int Rows { get; }
+
+    /// <summary>The number of values at each time step.</summary>
+    public int Columns { get; }
+
+    /// <summary>Every value, row after row.</summary>
+    public Span<double> Values => _values.Span;
+
+    /// <summary>One row.</summary>
+    public Span<double> this[int row] => _values.Span.Slice(checked(row * Columns), Columns);
+
+    /// <summary>A view of some rows that shares this series' storage.</summary>
+    public Series Slice(int firstRow, int rows) => new(_values.Slice(checked(firstRow * Columns), checked(rows * Columns)), Columns);
+}

@@ -1,0 +1,141 @@
+using System.Runtime.ExceptionServices;
+
+namespace MlDaFast.Kernels;
+
+/// <summary>Work that splits into independent items. Its result must not depend on which worker takes which item.</summary>
+internal interface IParallelWork
+{
+    /// <param name="item">The item to do.</param>
+    /// <param name="worker">Below the thread count, and used by one thread at a time: it indexes scratch space.</param>
+    void Run(int item, int worker);
+}
+
+/// <summary>
+/// The process's helper threads. Unlike <see cref="Parallel"/>, a run allocates nothing. One caller has them
+/// at a time; a nested or concurrent caller does its work alone, so cores are never oversubscribed.
+/// </summary>
+internal static class Workers
+{
+    private const int SpinsBeforeSleep = 2000;
+
+    private static readonly List<Helper> s_helpers = [];
+    private static int s_taken;
+    private static IParallelWork? s_work;
+    private static int s_items;
+    private static int s_lastItem;
+    private static ExceptionDispatchInfo? s_failure;
+
+    /// <summary>Starts the threads now, so that no later run allocates.</summary>
+    public static void Reserve(int threads)
+    {
+        lock (s_helpers)
+        {
+            while (s_helpers.Count < threads - 1)
+                s_helpers.Add(new Helper(s_helpers.Count + 1));
+        }
+    }
+
+    /// <summary>Does items 0 to <paramref name="items"/> − 1, started in that order, and rethrows the first failure.</summary>
+    public static void Run(IParallelWork work, int items, int threads)
+    {
+        int helpers = Math.Min(threads, items) - 1;
+        if (helpers <= 0 || Interlocked.Exchange(ref s_taken, 1) == 1)
+        {
+            for (int item = 0; item < items; item++)
+                work.Run(item, 0);
+            return;
+        }
+
+        if (s_helpers.Count < helpers)
+            Reserve(helpers + 1);
+        (s_work, s_items, s_lastItem) = (work, items, -1);
+        for (int i = 0; i < helpers; i++)
+            s_helpers[i].Start.Set();
+        TakeItems(0);
+        for (int i = 0; i < helpers; i++)
+            Await(s_helpers[i].Finished);
+
+        ExceptionDispatchInfo? failure = s_failure;
+        (s_work, s_failure) = (null, null);
+        Volatile.Write(ref s_taken, 0);
+        failure?.Throw();
+    }
+
+    /// <summary>For coarse work, where a closure's allocation does not matter.</summary>
+    public static void Run(int items, int threads, Action<int, int> runItemOnWorker) => Run(new DelegateWork(runItemOnWorker), items, threads);
+
+    private static void TakeItems(int worker)
+    {
+        try
+        {
+            for (int item; s_failure is null && (item = Interlocked.Increment(ref s_lastItem)) < s_items;)
+                s_work!.Run(item, worker);
+        }
+        catch (Exception exception)
+        {
+            Interlocked.CompareExchange(ref s_failure, ExceptionDispatchInfo.Capture(exception), null);
+        }
+    }
+
+    private static void Await(Signal signal)
+    {
+        // Steps follow each other within microseconds, and waking a sleeping thread takes tens of them.
+        for (int spin = 0; spin < SpinsBeforeSleep && !signal.IsSet; spin++)
+            Thread.SpinWait(1);
+        signal.WaitAndReset();
+    }
+
+    private sealed class DelegateWork(Action<int, int> run) : IParallelWork
+    {
+        public void Run(int item, int worker) => run(item, worker);
+    }
+
+    private sealed class Signal
+    {
+        private volatile bool _isSet;
+
+        public bool IsSet => _isSet;
+
+        public void Set()
+        {
+            lock (this)
+            {
+                _isSet = true;
+                Monitor.Pulse(this);
+            }
+        }
+
+        public void WaitAndReset()
+        {
+            if (!_isSet)
+            {
+                lock (this)
+                {
+                    while (!_isSet)
+                        Monitor.Wait(this);
+                }
+            }
+
+            _isSet = false;
+        }
+    }
+
+    private sealed class Helper
+    {
+        public Helper(int worker) => new Thread(() => Serve(worker)) { IsBackground = true, Name = "MlDaFast worker" }.Start();
+
+        public Signal Start { get; } = new();
+
+        public Signal Finished { get; } = new();
+
+        private void Serve(int worker)
+        {
+            while (true)
+            {
+                Await(Start);
+                TakeItems(worker);
+                Finished.Set();
+            }
+        }
+    }
+}
