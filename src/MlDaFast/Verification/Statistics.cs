@@ -1,0 +1,19 @@
+namespace MlDaFast;
+
+/// <summary>Order statistics of small samples.</summary>
+internal static class Statistics
+{
+    /// <summary>Interpolates between the sorted values, as NumPy does by default. NaN if there are none.</summary>
+    public static double Quantile(IEnumerable<double> values, double probability)
+    {
+        double[] sorted = [.. values];
+        if (sorted.Length == 0)
+            return double.NaN;
+        Array.Sort(sorted);
+        double position = probability * (sorted.Length - 1);
+        (double below, double above) = (sorted[(int)position], sorted[(int)Math.Ceiling(position)]);
+        return below == above ? below : double.Lerp(below, above, position - (int)position);
+    }
+
+    public static double Median(IEnumerable<double> values) => Quantile(values, 0.5);
+}
