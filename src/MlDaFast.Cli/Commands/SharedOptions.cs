@@ -1,0 +1,47 @@
+using System.CommandLine;
+
+namespace MlDaFast.Cli.Commands;
+
+/// <summary>The options that mean the same in every command. Each command makes its own set, and adds those that apply.</summary>
+internal sealed class SharedOptions
+{
+    private const int MostThreads = 1024;
+
+    public Option<string[]> Set { get; } = new("--set")
+    {
+        Description = "Overrides a key of the problem file, as in filter.members=30. Repeatable.",
+        HelpName = "table.key=value",
+    };
+
+    public Option<long> Seed { get; } = new("--seed") { Description = "Decides every random number. The default is 0.", HelpName = "N" };
+
+    public Option<int?> Threads { get; } = Count<int?>("--threads", "The most threads to use. The default is all cores; results do not depend on it.", most: MostThreads);
+
+    public Option<string> BackendName { get; } = new Option<string>("--backend")
+    {
+        Description = "The kernels; 'mlda info' lists those present.",
+        DefaultValueFactory = _ => "simd",
+    }.AcceptOnlyFromAmong("auto", "simd", "reference", "mkl", "openblas");
+
+    public Option<bool> Json { get; } = new("--json") { Description = "Prints the result as one JSON object." };
+
+    /// <summary>An option whose value is a whole number from 1 up. <typeparamref name="T"/> is int, nullable or not.</summary>
+    public static Option<T> Count<T>(string name, string description, string helpName = "N", bool required = false, int most = int.MaxValue) => new(name)
+    {
+        Description = description,
+        HelpName = helpName,
+        Required = required,
+        CustomParser = result =>
+        {
+            string text = result.Tokens[^1].Value;
+            if (int.TryParse(text, out int count) && count >= 1 && count <= most)
+                return (T)(object)count;
+            result.AddError($"{name} must be a whole number from 1 to {most}, but is '{text}'.");
+            return default;
+        },
+    };
+
+    /// <summary>The backend that <c>--backend</c> and <c>--threads</c> ask for.</summary>
+    public Backend GetBackend(ParseResult parsed) =>
+        Backends.Named(parsed.GetValue(BackendName) ?? "simd").WithThreads(parsed.GetValue(Threads) ?? Environment.ProcessorCount);
+}

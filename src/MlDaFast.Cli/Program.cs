@@ -1,0 +1,36 @@
+using System.CommandLine;
+using MlDaFast.Cli.Commands;
+
+namespace MlDaFast.Cli;
+
+internal static class Program
+{
+    /// <summary>Runs one command line, and returns its exit status.</summary>
+    public static int Run(string[] arguments, Terminal terminal)
+    {
+        var root = new RootCommand("Forecasts a system from an imperfect model and partial, noisy measurements.")
+        {
+            InfoCommand.Create(terminal),
+        };
+
+        ParseResult parsed = root.Parse(arguments, new ParserConfiguration { ResponseFileTokenReplacer = null });
+        return ExitStatus.Of(terminal, () => Invoke(parsed, terminal));
+    }
+
+    private static int Main(string[] arguments)
+    {
+        using var interruption = new Interruption();
+        return Run(arguments, Terminal.OfProcess(interruption.Token));
+    }
+
+    private static int Invoke(ParseResult parsed, Terminal terminal)
+    {
+        if (parsed.Errors.Count > 0)
+        {
+            string command = parsed.CommandResult.Command is RootCommand ? "mlda" : $"mlda {parsed.CommandResult.Command.Name}";
+            throw new ArgumentException($"{string.Join("\n       ", parsed.Errors.Select(error => error.Message))}\nRun '{command} --help' for the usage.");
+        }
+
+        return parsed.Invoke(new InvocationConfiguration { Output = terminal.Out, Error = terminal.Error, EnableDefaultExceptionHandler = false });
+    }
+}
