@@ -20,16 +20,13 @@ internal sealed class ErrorCurve(int leads)
     public void Add(int lead, double predicted, double observed, double scale = 1)
     {
         if (!double.IsFinite(predicted))
-        {
             AddBlowUp(lead);
-        }
-        else if (double.IsFinite(observed))
-        {
-            double error = (predicted - observed) / scale;
-            _sums[lead] += error * error;
-            _sums[leads + lead]++;
-            _sums[^1] += observed * observed;
-        }
+        if (!double.IsFinite(observed))
+            return;
+        double error = (predicted - observed) / scale;
+        _sums[lead] += error * error;
+        _sums[leads + lead]++;
+        _sums[^1] += observed * observed;
     }
 
     public void AddBlowUp(int lead) => _sums[lead] = double.PositiveInfinity;
@@ -48,7 +45,7 @@ internal sealed class ErrorCurve(int leads)
         bool blewUp = false;
         for (int lead = 0; lead < leads; lead++)
         {
-            blewUp |= double.IsInfinity(_sums[lead]);
+            blewUp |= !double.IsFinite(_sums[lead]);
             double meanSquare = _sums[lead] / _sums[leads + lead];
             _errors[lead] = blewUp ? double.PositiveInfinity : meanSquare == 0 ? 0 : Math.Sqrt(meanSquare / unit);
         }

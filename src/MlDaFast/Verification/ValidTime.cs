@@ -49,7 +49,7 @@ public static class ValidTime
         }
 
         curve.Finish(relative: scales.IsEmpty);
-        if (!curve.IsVerified && !curve.Errors.Contains(double.PositiveInfinity))
+        if (!curve.IsVerified)
             Require.Fail("There is no value to compare the forecast with: all are missing.");
         return curve;
     }
