@@ -3,7 +3,7 @@ namespace MlDaFast.Tests;
 /// <summary>What every fast <see cref="DenseSolver"/> must do. The tests of the native solvers share this file.</summary>
 public abstract class DenseSolverContract
 {
-    private const int GuardLength = 16;
+    private const int GuardLength = 11;
     private const double Guard = 12345;
 
     protected abstract DenseSolver Solver { get; }
@@ -60,19 +60,19 @@ public abstract class DenseSolverContract
     /// <summary>The lower triangles of the Gram matrix and its factor, and the solutions, with guards round every buffer.</summary>
     protected static double[][] RunAll(DenseSolver solver, int size, int rows, int threads)
     {
-        double[] features = Sample.Normal(rows * size, seed: size + rows);
-        double[] matrix = Guarded(Identity(size)), solutions = Guarded(features);
-        double[] workspace = Guarded([.. Enumerable.Repeat(double.NaN, solver.WorkspaceLength(size, threads))]);
+        double[] values = Sample.Normal(rows * size, seed: size + rows);
+        AlignedBuffer features = Guarded(values), matrix = Guarded(Identity(size)), solutions = Guarded(values);
+        AlignedBuffer workspace = Guarded([.. Enumerable.Repeat(double.NaN, solver.WorkspaceLength(size, threads))]);
 
-        solver.AddGram(features, size, Inside(matrix), Inside(workspace), threads);
+        solver.AddGram(Inside(features), size, Inside(matrix), Inside(workspace), threads);
         double[] gram = TakeLower(Inside(matrix), size);
         Assert.True(solver.TryFactor(Inside(matrix), size, Inside(workspace), threads));
         double[] factor = TakeLower(Inside(matrix), size);
         solver.Solve(Inside(matrix), size, Inside(solutions), Inside(workspace), threads);
 
-        foreach (double[] buffer in new[] { matrix, solutions, workspace })
-            Assert.All(buffer[..GuardLength].Concat(buffer[^GuardLength..]), value => Assert.Equal(Guard, value));
-        return [gram, factor, solutions];
+        foreach (AlignedBuffer buffer in new[] { matrix, solutions, workspace })
+            Assert.False(buffer.Span[..GuardLength].ContainsAnyExcept(Guard) || buffer.Span[^GuardLength..].ContainsAnyExcept(Guard), "A guard was overwritten.");
+        return [gram, factor, Inside(solutions).ToArray()];
     }
 
     protected void AssertNoAllocation(int size, int threads)
@@ -99,9 +99,16 @@ public abstract class DenseSolverContract
 
     private static double[] Identity(int size) => [.. Enumerable.Range(0, size * size).Select(i => i % (size + 1) == 0 ? 1.0 : 0.0)];
 
-    private static double[] Guarded(double[] values) => [.. Enumerable.Repeat(Guard, GuardLength), .. values, .. Enumerable.Repeat(Guard, GuardLength)];
+    /// <summary>The values start off a cache line, but always by the same amount, as MKL's rounding depends on alignment.</summary>
+    private static AlignedBuffer Guarded(double[] values)
+    {
+        var buffer = new AlignedBuffer(values.Length + 2 * GuardLength);
+        buffer.Span.Fill(Guard);
+        values.CopyTo(Inside(buffer));
+        return buffer;
+    }
 
-    private static Span<double> Inside(double[] guarded) => guarded.AsSpan(GuardLength..^GuardLength);
+    private static Span<double> Inside(AlignedBuffer guarded) => guarded.Span[GuardLength..^GuardLength];
 
     /// <summary>Also fills the upper triangle with NaN, which the next step must ignore.</summary>
     private static double[] TakeLower(Span<double> matrix, int size)

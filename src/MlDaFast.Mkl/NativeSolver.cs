@@ -1,0 +1,92 @@
+using MlDaFast.Kernels;
+
+namespace MlDaFast;
+
+/// <summary>
+/// The dense solves in a native library, to which our row-major lower triangle is a column-major upper one. The library is
+/// held to one thread, and our own threads share out fixed bands of the triangle: so the two never compete for cores, and
+/// the result does not depend on the thread count.
+/// </summary>
+internal sealed unsafe class NativeSolver(string name, Blas blas) : DenseSolver
+{
+    private const int BandRows = 384;
+
+    /// <summary>Without dsyrk, a triangle this small is computed as a whole square.</summary>
+    private const int SmallestTriangle = 96;
+
+    public override string Name => name;
+
+    public Blas Blas => blas;
+
+    protected override void AddGramCore(ReadOnlySpan<double> rows, int size, Span<double> gram, Span<double> workspace, int threads)
+    {
+        int count = rows.Length / size;
+        fixed (double* source = rows, target = gram)
+        {
+            var bands = new GramBands(blas, source, count, size, target);
+            StructWork.Run(bands, bands.Count, StructWork.ThreadsFor((long)size * size * count / 2, threads));
+        }
+    }
+
+    protected override bool TryFactorCore(Span<double> matrix, int size, Span<double> workspace, int threads)
+    {
+        using Blas.SerialScope serial = blas.Serial();
+        fixed (double* target = matrix)
+            return blas.TryFactorUpper(size, target) && HasFiniteDiagonal(matrix, size);
+    }
+
+    protected override void SolveCore(ReadOnlySpan<double> factor, int size, Span<double> rows, Span<double> workspace, int threads)
+    {
+        using Blas.SerialScope serial = blas.Serial();
+        fixed (double* upper = factor, target = rows)
+            blas.SolveUpper(size, upper, rows.Length / size, target);
+    }
+
+    /// <summary>Not every dpotrf reports a NaN or an infinity, but any in the triangle reaches the diagonal.</summary>
+    private static bool HasFiniteDiagonal(ReadOnlySpan<double> factor, int size)
+    {
+        for (int i = 0; i < size; i++)
+        {
+            if (!double.IsFinite(factor[i * size + i]))
+                return false;
+        }
+
+        return true;
+    }
+
+    private readonly struct GramBands(Blas blas, double* rows, int count, int size, double* gram) : IParallelWork
+    {
+        public int Count => (size + BandRows - 1) / BandRows;
+
+        public void Run(int item, int worker)
+        {
+            // From the bottom, so that the longest bands start first.
+            int end = size - item * BandRows, first = Math.Max(end - BandRows, 0);
+            using Blas.SerialScope serial = blas.Serial();
+            AddRectangle(first, end, 0, first);
+            AddTriangle(first, end);
+        }
+
+        private void AddTriangle(int first, int end)
+        {
+            if (blas.HasSyrk)
+            {
+                blas.AddSquare(end - first, count, rows + first, gram + (nint)first * size + first, size);
+            }
+            else if (end - first <= SmallestTriangle)
+            {
+                AddRectangle(first, end, first, end);
+            }
+            else
+            {
+                int middle = first + AlignedBuffer.Pad((end - first) / 2);
+                AddTriangle(first, middle);
+                AddRectangle(middle, end, first, middle);
+                AddTriangle(middle, end);
+            }
+        }
+
+        private void AddRectangle(int firstRow, int endRow, int firstColumn, int endColumn) => blas.AddProduct(
+            endColumn - firstColumn, endRow - firstRow, count, rows + firstColumn, rows + firstRow, gram + (nint)firstRow * size + firstColumn, size);
+    }
+}

@@ -1,0 +1,51 @@
+using System.Collections.Concurrent;
+using System.Runtime.InteropServices;
+
+namespace MlDaFast;
+
+/// <summary>OpenBLAS, whose thread count belongs to the process: the first caller in sets it to 1, and the last one out restores it.</summary>
+internal sealed unsafe class OpenBlasLibrary : Blas
+{
+    private static readonly ConcurrentDictionary<nint, OpenBlasLibrary> s_loaded = new();
+
+    private readonly Lock _lock = new();
+    private readonly delegate* unmanaged<int> _getThreads;
+    private readonly delegate* unmanaged<int, void> _setThreads;
+    private int _callers;
+    private int _applicationThreads;
+
+    private OpenBlasLibrary(nint handle)
+        : base(handle)
+    {
+        Version = Marshal.PtrToStringUTF8(((delegate* unmanaged<nint>)Export("openblas_get_config"))())!.Trim();
+        _getThreads = (delegate* unmanaged<int>)Export("openblas_get_num_threads");
+        _setThreads = (delegate* unmanaged<int, void>)Export("openblas_set_num_threads");
+    }
+
+    public override string Version { get; }
+
+    /// <summary>One object for each loaded library, so that all of its callers are counted together.</summary>
+    public static OpenBlasLibrary Of(nint handle) => s_loaded.GetOrAdd(handle, static loaded => new OpenBlasLibrary(loaded));
+
+    protected override int EnterSerial()
+    {
+        lock (_lock)
+        {
+            if (_callers++ == 0)
+                _applicationThreads = _getThreads();
+
+            // Set by every caller, because an OpenMP build keeps the count for each thread.
+            _setThreads(1);
+            return _applicationThreads;
+        }
+    }
+
+    protected override void LeaveSerial(int previous)
+    {
+        lock (_lock)
+        {
+            if (--_callers == 0)
+                _setThreads(previous);
+        }
+    }
+}

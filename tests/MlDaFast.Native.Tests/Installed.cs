@@ -1,0 +1,27 @@
+// Some tests set environment variables, and some read a library's process-wide thread count.
+[assembly: CollectionBehavior(DisableTestParallelization = true)]
+
+namespace MlDaFast.Tests;
+
+/// <summary>The real libraries. A missing one skips its tests on a developer's machine, and fails them in CI.</summary>
+internal static class Installed
+{
+    public static NativeProbe Mkl =>
+        Needed(NativeBackends.ProbeMkl(AppContext.GetData("MlDaFast.RealMklFile") is string file && File.Exists(file) ? file : null));
+
+    public static NativeProbe OpenBlas => Needed(NativeBackends.ProbeOpenBlas());
+
+    public static Backend Backend(string name) => name switch
+    {
+        "mkl" => Mkl.Backend,
+        "openblas" => OpenBlas.Backend,
+        _ => MlDaFast.Backend.With(new MathNetSolver()),
+    };
+
+    private static NativeProbe Needed(NativeProbe probe)
+    {
+        Skip.If(probe.Backend is null && Environment.GetEnvironmentVariable("CI") != "true", probe.Problem);
+        Assert.True(probe.Backend is not null, probe.Problem);
+        return probe;
+    }
+}
