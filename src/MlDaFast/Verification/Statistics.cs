@@ -1,6 +1,6 @@
 namespace MlDaFast;
 
-/// <summary>Order statistics of small samples.</summary>
+/// <summary>Order statistics and thinning of small samples.</summary>
 internal static class Statistics
 {
     /// <summary>Interpolates between the sorted values, as NumPy does by default. NaN if there are none.</summary>
@@ -12,8 +12,15 @@ internal static class Statistics
         Array.Sort(sorted);
         double position = probability * (sorted.Length - 1);
         (double below, double above) = (sorted[(int)position], sorted[(int)Math.Ceiling(position)]);
-        return below == above ? below : double.Lerp(below, above, position - (int)position);
+        return below == above || double.IsInfinity(above) ? above : double.Lerp(below, above, position - (int)position);
     }
 
     public static double Median(IEnumerable<double> values) => Quantile(values, 0.5);
+
+    /// <summary>At most <paramref name="most"/> of the indices below <paramref name="count"/>, evenly spaced.</summary>
+    public static int[] EvenlySpaced(int count, int most)
+    {
+        int kept = Math.Min(count, most);
+        return [.. Enumerable.Range(0, kept).Select(i => (int)((2L * i + 1) * count / (2L * kept)))];
+    }
 }
