@@ -1,0 +1,210 @@
+using System.Numerics.Tensors;
+using MlDaFast.Kernels;
+
+namespace MlDaFast;
+
+/// <summary>
+/// The ETKF's kernel. With S = √(ρ/(E−1)) R^(−1/2) Yᵇ, the paper's weights are √ρ (I + SᵀS)^(−1/2) plus the mean's
+/// (I + SᵀS)⁻¹ Sᵀ d. It works in the smaller of the measurement and ensemble spaces. One thread may use it at a time.
+/// </summary>
+internal sealed unsafe class EnsembleTransform
+{
+    /// <summary>Forming SᵀS loses about 1e-16 times its norm, so beyond this the decomposition works on S itself.</summary>
+    private const double IllConditioned = 1e7;
+
+    /// <summary>Variables updated at a time, few enough to stay in the first-level cache.</summary>
+    private const int Block = 32;
+
+    private readonly int _members;
+    private readonly int _stride;
+    private readonly SymmetricRoot _root;
+    private readonly AlignedBuffer _scaled, _transposed, _innovations, _matrix, _inverse, _weights, _scratch, _block;
+    private int _readings;
+    private double _scale;
+    private double _rootInflation;
+    private Space _space;
+
+    public EnsembleTransform(int members, int mostReadings)
+    {
+        (_members, _stride, _root) = (members, AlignedBuffer.Pad(members), new SymmetricRoot(members));
+        long square = (long)members * _stride;
+        _scaled = new((long)mostReadings * _stride);
+        _transposed = new((long)members * AlignedBuffer.Pad(mostReadings));
+        _innovations = new(mostReadings);
+        (_matrix, _inverse, _weights, _scratch) = (new(square), new(square), new(square), new(square + 2 * _stride));
+        _block = new(Block * (2L * _stride + 1));
+    }
+
+    private enum Space
+    {
+        Readings,
+        Members,
+        SingularVectors,
+    }
+
+    /// <summary>Finds the weights for one analysis.</summary>
+    /// <param name="anomalies">R^(−1/2) Yᵇ: a padded row for each reading, with zeros in the spare lanes.</param>
+    /// <param name="innovations">R^(−1/2) (y − ȳᵇ).</param>
+    /// <param name="readings">The number of readings, at least 1.</param>
+    /// <param name="inflation">ρ.</param>
+    /// <exception cref="NumericalException">The anomalies are not finite.</exception>
+    public void Compute(double* anomalies, double* innovations, int readings, double inflation)
+    {
+        (_readings, _scale, _rootInflation) = (readings, Math.Sqrt(inflation / (_members - 1)), Math.Sqrt(inflation));
+        TensorPrimitives.Multiply(new ReadOnlySpan<double>(anomalies, readings * _stride), _scale, _scaled.Span);
+        fixed (double* scaled = _scaled, transposed = _transposed, matrix = _matrix, scaledInnovations = _innovations)
+        {
+            for (int i = 0; i < readings; i++)
+                scaledInnovations[i] = _scale * innovations[i];
+
+            _space = AlignedBuffer.Pad(readings) < _stride || readings == 1 ? Space.Readings : Space.Members;
+            int size = _space == Space.Readings ? readings : _members;
+            if (_space == Space.Readings)
+            {
+                Transpose(scaled, transposed);
+                MatrixProduct.Multiply(new(scaled, _stride), transposed, matrix, readings, _members, AlignedBuffer.Pad(readings));
+            }
+            else
+            {
+                MatrixProduct.Multiply(new(scaled, 1, _stride), scaled, matrix, _members, readings, _stride);
+            }
+
+            double norm = size == 1 ? matrix[0] : SymmetricRoot.Norm(matrix, size);
+            if (!double.IsFinite(norm))
+                throw new NumericalException("The ensemble's predicted readings are not finite.");
+            if (size == 1)
+                WeighOneReading(norm);
+            else if (norm > IllConditioned)
+                WeighBySingularVectors();
+            else
+                WeighByRoot(size, norm);
+        }
+    }
+
+    /// <summary>Replaces padded rows of background values by their analysis.</summary>
+    public void Apply(double* rows, int count)
+    {
+        fixed (double* anomalies = _block, transposed = _transposed, weights = _weights)
+        {
+            double* projections = anomalies + Block * _stride, means = projections + Block * _stride;
+            for (int first = 0; first < count; first += Block, rows += Block * _stride)
+            {
+                int length = Math.Min(Block, count - first), width = AlignedBuffer.Pad(_readings);
+                Rows.Centre(rows, length, _members, 1, means, anomalies);
+                Rows.ScaleAndShift(anomalies, length, _stride, _space == Space.Readings ? _rootInflation : 0, means, rows);
+                if (_space == Space.Readings)
+                {
+                    MatrixProduct.Multiply(new(anomalies, _stride), transposed, projections, length, _members, width);
+                    MatrixProduct.Multiply(new(projections, width), weights, rows, length, _readings, _stride, accumulate: true);
+                }
+                else
+                {
+                    MatrixProduct.Multiply(new(anomalies, _stride), weights, rows, length, _members, _stride, accumulate: true);
+                }
+            }
+        }
+    }
+
+    /// <summary>
+    /// The Kalman gain of the last <see cref="Compute"/> on other whitened innovations, one in each of <paramref name="width"/>
+    /// lanes: writes, for each, the weights of the background anomalies. The scratch holds a row for each member.
+    /// </summary>
+    public void Gain(double* innovations, int width, double* weights, double* scratch)
+    {
+        fixed (double* scaled = _scaled, transposed = _transposed, inverse = _inverse)
+        {
+            if (_space == Space.Readings)
+            {
+                MatrixProduct.Multiply(new(inverse, AlignedBuffer.Pad(_readings)), innovations, scratch, _readings, _readings, width);
+                MatrixProduct.Multiply(new(scaled, 1, _stride), scratch, weights, _members, _readings, width);
+            }
+            else
+            {
+                ScalarMatrix projector = _space == Space.Members ? new(scaled, 1, _stride) : new(transposed, AlignedBuffer.Pad(_readings));
+                MatrixProduct.Multiply(projector, innovations, scratch, _members, _readings, width);
+                MatrixProduct.Multiply(new(inverse, _stride), scratch, weights, _members, _members, width);
+            }
+        }
+
+        var all = new Span<double>(weights, _members * width);
+        TensorPrimitives.Multiply(all, _scale, all);
+    }
+
+    /// <summary>Makes <see cref="Apply"/> use the caller's members × members weights.</summary>
+    public void UseWeights(ReadOnlySpan<double> weights)
+    {
+        weights.CopyTo(_weights.Span);
+        _space = Space.Members;
+    }
+
+    private void Transpose(double* scaled, double* transposed)
+    {
+        int width = AlignedBuffer.Pad(_readings);
+        new Span<double>(transposed, _members * width).Clear();
+        for (int reading = 0; reading < _readings; reading++)
+        {
+            for (int member = 0; member < _members; member++)
+                transposed[member * width + reading] = scaled[reading * _stride + member];
+        }
+    }
+
+    private void WeighOneReading(double eigenvalue)
+    {
+        fixed (double* scaled = _scaled, weights = _weights)
+        {
+            double inverse = _inverse.Span[0] = 1 / (1 + eigenvalue), shift = inverse * _innovations.Span[0];
+            Rows.ScaleAndShift(scaled, 1, _stride, -_rootInflation / (1 + eigenvalue + Math.Sqrt(1 + eigenvalue)), &shift, weights);
+        }
+    }
+
+    private void WeighByRoot(int size, double norm)
+    {
+        int width = AlignedBuffer.Pad(size);
+        fixed (double* scaled = _scaled, innovations = _innovations, root = _matrix, inverse = _inverse, weights = _weights, scratch = _scratch)
+        {
+            double* shift = scratch + _members * _stride, projected = shift + _stride;
+            _root.InvertRootInPlace(root, size, norm);
+            MatrixProduct.Multiply(new(root, width), root, inverse, size, size, width);
+            if (_space == Space.Members)
+            {
+                MatrixProduct.Multiply(new(innovations, 0), scaled, projected, 1, _readings, width);
+                MatrixProduct.Multiply(new(projected, 0), inverse, shift, 1, size, width);
+                Rows.ScaleAndShift(root, size, _stride, _rootInflation, shift, weights);
+                return;
+            }
+
+            // With Z = (I + SSᵀ)^(−1/2), the root in ensemble space is I − Sᵀ (I + Z)⁻¹ Z² S.
+            MatrixProduct.Multiply(new(innovations, 0), inverse, shift, 1, size, width);
+            new Span<double>(inverse, size * width).CopyTo(_scratch.Span);
+            Rows.ScalePlusDiagonal(root, size, 1, 1, root);
+            SymmetricRoot.Divide(root, scratch, size);
+            MatrixProduct.Multiply(new(scratch, width), scaled, weights, size, size, _stride);
+            Rows.ScaleAndShift(weights, size, _stride, -_rootInflation, shift, weights);
+        }
+    }
+
+    private void WeighBySingularVectors()
+    {
+        _space = Space.SingularVectors;
+        int width = AlignedBuffer.Pad(_readings);
+        fixed (double* scaled = _scaled, transposed = _transposed, vectors = _matrix, inverse = _inverse, weights = _weights, scratch = _scratch)
+        {
+            Transpose(scaled, transposed);
+            JacobiSvd.OrthogonaliseRows(_transposed.Span, _members, width, _matrix.Span, _stride);
+            Span<double> shift = _scratch.Span.Slice(_members * _stride, _stride);
+            shift.Clear();
+            for (int i = 0; i < _members; i++)
+            {
+                ReadOnlySpan<double> row = _transposed.Span.Slice(i * width, _readings), vector = _matrix.Span.Slice(i * _stride, _stride);
+                double damping = 1 / (1 + TensorPrimitives.SumOfSquares(row));
+                TensorPrimitives.Multiply(vector, Math.Sqrt(damping), _scratch.Span[(i * _stride)..]);
+                TensorPrimitives.MultiplyAdd(vector, damping * TensorPrimitives.Dot(row, _innovations.Span[.._readings]), shift, shift);
+                for (int member = 0; member < _members; member++)
+                    inverse[member * _stride + i] = damping * vector[member];
+            }
+
+            MatrixProduct.Multiply(new(vectors, 1, _stride), scratch, weights, _members, _members, _stride);
+            Rows.ScaleAndShift(weights, _members, _stride, _rootInflation, scratch + _members * _stride, weights);
+        }
+    }
+}

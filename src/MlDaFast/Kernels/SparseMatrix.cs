@@ -1,0 +1,137 @@
+using System.Runtime.CompilerServices;
+
+namespace MlDaFast.Kernels;
+
+/// <summary>An immutable matrix in compressed sparse rows (CSR), safe to share between threads. Products do not allocate.</summary>
+public sealed unsafe class SparseMatrix
+{
+    private readonly int[] _rowStarts;
+    private readonly int[] _columnIndices;
+    private readonly double[] _values;
+    private readonly SlicedMatrix _sliced;
+
+    /// <summary>Copies a matrix whose row i has the entries from <c>rowStarts[i]</c> up to <c>rowStarts[i + 1]</c>.</summary>
+    /// <exception cref="ArgumentException">The arrays disagree, an index is out of range, or a value is not finite.</exception>
+    public SparseMatrix(int columns, ReadOnlySpan<int> rowStarts, ReadOnlySpan<int> columnIndices, ReadOnlySpan<double> values)
+    {
+        (Rows, Columns) = (Require.AtLeast(rowStarts.Length - 1, 1, "The number of rows"), Require.AtLeast(columns, 1));
+        Require.Length(columnIndices.Length, values.Length, nameof(columnIndices));
+        Require.Finite(values);
+        if (rowStarts[0] != 0 || rowStarts[^1] != values.Length)
+            Require.Fail($"rowStarts must run from 0 to the number of entries, {values.Length}.");
+        for (int row = 0; row < Rows; row++)
+        {
+            if (rowStarts[row + 1] < rowStarts[row])
+                Require.Fail($"rowStarts must not decrease, but does after row {row}.");
+        }
+
+        if (columnIndices.IndexOfAnyExceptInRange(0, columns - 1) is >= 0 and int entry)
+            Require.Fail($"Entry {entry} is in column {columnIndices[entry]}, but the columns are 0 to {columns - 1}.");
+        (_rowStarts, _columnIndices, _values) = (rowStarts.ToArray(), columnIndices.ToArray(), values.ToArray());
+        _sliced = new SlicedMatrix(_rowStarts, _columnIndices, _values);
+    }
+
+    /// <summary>The number of rows.</summary>
+    public int Rows { get; }
+
+    /// <summary>The number of columns.</summary>
+    public int Columns { get; }
+
+    /// <summary>Where each row's entries start, and then where the last ends.</summary>
+    public ReadOnlySpan<int> RowStarts => _rowStarts;
+
+    /// <summary>The column of each entry.</summary>
+    public ReadOnlySpan<int> ColumnIndices => _columnIndices;
+
+    /// <summary>The value of each entry.</summary>
+    public ReadOnlySpan<double> Values => _values;
+
+    /// <summary>Writes this matrix × <paramref name="vector"/>. It is fastest when neighbouring rows are equally long.</summary>
+    /// <exception cref="ArgumentException">A length is wrong, or the spans overlap.</exception>
+    public void Multiply(ReadOnlySpan<double> vector, Span<double> destination)
+    {
+        Require.Length(vector.Length, Columns, nameof(vector));
+        Require.Length(destination.Length, Rows, nameof(destination));
+        RequireApart(vector, destination);
+        destination.Clear();
+        fixed (double* source = vector, result = destination)
+            AddProduct(source, result);
+    }
+
+    /// <summary>Writes this matrix × each member.</summary>
+    /// <exception cref="ArgumentException">A shape is wrong, or the ensembles are the same.</exception>
+    public void Multiply(Ensemble members, Ensemble destination)
+    {
+        ArgumentNullException.ThrowIfNull(members);
+        Require.Shape(members, Columns, members.Members);
+        Require.Shape(destination, Rows, members.Members);
+        RequireApart(members.Padded, destination.Padded);
+        fixed (double* source = members, result = destination)
+        {
+            if (Lanes512.IsSupported)
+                Multiply<Lanes512>(source, result, members.Stride);
+            else
+                Multiply<PortableLanes>(source, result, members.Stride);
+        }
+    }
+
+    internal void AddProduct(double* vector, double* sums) => _sliced.AddProduct(vector, sums);
+
+    /// <summary>Adds one row's product with some adjacent vectors of members.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    internal void AddRowProduct<T, TVectors>(int row, double* members, nint stride, ref LaneRow<T, TVectors> sum)
+        where T : unmanaged, ILanes<T>
+        where TVectors : struct, IConstant
+    {
+        int[] columnIndices = _columnIndices;
+        double[] values = _values;
+        for (int entry = _rowStarts[row], end = _rowStarts[row + 1]; entry < end; entry++)
+        {
+            LaneRow<T, TVectors> source = default;
+            source.Load(members + columnIndices[entry] * stride);
+            sum.AddProduct(T.Of(values[entry]), source);
+        }
+    }
+
+    internal void Export(Snapshot snapshot)
+    {
+        snapshot.Add("columns", Columns);
+        snapshot.Add("row_starts", Array.ConvertAll(_rowStarts, start => (double)start));
+        snapshot.Add("column_indices", Array.ConvertAll(_columnIndices, column => (double)column));
+        snapshot.Add("values", [.. _values]);
+    }
+
+    internal static SparseMatrix Import(Snapshot snapshot) =>
+        new(snapshot.Integer("columns"), snapshot.Integers("row_starts"), snapshot.Integers("column_indices"), snapshot.Array("values"));
+
+    private static void RequireApart(ReadOnlySpan<double> source, ReadOnlySpan<double> destination)
+    {
+        if (source.Overlaps(destination))
+            Require.Fail("The destination of a sparse product must not overlap its source.");
+    }
+
+    private void Multiply<T>(double* members, double* result, int stride)
+        where T : unmanaged, ILanes<T>
+    {
+        int lane = 0;
+        for (; lane + 4 * T.Count <= stride; lane += 4 * T.Count)
+            Multiply<T, Four>(members + lane, result + lane, stride);
+        for (; lane + 2 * T.Count <= stride; lane += 2 * T.Count)
+            Multiply<T, Two>(members + lane, result + lane, stride);
+        if (lane < stride)
+            Multiply<T, One>(members + lane, result + lane, stride);
+    }
+
+    [MethodImpl(MethodImplOptions.NoInlining | MethodImplOptions.AggressiveOptimization)]
+    private void Multiply<T, TVectors>(double* members, double* result, nint stride)
+        where T : unmanaged, ILanes<T>
+        where TVectors : struct, IConstant
+    {
+        for (int row = 0; row < Rows; row++)
+        {
+            LaneRow<T, TVectors> sum = default;
+            AddRowProduct(row, members, stride, ref sum);
+            sum.Store(result + row * stride);
+        }
+    }
+}

@@ -1,0 +1,141 @@
+using System.Runtime.CompilerServices;
+using MlDaFast.Kernels;
+
+namespace MlDaFast;
+
+/// <summary>
+/// A fixed recurrent network: r′ = tanh(A r + W_in x). It holds no state,
+/// so it is safe to share between threads, and its steps do not allocate.
+/// </summary>
+public sealed unsafe class Reservoir
+{
+    /// <summary>Makes a reservoir of given matrices.</summary>
+    /// <exception cref="ArgumentException">The adjacency is not square, or the input weights have another number of rows.</exception>
+    public Reservoir(SparseMatrix adjacency, SparseMatrix inputWeights)
+    {
+        ArgumentNullException.ThrowIfNull(adjacency);
+        ArgumentNullException.ThrowIfNull(inputWeights);
+        Require.Length(adjacency.Columns, adjacency.Rows, "Each row of the adjacency matrix");
+        Require.Length(inputWeights.Rows, adjacency.Rows, "Each column of the input weights");
+        (Adjacency, InputWeights) = (adjacency, inputWeights);
+    }
+
+    /// <summary>The edges between nodes (the paper's A).</summary>
+    public SparseMatrix Adjacency { get; }
+
+    /// <summary>The edges from inputs to nodes (W_in).</summary>
+    public SparseMatrix InputWeights { get; }
+
+    /// <summary>The number of nodes (Dr).</summary>
+    public int Size => Adjacency.Rows;
+
+    /// <summary>Draws the paper's reservoir: non-negative random edges, and one input for each node, with the inputs shared out equally.</summary>
+    /// <param name="size">The number of nodes (Dr).</param>
+    /// <param name="inputs">The number of inputs.</param>
+    /// <param name="degree">The mean number of edges into a node (⟨d⟩).</param>
+    /// <param name="spectralRadius">The adjacency's largest eigenvalue (ω); 0 for a reservoir with no memory.</param>
+    /// <param name="inputScale">The bound on the input weights (ζ).</param>
+    /// <param name="seed">Decides the graph and the weights.</param>
+    /// <exception cref="ArgumentException">A number is out of range.</exception>
+    public static Reservoir Random(int size, int inputs, double degree, double spectralRadius, double inputScale, long seed = 0) =>
+        RandomReservoir.Draw(size, inputs, degree, spectralRadius, inputScale, seed, mixInputs: false);
+
+    /// <summary>Writes the state that follows <paramref name="state"/> under <paramref name="input"/>.</summary>
+    /// <exception cref="ArgumentException">A length is wrong, or <paramref name="next"/> overlaps another span.</exception>
+    public void Step(ReadOnlySpan<double> state, ReadOnlySpan<double> input, Span<double> next, Backend? backend = null)
+    {
+        Require.Length(state.Length, Size, nameof(state));
+        Require.Length(input.Length, InputWeights.Columns, nameof(input));
+        Require.Length(next.Length, Size, nameof(next));
+        Step(state, input, next, lanes: 1, backend ?? Backend.Simd);
+    }
+
+    /// <summary>Steps a reservoir state for each member of <paramref name="inputs"/>.</summary>
+    /// <exception cref="ArgumentException">A shape is wrong, or <paramref name="next"/> is one of the other ensembles.</exception>
+    public void Step(Ensemble states, Ensemble inputs, Ensemble next, Backend? backend = null)
+    {
+        ArgumentNullException.ThrowIfNull(states);
+        Require.Shape(states, Size, states.Members);
+        Require.Shape(inputs, InputWeights.Columns, states.Members);
+        Require.Shape(next, Size, states.Members);
+        Step(states.Padded, inputs.Padded, next.Padded, states.Stride, backend ?? Backend.Simd);
+    }
+
+    /// <summary>Steps rows of <paramref name="lanes"/> values: 1, or whole cache lines.</summary>
+    internal void Step(ReadOnlySpan<double> states, ReadOnlySpan<double> inputs, Span<double> next, int lanes, Backend backend)
+    {
+        if (next.Overlaps(states) || next.Overlaps(inputs))
+            Require.Fail("The next reservoir state must not overlap the state or the input.");
+        fixed (double* state = states, input = inputs, result = next)
+        {
+            if (backend.IsReference)
+            {
+                for (int at = 0; at < next.Length; at++)
+                    next[at] = Math.Tanh(RowProduct(Adjacency, at / lanes, states[(at % lanes)..], lanes) + RowProduct(InputWeights, at / lanes, inputs[(at % lanes)..], lanes));
+            }
+            else if (lanes == 1)
+            {
+                next.Clear();
+                InputWeights.AddProduct(input, result);
+                Adjacency.AddProduct(state, result);
+                VectorMath.Tanh(next, next);
+            }
+            else if (Lanes512.IsSupported)
+            {
+                Step<Lanes512>(state, input, result, lanes);
+            }
+            else
+            {
+                Step<PortableLanes>(state, input, result, lanes);
+            }
+        }
+    }
+
+    private static double RowProduct(SparseMatrix matrix, int row, ReadOnlySpan<double> vector, int stride)
+    {
+        double sum = 0;
+        for (int entry = matrix.RowStarts[row]; entry < matrix.RowStarts[row + 1]; entry++)
+            sum += matrix.Values[entry] * vector[matrix.ColumnIndices[entry] * stride];
+        return sum;
+    }
+
+    private void Step<T>(double* states, double* inputs, double* next, int stride)
+        where T : unmanaged, ILanes<T>
+    {
+        int lane = 0;
+        for (; lane + 4 * T.Count <= stride; lane += 4 * T.Count)
+            Step<T, Four>(states + lane, inputs + lane, next + lane, stride);
+        if (lane + 3 * T.Count == stride)
+            Step<T, Three>(states + lane, inputs + lane, next + lane, stride);
+        else if (lane + 2 * T.Count == stride)
+            Step<T, Two>(states + lane, inputs + lane, next + lane, stride);
+        else if (lane < stride)
+            Step<T, One>(states + lane, inputs + lane, next + lane, stride);
+    }
+
+    [MethodImpl(MethodImplOptions.NoInlining | MethodImplOptions.AggressiveOptimization)]
+    private void Step<T, TVectors>(double* states, double* inputs, double* next, nint stride)
+        where T : unmanaged, ILanes<T>
+        where TVectors : struct, IConstant
+    {
+        // tanh follows in a loop of its own over a block that is still in cache, so its long chains overlap across nodes.
+        const int Block = 32;
+        for (int first = 0; first < Size; first += Block)
+        {
+            int end = Math.Min(first + Block, Size);
+            for (int node = first; node < end; node++)
+            {
+                LaneRow<T, TVectors> sum = default;
+                InputWeights.AddRowProduct(node, inputs, stride, ref sum);
+                Adjacency.AddRowProduct(node, states, stride, ref sum);
+                sum.Store(next + node * stride);
+            }
+
+            for (double* row = next + first * stride; row < next + end * stride; row += stride)
+            {
+                for (int lane = 0; lane < TVectors.Value * T.Count; lane += T.Count)
+                    VectorMath.Tanh(T.Load(row + lane)).Store(row + lane);
+            }
+        }
+    }
+}
