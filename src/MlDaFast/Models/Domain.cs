@@ -31,6 +31,11 @@ internal class Domain(int variables, Grid? grid)
     /// <summary>The local index of a variable of the whole state (the owned copy, if there are two), or −1 if it is not held.</summary>
     public virtual int LocalIndex(int whole) => whole;
 
+    /// <summary>Throws <see cref="ArgumentException"/> if the halos do not hold all within this many grid points of the owned variables.</summary>
+    public virtual void RequireReach(double points, string need)
+    {
+    }
+
     /// <summary>Refreshes the halos from their owners. The ensemble may be several states stacked one after another.</summary>
     public virtual void Exchange(Ensemble states)
     {
