@@ -8,7 +8,7 @@ namespace MlDaFast;
 /// </summary>
 public sealed class RidgeRegression
 {
-    private const int MostBlockRows = 512;
+    private const int MostBlockRows = 256;
 
     private readonly int _width;
     private readonly AlignedBuffer _gram;
@@ -77,11 +77,11 @@ public sealed class RidgeRegression
     public void Solve(double ridge, Span<double> weights)
     {
         if (!TrySolve(ridge, weights))
-        {
-            throw new NumericalException(FormattableString.Invariant(
-                $"The Gram matrix of {Features} features does not factorise with a ridge of {ridge}. Raise training.ridge, or use more rows or a smaller reservoir."));
-        }
+            throw NotFactorised(Features, ridge);
     }
+
+    internal static NumericalException NotFactorised(int features, double ridge) => new(FormattableString.Invariant(
+        $"The Gram matrix of {features} features does not factorise with a ridge of {ridge}. Raise training.ridge, or use more rows or a smaller reservoir."));
 
     internal bool TrySolve(double ridge, Span<double> weights)
     {

@@ -50,10 +50,16 @@ public sealed record TrainingSettings
     /// <summary>What advances the filter after training. In the paper's method, the default is what the last iteration used.</summary>
     public Cycling? Cycling { get; init; }
 
-    /// <summary>The inflation of the hybrid's own filter, whose smaller error wants less. <see cref="FilterSettings.Inflation"/>, if that is given.</summary>
+    /// <summary>The inflation of the filter that gives the first training states. It is <see cref="FilterSettings.Inflation"/>, if that is given.</summary>
+    public double? FirstInflation { get; init; }
+
+    /// <summary>The relative noise of that filter. It is <see cref="FilterSettings.RelativeNoise"/>, if that is given.</summary>
+    public double? FirstNoise { get; init; }
+
+    /// <summary>The inflation of a filter that cycles with the hybrid, whose smaller error wants less. It is <see cref="FilterSettings.Inflation"/>, if that is given.</summary>
     public double? HybridInflation { get; init; }
 
-    /// <summary>The relative noise of the hybrid's own filter. <see cref="FilterSettings.RelativeNoise"/>, if that is given.</summary>
+    /// <summary>The relative noise of that filter. It is <see cref="FilterSettings.RelativeNoise"/>, if that is given.</summary>
     public double? HybridNoise { get; init; }
 
     /// <summary>Whether the readout goes on learning from the readings that arrive after training.</summary>

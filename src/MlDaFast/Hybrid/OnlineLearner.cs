@@ -1,0 +1,57 @@
+namespace MlDaFast;
+
+/// <summary>
+/// Keeps a hybrid's readout learning after training. New rows join the training's Gram matrix, which is solved again every so
+/// often. That equals batch training, and unlike recursive least squares it cannot drift or lose definiteness over months.
+/// </summary>
+internal sealed class OnlineLearner(HybridModel hybrid, ReadoutLearner learner, TrainingSettings settings)
+{
+    private readonly int _refitEvery = settings.RefitEvery!.Value;
+    private readonly double _forgetting = settings.Forgetting ?? 1, _ridge = settings.Ridge!.Value, _correction = settings.Correction ?? 1;
+    private int _rowsSinceRefit;
+
+    public ReservoirBank Memory => learner.Memory;
+
+    public void Observe(ReadOnlySpan<double> state, ReadOnlySpan<double> inputs, ReadOnlySpan<double> next, bool reliable)
+    {
+        if (!reliable)
+        {
+            learner.Memory.Follow(state, inputs);
+            return;
+        }
+
+        if (_rowsSinceRefit == 0)
+            learner.Forget(Math.Pow(_forgetting, _refitEvery));
+        learner.Learn(state, inputs, next);
+        for (int variable = 0; variable < next.Length; variable++)
+        {
+            hybrid.Range.Lowest[variable] = Math.Min(hybrid.Range.Lowest[variable], next[variable]);
+            hybrid.Range.Highest[variable] = Math.Max(hybrid.Range.Highest[variable], next[variable]);
+        }
+
+        // A solve that fails leaves the last readout in place, and a live service running.
+        if (++_rowsSinceRefit >= _refitEvery)
+            (_rowsSinceRefit, LastRefitFailed) = (0, !learner.TrySolve(_ridge, _correction, hybrid.MutableReadout));
+    }
+
+    public bool LastRefitFailed { get; private set; }
+
+    public void Export(Snapshot snapshot)
+    {
+        snapshot.Add("settings", _refitEvery, _forgetting, _ridge, _correction);
+        snapshot.Add("rows_since_refit", _rowsSinceRefit);
+        learner.ExportSamples(snapshot);
+    }
+
+    public static OnlineLearner Import(Snapshot snapshot, HybridModel hybrid, Backend backend)
+    {
+        double[] saved = snapshot.Array("settings", 4);
+        var settings = new TrainingSettings { Online = true, RefitEvery = (int)saved[0], Forgetting = saved[1], Ridge = saved[2], Correction = saved[3] };
+        SettingsCheck.Check(settings, hybrid);
+        if (snapshot.Array("gram0").Length < (long)hybrid.Layout.FeatureCount * hybrid.Layout.FeatureCount / 2)
+            throw snapshot.Invalid("gram0", "is too short");
+        var learner = new ReadoutLearner(hybrid.Layout, backend);
+        learner.ImportSamples(snapshot);
+        return new(hybrid, learner, settings) { _rowsSinceRefit = snapshot.Integer("rows_since_refit") };
+    }
+}

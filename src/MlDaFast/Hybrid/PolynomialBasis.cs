@@ -1,0 +1,64 @@
+namespace MlDaFast;
+
+/// <summary>
+/// The terms of a polynomial correction. Each is a product of three factors, numbered through a patch's
+/// window, then the known inputs, then the constant 1. They are saved, so that later releases may choose others.
+/// </summary>
+internal sealed record PolynomialBasis(Model Model, Patches Patches, int[] Factors, Moments Scaling, Moments? InputScaling)
+{
+    public const int FactorsPerTerm = 3;
+
+    /// <summary>Each weight costs a member's step in the fit, and needs readings to determine it.</summary>
+    private const int MostWeights = 160;
+
+    public int TermCount => Factors.Length / FactorsPerTerm;
+
+    public int WeightCount => TermCount * Patches.OutputSize;
+
+    /// <summary>The basis of a degree, or null if it would have too many weights.</summary>
+    public static PolynomialBasis? Create(Model model, int degree, Moments scaling, Moments? inputScaling)
+    {
+        bool shared = model.Grid is { Uniform: true };
+        if (Defaults.IsLarge(model) || (!shared && model.Dimension > MostWeights))
+            return null;
+        var patches = new Patches(model, shared ? 1 : 0, !shared ? 0 : model.Grid!.Height > 1 ? 1 : Math.Min(3, (model.Grid.Width - 1) / 2));
+        int one = patches.WindowSize + model.InputCount;
+        int[] centre = [.. patches.Outputs(0).ToArray().Select(variable => patches.Window(0).IndexOf(variable))];
+        List<int> factors = [];
+        for (int i = 0; i <= one; i++)
+        {
+            factors.AddRange(i, one, one);
+
+            // On a grid only products with the point itself are taken, as local laws mostly have; those few afford its cube too.
+            for (int j = 0; degree > 1 && i < one && j <= i; j++)
+            {
+                if (centre.Contains(i) || centre.Contains(j))
+                    factors.AddRange(i, j, one);
+            }
+
+            if (degree > 1 && shared && centre.Contains(i))
+                factors.AddRange(i, i, i);
+        }
+
+        var basis = new PolynomialBasis(model, patches, [.. factors], scaling, inputScaling);
+        return basis.WeightCount <= MostWeights ? basis : null;
+    }
+
+    public void Export(Snapshot snapshot)
+    {
+        Patches.Export(snapshot);
+        snapshot.Add("factors", Array.ConvertAll(Factors, factor => (double)factor));
+        Scaling.Export(snapshot.Section("scaling"), Model.Domain);
+        InputScaling?.Export(snapshot.Section("input_scaling"), null);
+    }
+
+    public static PolynomialBasis Import(Snapshot snapshot, Model model)
+    {
+        Patches patches = Patches.Import(snapshot, model);
+        int[] factors = snapshot.Integers("factors");
+        if (factors.Length == 0 || factors.Length % FactorsPerTerm != 0 || factors.AsSpan().ContainsAnyExceptInRange(0, patches.WindowSize + model.InputCount))
+            throw snapshot.Invalid("factors", "does not fit the model");
+        Moments? inputScaling = model.InputCount > 0 ? Moments.Import(snapshot.Section("input_scaling"), model.InputCount) : null;
+        return new(model, patches, factors, Moments.Import(snapshot.Section("scaling"), model.Dimension), inputScaling);
+    }
+}
