@@ -1,0 +1,29 @@
+namespace MlDaFast;
+
+/// <summary>The skill of each scheme in a <see cref="Backtest"/>.</summary>
+public sealed class BacktestResult
+{
+    internal BacktestResult(BacktestData data, IReadOnlyList<SchemeScore> schemes, IReadOnlyList<string> notes) => (Data, Schemes, Notes) = (data, schemes, notes);
+
+    /// <summary>The rows from which the scored forecasts start. A forecast with nothing to compare it with is not scored.</summary>
+    public IReadOnlyList<int> Starts => Data.ScoredStarts;
+
+    /// <summary>The length of each forecast, in rows.</summary>
+    public int Leads => Data.Options.Leads;
+
+    /// <summary>Whether errors were taken against a truth, and not against the readings.</summary>
+    public bool AgainstTruth => Data.Options.Truth is not null;
+
+    /// <summary>The scores, in the order in which the schemes were given.</summary>
+    public IReadOnlyList<SchemeScore> Schemes { get; }
+
+    /// <summary>Warnings for the user, such as forecasts that blew up or were too short to fail.</summary>
+    public IReadOnlyList<string> Notes { get; }
+
+    internal BacktestData Data { get; }
+
+    /// <summary>One scheme's score.</summary>
+    /// <exception cref="ArgumentException">No scheme has that name.</exception>
+    public SchemeScore this[string name] => Schemes.FirstOrDefault(scheme => scheme.Name == name)
+        ?? throw new ArgumentException($"There is no scheme '{name}'. The schemes are {string.Join(", ", Schemes.Select(scheme => scheme.Name))}.");
+}

@@ -1,0 +1,85 @@
+namespace MlDaFast;
+
+/// <summary>How well one scheme forecast in a <see cref="Backtest"/>.</summary>
+public sealed class SchemeScore
+{
+    internal SchemeScore(string name, ForecastTally forecasts, InnovationTally innovations, FilterHealth health)
+    {
+        (Name, Forecasts, Innovations, Health) = (name, forecasts, innovations, health);
+        ErrorByLead = forecasts.ErrorQuantile(0.5);
+    }
+
+    /// <summary>The name that the scheme was given.</summary>
+    public string Name { get; }
+
+    /// <summary>The <see cref="ValidTime"/>, in rows, of the forecast from each of <see cref="BacktestResult.Starts"/>.</summary>
+    public IReadOnlyList<int> ValidSteps => Forecasts.ValidSteps;
+
+    /// <summary>The median of <see cref="ValidSteps"/>.</summary>
+    public double MedianValidSteps => ValidStepsQuantile(0.5);
+
+    /// <summary>The forecasts that blew up. Each was valid until then at most.</summary>
+    public int BlowUps => Forecasts.BlowUps;
+
+    /// <summary>The forecasts that were still valid at the last lead, whose valid times are therefore lower bounds.</summary>
+    public int StillValid => Forecasts.StillValid;
+
+    /// <summary>The median normalised error at each lead: NaN where there was nothing to compare with, and infinite where most had blown up.</summary>
+    public IReadOnlyList<double> ErrorByLead { get; }
+
+    /// <summary>The root mean square of the filter's innovations after training, each divided by its expected size. A consistent filter has 1.</summary>
+    public double InnovationRatio => Innovations.Ratio;
+
+    /// <summary>The filter's health after the last row.</summary>
+    public FilterHealth Health { get; }
+
+    /// <summary>How honest the ensemble's uncertainty was; null if that was not asked for, or there were no readings to judge it by.</summary>
+    public EnsembleScore? Ensemble { get; internal set; }
+
+    internal ForecastTally Forecasts { get; }
+
+    internal InnovationTally Innovations { get; }
+
+    /// <summary>A quantile of <see cref="ValidSteps"/>, interpolated between the sorted values.</summary>
+    /// <exception cref="ArgumentException">The probability is not from 0 to 1.</exception>
+    public double ValidStepsQuantile(double probability) => probability is >= 0 and <= 1
+        ? Statistics.Quantile(ValidSteps.Select(steps => (double)steps), probability)
+        : throw new ArgumentException("A probability must be from 0 to 1.", nameof(probability));
+}
+
+/// <summary>
+/// Ensemble forecasts against the readings. A forecast of a reading is a normal distribution with the members' mean, and their variance
+/// plus the noise's. Sizes are in units of each column's standard deviation over the training rows.
+/// </summary>
+public sealed record EnsembleScore
+{
+    internal EnsembleScore()
+    {
+    }
+
+    /// <summary>The number of ensemble forecasts.</summary>
+    public int Starts { get; internal init; }
+
+    /// <summary>The leads that were scored: up to the scheme's median valid time.</summary>
+    public int Leads { get; internal init; }
+
+    /// <summary>The mean continuous ranked probability score over the first <see cref="CrpsLeads"/> leads. Lower is better.</summary>
+    public double Crps { get; internal init; }
+
+    /// <summary>The fewest <see cref="Leads"/> of any scheme, so that all their CRPS compare.</summary>
+    public int CrpsLeads { get; internal init; }
+
+    /// <summary>The root mean square of the forecast standard deviation, which should match <see cref="Error"/>.</summary>
+    public double Spread { get; internal init; }
+
+    /// <summary>The root mean square error of the ensemble's mean.</summary>
+    public double Error { get; internal init; }
+
+    /// <summary>The share of readings inside the 90% interval. Those that follow a blow-up count as outside.</summary>
+    public double Coverage { get; internal init; }
+
+    /// <summary>The ensemble forecasts that blew up. Their later leads are in no score but <see cref="Coverage"/>.</summary>
+    public int BlowUps { get; internal init; }
+
+    internal IReadOnlyList<(double Spread, double Error, double Coverage)> ByLead { get; init; } = [];
+}
