@@ -1,5 +1,6 @@
 using System.CommandLine;
 using MlDaFast.Cli.Commands;
+using MlDaFast.Cli.Reproduce;
 
 namespace MlDaFast.Cli;
 
@@ -10,6 +11,7 @@ internal static class Program
     {
         var root = new RootCommand("Forecasts a system from an imperfect model and partial, noisy measurements.")
         {
+            ReproduceCommand.Create(terminal),
             InfoCommand.Create(terminal),
         };
 
