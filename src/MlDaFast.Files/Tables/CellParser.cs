@@ -1,0 +1,123 @@
+using System.Buffers;
+
+namespace MlDaFast.Files;
+
+/// <summary>Reads the numbers of one table, and watches that they agree on what a comma means.</summary>
+internal sealed class CellParser(TableFormat format, char separator)
+{
+    private const string DecimalAdvice = "Say which is the decimal mark with data.decimal = \",\" or \".\".";
+    private const int LongestNumber = 100;
+
+    private static readonly SearchValues<char> s_marks = SearchValues.Create(".,' \u00A0\u202F\u2009’_");
+
+    private static readonly HashSet<string>.AlternateLookup<ReadOnlySpan<char>> s_missing = new HashSet<string>(StringComparer.OrdinalIgnoreCase)
+    {
+        "", "NaN", "-NaN", "+NaN", "NaN(ind)", "-NaN(ind)", "1.#QNAN", "-1.#IND", "1.#INF", "-1.#INF", "Inf", "+Inf", "-Inf", "Infinity", "+Infinity", "-Infinity", "∞", "-∞",
+        "NA", "N/A", "N.A.", "<NA>", "NaT", "null", "(null)", "None", "nil", "missing", "\\N", "-", "--", "---", "–", "—", "?", ".",
+        "#N/A", "#NA", "#NV", "#NUM!", "#VALUE!", "#DIV/0!", "#NULL!", "#REF!",
+    }.GetAlternateLookup<ReadOnlySpan<char>>();
+
+    private readonly double[] _missingNumbers = [.. format.Missing.Select(text => NumberText.TryParse(text, out double number) ? number : double.NaN)];
+    private (string Text, int Line)? _firstPoint;
+    private (string Text, int Line)? _firstComma;
+
+    // Spreadsheets separate with semicolons because their commas are decimal.
+    private bool _commaIsCertain = separator == ';';
+
+    /// <summary>Whether a cell is a usual spelling of a missing value. Fortran fills a field that is too narrow with stars.</summary>
+    public static bool IsMissing(ReadOnlySpan<char> cell) => s_missing.Contains(cell) || !cell.ContainsAnyExcept('*');
+
+    public static bool StartsLikeNumber(ReadOnlySpan<char> cell) => cell.TrimStart("+-−.,") is [>= '0' and <= '9', ..];
+
+    /// <summary>Reads a number, or NaN for a missing value.</summary>
+    /// <returns>False if the cell is neither.</returns>
+    public bool TryParse(ReadOnlySpan<char> cell, Place place, out double value)
+    {
+        if (format.Decimal != ',' && NumberText.TryParse(cell, out value))
+        {
+            if (_firstPoint is null && cell.Contains('.'))
+                NoteMark('.', cell, place);
+        }
+        else if (IsMissing(cell) || IsDeclaredMissing(cell))
+        {
+            value = double.NaN;
+        }
+        else if (!TryParseMarked(cell, place, out value))
+        {
+            return false;
+        }
+
+        if (!double.IsFinite(value) || (_missingNumbers.Length > 0 && _missingNumbers.Contains(value)))
+            value = double.NaN;
+        return true;
+    }
+
+    /// <summary>Refuses a table whose commas so far could all separate thousands just as well.</summary>
+    public void RequireCertainty(string source)
+    {
+        if (_firstComma is var (text, line) && !_commaIsCertain)
+            throw new Place(source, line).Error($"the comma in '{text}' could be a decimal mark or could separate thousands. {DecimalAdvice}");
+    }
+
+    /// <summary>Whether the marks in a whole number stand before each group of three digits.</summary>
+    private static bool IsGrouped(ReadOnlySpan<char> whole)
+    {
+        whole = whole.TrimStart("+-−");
+        for (int i = 0; i < whole.Length; i++)
+        {
+            if ((whole.Length - i) % 4 == 0 ? !s_marks.Contains(whole[i]) : !char.IsAsciiDigit(whole[i]))
+                return false;
+        }
+
+        return whole is [>= '1' and <= '9', _, _, _, _, ..];
+    }
+
+    private bool IsDeclaredMissing(ReadOnlySpan<char> cell)
+    {
+        foreach (string spelling in format.Missing)
+        {
+            if (cell.Equals(spelling, StringComparison.OrdinalIgnoreCase))
+                return true;
+        }
+
+        return false;
+    }
+
+    private bool TryParseMarked(ReadOnlySpan<char> cell, Place place, out double value)
+    {
+        value = 0;
+        int last = cell.LastIndexOfAny('.', ',');
+        char mark = format.Decimal ?? (last < 0 || cell.Count(cell[last]) > 1 ? '\0' : cell[last]);
+        int point = cell.IndexOf(mark) is >= 0 and int found ? found : cell.Length;
+        if (cell.Length > LongestNumber || (cell[..point].ContainsAny(s_marks) && !IsGrouped(cell[..point])))
+            return false;
+
+        Span<char> plain = stackalloc char[cell.Length];
+        int length = 0;
+        for (int i = 0; i < cell.Length; i++)
+        {
+            if (i >= point || !s_marks.Contains(cell[i]))
+                plain[length++] = i == point ? '.' : cell[i];
+        }
+
+        // Several commas with no point are more likely to be several cells than thousands.
+        if ((mark == '\0' && last >= 0) || !NumberText.TryParse(plain[..length], out value))
+            return false;
+        if (mark != '\0')
+            NoteMark(mark, cell, place);
+        _commaIsCertain |= mark == ',' && (point != cell.IndexOfAny(s_marks) || !IsGrouped(cell));
+        return true;
+    }
+
+    private void NoteMark(char mark, ReadOnlySpan<char> cell, Place place)
+    {
+        if (format.Decimal is not null)
+            return;
+        if ((mark == '.' ? _firstComma : _firstPoint) is var (text, line))
+            throw place.Error($"'{cell}' seems to have another decimal mark than '{text}' on line {line}. {DecimalAdvice}");
+        if (mark == '.')
+            _firstPoint ??= (cell.ToString(), place.Line);
+        else
+            _firstComma ??= (cell.ToString(), place.Line);
+    }
+}

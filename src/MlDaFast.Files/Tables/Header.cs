@@ -1,0 +1,89 @@
+namespace MlDaFast.Files;
+
+/// <summary>One way to read a line as a table's header, and where it puts the wanted columns.</summary>
+internal sealed class Header
+{
+    private const int Absent = -1;
+    private const int Repeated = -2;
+
+    private static readonly string[][] s_usualTimes = [["date", "time"], ["datetime"], ["timestamp"], ["time"], ["date"], ["t"]];
+
+    private readonly IReadOnlyList<string> _wanted;
+    private readonly Dictionary<string, int> _exact = [];
+    private Dictionary<string, int>? _loose;
+
+    public Header(string[] names, IReadOnlyList<string> wanted, TableFormat format, Place place)
+    {
+        (Names, _wanted, Place) = (names, [.. wanted, .. format.Time ?? []], place);
+        for (int cell = 0; cell < names.Length; cell++)
+            _exact[names[cell]] = _exact.ContainsKey(names[cell]) ? Repeated : cell;
+        int[] cells = [.. _wanted.Select(Find)];
+        Found = cells.Count(cell => cell != Absent);
+        Columns = cells[..wanted.Count];
+        TimeColumns = format.Time is not null
+            ? cells[wanted.Count..]
+            : s_usualTimes.Select(usual => Array.ConvertAll(usual, Find)).FirstOrDefault(found => found.All(cell => cell >= 0 && !Columns.Contains(cell))) ?? [];
+        Width = Array.FindLastIndex(names, name => name.Length > 0) + 1;
+    }
+
+    public string[] Names { get; }
+
+    public Place Place { get; }
+
+    public char Separator { get; init; }
+
+    public bool IsCommented { get; init; }
+
+    /// <summary>The cell of each wanted column.</summary>
+    public int[] Columns { get; }
+
+    public int[] TimeColumns { get; }
+
+    /// <summary>The cells up to the last that has a name.</summary>
+    public int Width { get; }
+
+    /// <summary>How many of the columns that it needs are there.</summary>
+    public int Found { get; }
+
+    public bool IsComplete => Found == _wanted.Count;
+
+    /// <exception cref="InvalidDataException">A column is absent, or it is not clear which one is meant.</exception>
+    public Header Check()
+    {
+        string[] absent = [.. _wanted.Where(name => Find(name) == Absent)];
+        if (absent.Length > 0)
+        {
+            throw Place.Error(
+                $"there is no column '{Wording.Shorten(absent[0])}'{(absent.Length > 1 ? $", nor {Wording.List(absent[1..])}" : "")}. The header has: {Wording.List(Names)}."
+                + $"{Wording.Nearest(absent[0], Names, "one")} Rename the column, or give its name in the problem file.");
+        }
+
+        HashSet<int> taken = [];
+        return _wanted.Take(Columns.Length).FirstOrDefault(name => !taken.Add(Find(name))) is { } shared
+            ? throw Place.Error($"one column matches both '{shared}' and another name that differs from it only in case. Give each its own column.")
+            : _wanted.FirstOrDefault(name => Find(name) == Repeated) is { } repeated
+            ? throw Place.Error($"more than one column is called '{repeated}'. Rename or remove the others.")
+            : this;
+    }
+
+    /// <summary>A name without its unit, as in "x (m)", and without the apostrophe that keeps it text in a spreadsheet.</summary>
+    private static string Loosen(string name) =>
+        (name is [.., ')' or ']'] && name.LastIndexOfAny(['(', '[']) is > 0 and int bracket ? name[..bracket] : name).TrimStart('\'').Trim().Replace('\u00A0', ' ');
+
+    private int Find(string name)
+    {
+        if (_exact.TryGetValue(name, out int cell))
+            return cell;
+        if (_loose is null)
+        {
+            _loose = new(StringComparer.OrdinalIgnoreCase);
+            for (cell = 0; cell < Names.Length; cell++)
+            {
+                foreach (string key in (ReadOnlySpan<string>)[Names[cell], Loosen(Names[cell])])
+                    _loose[key] = _loose.GetValueOrDefault(key, cell) == cell ? cell : Repeated;
+            }
+        }
+
+        return _loose.GetValueOrDefault(name.Trim(), Absent);
+    }
+}

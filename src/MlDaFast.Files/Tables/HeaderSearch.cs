@@ -1,0 +1,156 @@
+namespace MlDaFast.Files;
+
+/// <summary>
+/// Finds a table's header and separator among titles, comments and units. Any line that names the wanted columns may be
+/// the header; the first row of data decides, by fitting one of them.
+/// </summary>
+internal sealed class HeaderSearch(LineReader lines, IReadOnlyList<string> wanted, TableFormat format, Action<string>? warn)
+{
+    private const int MostRowsBeforeHeader = 30;
+    private const int MostCandidates = 64;
+
+    private readonly Cells _cells = new();
+    private readonly List<Header> _candidates = [];
+    private char[] _separators = format.Separator is { } given and not Cells.Spaces
+        ? [given]
+        : [.. format.Separator is null ? "\t;,|" : "", Cells.Spaces, Cells.SpacesOutsideDates, Cells.WideSpaces, Cells.None];
+
+    private Header? _nearest;
+    private Place? _firstNumbers;
+
+    /// <summary>The first row of data, or null if there is none.</summary>
+    public string? FirstRow { get; private set; }
+
+    /// <summary>The blank lines just before it.</summary>
+    public int BlankLines { get; private set; }
+
+    /// <summary>1 if each row starts with a label that the header does not name, as R and pandas print.</summary>
+    public int Shift { get; private set; }
+
+    public static bool IsComment(ReadOnlySpan<char> line)
+    {
+        line = line.TrimStart();
+        return line is ['%' or '!', ..] or ['/', '/', ..] or ['"', '#', ' ', ..]
+            || (line is ['#', ..] && !CellParser.IsMissing(line[..(line.IndexOfAny(",;|\t ") is >= 0 and int end ? end : line.Length)]));
+    }
+
+    public Header Run()
+    {
+        if (format.Columns is { } names)
+            _candidates.AddRange(_separators.Select(separator => new Header(names, wanted, format, new("data.columns")) { Separator = separator }.Check()));
+        Place? skipped = null;
+        for (int numericRows = 0; numericRows < MostRowsBeforeHeader && lines.TryRead(out ReadOnlySpan<char> line);)
+        {
+            if (line.IsWhiteSpace())
+            {
+                BlankLines++;
+                continue;
+            }
+
+            bool isComment = IsComment(line);
+            if (!isComment && (Fit(line) ?? FitWithoutHeader(line)) is { } header)
+            {
+                if (skipped?.Line > header.Place.Line)
+                    warn?.Invoke($"{skipped}: skipped, as it holds no numbers; it is taken for units.");
+                FirstRow = line.ToString();
+                return header.Check();
+            }
+
+            BlankLines = 0;
+            if (line.Trim().Trim('"') is ['s' or 'S', 'e' or 'E', 'p' or 'P', '=', char declared])
+                _separators = [declared];
+            else if (!isComment && CellParser.StartsLikeNumber(line.TrimStart().TrimStart('"')) && !Consider(line, isCommented: false))
+                (numericRows, _firstNumbers) = (numericRows + 1, _firstNumbers ?? lines.Place);
+            else if (!(Consider(line, isComment) | (isComment && Consider(line.TrimStart().TrimStart("#%!/"), isCommented: true))) && !isComment)
+                skipped = lines.Place;
+        }
+
+        return _candidates.Count > 0 && _firstNumbers is null ? _candidates[^1].Check() : throw NotFound();
+    }
+
+    private InvalidDataException NotFound()
+    {
+        if (_nearest is { IsComplete: false } && (_firstNumbers is null || _nearest.Place.Line < _firstNumbers.Value.Line || _nearest.Found > 0))
+            _nearest.Check();
+        return _firstNumbers is not { } place
+            ? new Place(lines.Place.Source).Error($"the table is empty. It needs a header with {Wording.List(wanted)}, then one row a time step.")
+            : _candidates.Count > 0
+            ? place.Error($"the row does not fit the header on line {_candidates[^1].Place.Line}. Give both the same separator.")
+            : place.Error($"numbers start before any header. Add a header with {Wording.List(wanted)}, or name the columns with data.columns.");
+    }
+
+    /// <summary>Keeps each way to read the line as a header that has all the columns.</summary>
+    private bool Consider(ReadOnlySpan<char> line, bool isCommented)
+    {
+        bool isCandidate = false;
+        foreach (char separator in _separators.Reverse())
+        {
+            if (!_cells.Split(line, separator) || (_cells.Count == 1 && separator is not (Cells.None or Cells.Spaces) && _separators.Length > 1))
+                continue;
+            var names = new string[_cells.Count];
+            for (int cell = 0; cell < names.Length; cell++)
+                names[cell] = _cells.Get(line, cell).ToString().Replace("\"\"", "\"");
+            var header = new Header(names, wanted, format, lines.Place) { Separator = separator, IsCommented = isCommented };
+            if (_nearest is null || Rank(header).CompareTo(Rank(_nearest)) >= 0)
+                _nearest = header;
+            if (header.IsComplete)
+                _candidates.Add(header);
+            isCandidate |= header.IsComplete;
+        }
+
+        _candidates.RemoveRange(0, Math.Max(0, _candidates.Count - MostCandidates));
+        return isCandidate;
+    }
+
+    private (int, bool, bool, int, bool) Rank(Header header) =>
+        (header.Found, _firstNumbers is null && !CellParser.StartsLikeNumber(header.Names.FirstOrDefault()), !header.IsCommented, header.Place.Line, !Cells.IsAligned(header.Separator));
+
+    /// <summary>The header under which the line is a row of data: the last of those that fit it best.</summary>
+    private Header? Fit(ReadOnlySpan<char> line)
+    {
+        (Header? best, int bestScore) = (null, 0);
+        foreach (Header header in _candidates)
+        {
+            _cells.Split(line, header.Separator);
+            bool isExact = _cells.Count >= header.Width && _cells.CountFilled(line) <= header.Names.Length;
+            bool isLabelled = !isExact && _cells.Count == header.Width + 1 && (line is ['"', ..] || (header.Separator != ',' && _cells.Get(line, 0) is "0" or "1"));
+            int shift = isLabelled ? 1 : 0, values = 0, clean = 0, numbers = 0;
+            foreach (int column in header.Columns)
+            {
+                ReadOnlySpan<char> cell = _cells.Get(line, Math.Max(column, 0) + shift);
+                bool isNumber = CellParser.StartsLikeNumber(cell), isValue = isNumber || CellParser.IsMissing(cell) || format.Missing.Contains(cell.ToString());
+                numbers += isNumber ? 1 : 0;
+                values += isValue ? 1 : 0;
+                clean += isValue && !cell.ContainsAny(" \t;|\"") ? 1 : 0;
+            }
+
+            // A row that fits badly is still a row, so that its fault is reported and it is not skipped.
+            bool fitsWell = (isExact || isLabelled) && values == header.Columns.Length;
+            bool isRow = fitsWell || (numbers > 0 && !IsUnits(line)) || (isExact && CellParser.StartsLikeNumber(line) && header.Separator != Cells.None);
+            int score = !isRow || (numbers == 0 && IsRule(line)) ? 0 : 1 + (fitsWell ? 8 : 0) + (clean == values ? 4 : 0) + (isExact ? 2 : 0) + (header.IsCommented ? 0 : 1);
+            if (score > 0 && (score > bestScore || (score == bestScore && (header.Place != best!.Place || best.Separator != Cells.None))))
+                (best, bestScore, Shift) = (header, score, shift);
+        }
+
+        return best;
+    }
+
+    private static bool IsUnits(ReadOnlySpan<char> line) => line.Contains("1/", StringComparison.Ordinal) && !CellParser.StartsLikeNumber(line);
+
+    private static bool IsRule(ReadOnlySpan<char> line) => line.Contains("----", StringComparison.Ordinal) || (line.Contains("---", StringComparison.Ordinal) && line.Contains('|'));
+
+    private Header? FitWithoutHeader(ReadOnlySpan<char> line)
+    {
+        if (!format.HeaderIsOptional || _nearest is { IsCommented: false } || !CellParser.StartsLikeNumber(line.TrimStart()))
+            return null;
+        int most = 0;
+        foreach (char separator in _separators)
+        {
+            if (_cells.Split(line, separator) && _cells.CountFilled(line) == wanted.Count)
+                return new Header([.. wanted], wanted, format, lines.Place) { Separator = separator };
+            most = Math.Max(most, _cells.Count);
+        }
+
+        throw lines.Place.Error($"the line has {Wording.Count(most, "value")}, but {wanted.Count} are needed: {Wording.List(wanted)}.");
+    }
+}

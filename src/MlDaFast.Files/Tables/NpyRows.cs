@@ -1,0 +1,80 @@
+namespace MlDaFast.Files;
+
+/// <summary>The rows of a NumPy array. It has no names, so its columns are the wanted ones in order, unless the format names them.</summary>
+internal sealed class NpyRows : RowSource
+{
+    private const int BlockBytes = 1 << 20;
+
+    private readonly Stream _stream;
+    private readonly NpyHeader _array;
+    private readonly Header _names;
+    private readonly double[] _missing;
+    private readonly long _dataStart;
+    private readonly int _blockRows;
+    private readonly byte[] _block;
+    private readonly string _source;
+    private int _row;
+
+    public NpyRows(Stream stream, string source, IReadOnlyList<string> wanted, TableFormat format)
+    {
+        (_stream, _source) = (stream, source);
+        try
+        {
+            _array = NpyHeader.Read(stream, Place);
+        }
+        catch (EndOfStreamException)
+        {
+            throw CutShort();
+        }
+
+        string[] names = format.Columns ?? [.. (format.Time ?? []).Take(_array.Columns - wanted.Count), .. wanted];
+        if (names.Length != _array.Columns)
+        {
+            string advice = names.Length == _array.Rows ? "Transpose it, so that each row is one time step." : "Save those columns in that order, or name them all with data.columns.";
+            throw Place.Error($"the array has {Wording.Count(_array.Columns, "column")}, but {names.Length} are expected: {Wording.List(names)}. {advice}");
+        }
+
+        long rowBytes = (long)_array.Columns * _array.Size;
+        if (stream.CanSeek ? stream.Length - (_dataStart = stream.Position) < _array.Rows * rowBytes : _array.IsColumnMajor)
+            throw stream.CanSeek ? CutShort() : Place.Error("an array in Fortran order cannot come through a pipe. Give it as a file.");
+        _names = new Header(names, wanted, format, Place).Check();
+        _missing = [.. format.Missing.Select(text => NumberText.TryParse(text, out double number) ? number : double.NaN)];
+        _blockRows = stream.CanSeek ? (int)Math.Max(_array.IsColumnMajor ? 16 : 1, BlockBytes / rowBytes) : 1;
+        _block = new byte[Require.ArrayLength(Math.Min(_blockRows, _array.Rows) * rowBytes)];
+        (ExpectedRows, TimeName) = (stream.CanSeek ? _array.Rows : 0, _names.TimeColumns is [int time] ? names[time] : null);
+    }
+
+    /// <summary>Rows count from 1 here, like lines.</summary>
+    public override Place Place => new(_source, _row);
+
+    public override bool TryRead(Span<double> row)
+    {
+        if (_row == _array.Rows)
+            return false;
+        int inBlock = _row % _blockRows, rows = (int)Math.Min(_blockRows, _array.Rows - (_row - inBlock));
+        if (inBlock == 0)
+            ReadBlock(rows);
+        for (int i = 0; i < row.Length; i++)
+            row[i] = Cell(_names.Columns[i]) is var value && _missing.Contains(value) ? double.NaN : value;
+        if (TimeName is not null)
+            Time = new(Cell(_names.TimeColumns[0]));
+        _row++;
+        return true;
+
+        double Cell(int column) => _array.Decode(_block.AsSpan((_array.IsColumnMajor ? column * rows + inBlock : inBlock * _array.Columns + column) * _array.Size));
+    }
+
+    private void ReadBlock(int rows)
+    {
+        int parts = _array.IsColumnMajor ? _array.Columns : 1, length = rows * _array.Size * (_array.Columns / parts);
+        for (int part = 0; part < parts; part++)
+        {
+            if (_array.IsColumnMajor)
+                _stream.Position = _dataStart + (part * _array.Rows + _row) * _array.Size;
+            if (_stream.ReadAtLeast(_block.AsSpan(part * length, length), length, throwOnEndOfStream: false) < length)
+                throw CutShort();
+        }
+    }
+
+    private InvalidDataException CutShort() => new Place(_source).Error("the file ends before the array does. Copy or save it again.");
+}

@@ -1,0 +1,197 @@
+namespace MlDaFast.Files;
+
+/// <summary>The rows of a text table, as people, loggers and spreadsheets save them.</summary>
+internal sealed class TextRows : RowSource
+{
+    private const int MostLinesInCell = 100;
+    private const string BlankAdvice = "Say which with data.blank_lines = \"missing\" or \"skip\".";
+
+    private readonly LineReader _lines;
+    private readonly TableFormat _format;
+    private readonly Action<string>? _warn;
+    private readonly Header _header;
+    private readonly CellParser _parser;
+    private readonly Cells _cells = new();
+    private readonly int _shift;
+    private readonly int _leadingBlanks;
+    private readonly bool _blankIsMissing;
+
+    // Empty lines count as rows only once a row follows them, which waits here meanwhile.
+    private string? _waiting;
+    private int _emptyRows;
+    private long _rows;
+    private long _blanks;
+    private long _rowsAfterOneBlank;
+    private Place? _firstBlank;
+    private bool _warnedOfSentinel;
+
+    public TextRows(Stream stream, ReadOnlySpan<byte> head, string source, IReadOnlyList<string> wanted, TableFormat format, Action<string>? warn)
+    {
+        ExpectedRows = stream.CanSeek ? Math.Min(CountLines(stream), stream.Length / wanted.Count + 1) : 0;
+        (_lines, _format, _warn) = (new LineReader(stream, head, source, format.Encoding), format, warn);
+        var search = new HeaderSearch(_lines, wanted, format, warn);
+        _header = search.Run();
+        (_parser, _waiting, _shift) = (new CellParser(format, _header.Separator), search.FirstRow, search.Shift);
+        TimeName = _header.TimeColumns.Length > 0 ? string.Join(' ', _header.TimeColumns.Select(cell => _header.Names[cell])) : null;
+        _blankIsMissing = TimeName is null && (format.BlankIsMissing ?? _header.Width + _shift == 1);
+        _emptyRows = _leadingBlanks = _blankIsMissing && _waiting is not null ? search.BlankLines : 0;
+    }
+
+    public override Place Place => _lines.Place;
+
+    public override bool TryRead(Span<double> row)
+    {
+        if (_waiting is null && TryReadNextLine(row))
+            return true;
+        if (_emptyRows > 0)
+        {
+            _emptyRows--;
+            row.Fill(double.NaN);
+            return true;
+        }
+
+        if (_waiting is not { } line)
+            return false;
+        _waiting = null;
+        return TryParse(Split(line), row) || TryRead(row);
+    }
+
+    public override void RequireCertainty() => _parser.RequireCertainty(Place.Source);
+
+    public override int CountLeadingSpacing()
+    {
+        if (_format.BlankIsMissing is not null)
+            return 0;
+        if (_leadingBlanks == 1 && _rows > 3 && _rowsAfterOneBlank == _rows - 1 && _blanks == _rows - 1)
+            throw _firstBlank!.Value.Error($"every second line is blank, which could be spacing or missing readings. {BlankAdvice}");
+        return _firstBlank is null ? _leadingBlanks : 0;
+    }
+
+    /// <summary>One more than the line ends that lie ahead, in any encoding. It leaves the stream where it was.</summary>
+    private static long CountLines(Stream stream)
+    {
+        (long start, long feeds, long returns) = (stream.Position, 0, 0);
+        Span<byte> block = stackalloc byte[1 << 15];
+        for (int count; stream.Position < stream.Length && (count = stream.Read(block)) > 0;)
+            (feeds, returns) = (feeds + block[..count].Count((byte)'\n'), returns + block[..count].Count((byte)'\r'));
+        stream.Position = start;
+        return Math.Max(feeds, returns) + 1;
+    }
+
+    /// <summary>Reads the next row, unless empty rows come before it or there is none.</summary>
+    private bool TryReadNextLine(Span<double> row)
+    {
+        int blanks = 0, empties = 0;
+        while (_lines.TryRead(out ReadOnlySpan<char> line))
+        {
+            if (line.IsWhiteSpace() && !line.Contains(_header.Separator == '\t' ? '\t' : '\0'))
+            {
+                blanks += _blankIsMissing ? 1 : 0;
+                continue;
+            }
+
+            if (HeaderSearch.IsComment(line))
+                continue;
+            line = Split(line);
+
+            // Spreadsheets pad a table with empty rows. Where every column is a reading, that is also how a missing row is written.
+            if (_header.Width > row.Length && _cells.CountFilled(line) == 0)
+            {
+                empties += TimeName is null ? 1 : 0;
+                continue;
+            }
+
+            if (blanks + empties > 0)
+            {
+                NoteBlanks(blanks);
+                (_emptyRows, _waiting) = (blanks + empties, line.ToString());
+                return false;
+            }
+
+            if (TryParse(line, row))
+                return true;
+        }
+
+        return false;
+    }
+
+    private void NoteBlanks(int blanks)
+    {
+        (_blanks, _rowsAfterOneBlank) = (_blanks + blanks, _rowsAfterOneBlank + (blanks == 1 ? 1 : 0));
+        if (blanks == 0 || _firstBlank is not null)
+            return;
+        _firstBlank = Place with { Line = Place.Line - blanks };
+        if (_format.BlankIsMissing is null)
+            _warn?.Invoke($"{_firstBlank}: in a table of one column, a blank line is read as a missing reading. If it is only spacing, set data.blank_lines = \"skip\".");
+    }
+
+    /// <summary>Splits a row, taking more lines while a quoted cell is open.</summary>
+    private ReadOnlySpan<char> Split(ReadOnlySpan<char> line)
+    {
+        Place start = Place;
+        for (int count = 0; !_cells.Split(line, _header.Separator); count++)
+        {
+            string soFar = line.ToString();
+            if (count == MostLinesInCell || !_lines.TryRead(out line))
+                throw start.Error("a quotation mark opens a cell and is never closed.");
+            line = $"{soFar}\n{line}";
+        }
+
+        return line;
+    }
+
+    /// <returns>False if the line only repeats the header, as a logger does when it restarts.</returns>
+    private bool TryParse(ReadOnlySpan<char> line, Span<double> row)
+    {
+        Place place = Place;
+        if (_cells.Count < _header.Width + _shift || (_cells.Count > _header.Names.Length + _shift && _cells.CountFilled(line) > _header.Names.Length + _shift))
+            throw WrongCount();
+        for (int i = 0; i < row.Length; i++)
+        {
+            int column = _header.Columns[i];
+            ReadOnlySpan<char> cell = _cells.Get(line, column + _shift);
+            if (_parser.TryParse(cell, place, out row[i]))
+            {
+                if (row[i] is -999 or -9999 or -999.9 or -999.99 or -99999 && !_warnedOfSentinel)
+                    WarnOfSentinel(cell);
+                continue;
+            }
+
+            if (!cell.SequenceEqual(_header.Names[column]))
+                throw place.Error($"'{Wording.Shorten(cell.ToString())}' in column '{_header.Names[column]}' is not a number. Correct it, or list it in data.missing.");
+            _warn?.Invoke($"{place}: the header is repeated, and is skipped.");
+            return false;
+        }
+
+        if (TimeName is not null)
+            Time = ReadTime(line);
+        _rows++;
+        return true;
+    }
+
+    private Moment ReadTime(ReadOnlySpan<char> line)
+    {
+        ReadOnlySpan<char> text = _cells.Get(line, _header.TimeColumns[0] + _shift);
+        foreach (int column in _header.TimeColumns.AsSpan(1))
+            text = $"{text} {_cells.Get(line, column + _shift)}";
+        Moment time = Moment.Parse(text, _format.TimeFormat);
+        return time.IsValid || _format.Time is null
+            ? time
+            : throw Place.Error($"'{Wording.Shorten(text.ToString())}' in column '{TimeName}' is not a number or a date. Correct it, or describe it with data.time_format.");
+    }
+
+    private void WarnOfSentinel(ReadOnlySpan<char> cell)
+    {
+        _warnedOfSentinel = true;
+        _warn?.Invoke($"{Place}: {cell} is read as a number. If it marks a missing value, list it in data.missing.");
+    }
+
+    private InvalidDataException WrongCount() => Place.Error(
+        $"the row has {Wording.Count(_cells.Count, "cell")}, but the header has {_header.Width}. " + (_header.Separator, _cells.Count < _header.Width) switch
+        {
+            (',', false) => "If commas are also decimal marks, quote the numbers or separate with semicolons.",
+            (_, false) => "Remove the extra cells, or name them in the header.",
+            (char separator, _) when Cells.IsAligned(separator) => "Between spaces an empty cell cannot be seen, so write NaN for a missing value.",
+            _ => "Complete or remove the row, or start the line with # if it is a remark.",
+        });
+}
