@@ -24,10 +24,10 @@ internal sealed class Design
     public static Design Full { get; } = new(
         TestSystem.Lorenz,
         TestSystem.Ks,
-        inflations: [1.01, 1.05, 1.1, 1.2, 1.4, 1.8],
+        inflations: [1.01, 1.02, 1.05, 1.1, 1.2, 1.4],
         epsilons: [0, 0.01, UsualEpsilon, 0.2],
         noises: [0.02, UsualNoise, 0.5, 2],
-        ksGrids: [(0, [1.02, 1.05, 1.1, 1.2]), (0.01, [1.05, 1.1, 1.2, 1.4]), (UsualEpsilon, [1.3, 1.6, 2, 2.6]), (0.2, [1.6, 2, 2.6, 3.4])],
+        ksGrids: [(0, [1.01, 1.02, 1.05, 1.1]), (0.01, [1.05, 1.1, 1.2, 1.4]), (UsualEpsilon, [1.25, 1.4, 1.6, 2]), (0.2, [1.4, 1.6, 2, 2.6])],
         passes: 5);
 
     /// <summary>The ends of each sweep, with short trainings and many forecasts from each: enough to show each claim's direction.</summary>
