@@ -58,7 +58,7 @@ internal sealed record Climate(double[] Start, double[] Variation, double[] Read
     {
         snapshot.Add("start", domain.GatherToFirst(Start.AsSpan(domain.FirstOwned, domain.OwnedCount)));
         snapshot.Add("variation", domain.GatherToFirst(Variation.AsSpan(domain.FirstOwned, domain.OwnedCount)));
-        snapshot.Add("reading_variation", [.. ReadingVariation]);
+        snapshot.Add("reading_variation", domain.GatherReadings(ReadingVariation));
     }
 
     public static Climate Import(Snapshot snapshot, int dimension, int readings) =>

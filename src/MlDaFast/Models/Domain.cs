@@ -52,6 +52,9 @@ internal class Domain(int variables, Grid? grid)
     /// <summary><see cref="Gather"/> for large results: only the first process gets them, and the others get an empty array.</summary>
     public virtual double[] GatherToFirst(ReadOnlySpan<double> part) => part.ToArray();
 
+    /// <summary>A value for each local reading, joined in the order of the whole measurement, on the first process.</summary>
+    public virtual double[] GatherReadings(double[] values) => [.. values];
+
     public double Sum(double value)
     {
         Sum(new Span<double>(ref value));

@@ -1,0 +1,48 @@
+using System.Globalization;
+using System.Runtime.InteropServices;
+
+namespace MlDaFast;
+
+/// <summary>Finds the MPI library that belongs to the launcher, since another would run every process as a job of its own.</summary>
+internal static class MpiSearch
+{
+    public const string Variable = "MLDA_MPI";
+
+    private static readonly string[] s_openMpiFiles = ["libmpi.so.40", "libmpi.40.dylib"];
+    private static readonly string[] s_mpichFiles = ["libmpi.so.12", "libmpich.so.12", "libmpi.12.dylib", "impi.dll", "msmpi.dll"];
+
+    /// <summary>The number of processes that the launcher says it started, or 1.</summary>
+    public static int LaunchedRanks => Number("OMPI_COMM_WORLD_SIZE") ?? Number("PMI_SIZE") ?? Number("SLURM_STEP_NUM_TASKS") ?? 1;
+
+    /// <summary>This process's rank as the launcher gives it, which is known even if MPI cannot start.</summary>
+    public static int LaunchedRank => Number("OMPI_COMM_WORLD_RANK") ?? Number("PMI_RANK") ?? Number("PMIX_RANK") ?? Number("SLURM_PROCID") ?? 0;
+
+    /// <exception cref="DllNotFoundException">No usable library was found.</exception>
+    public static MpiLibrary Load()
+    {
+        // A file that the user named is the only one tried: quietly loading another would hide the mistake.
+        string[] files = Environment.GetEnvironmentVariable(Variable) is { Length: > 0 } named ? [File.Exists(named) ? Path.GetFullPath(named) : named]
+            : Number("OMPI_COMM_WORLD_SIZE") is not null ? s_openMpiFiles
+            : Number("PMIX_RANK") is not null ? [.. s_openMpiFiles, .. s_mpichFiles]
+            : [.. s_mpichFiles, .. s_openMpiFiles];
+        List<string> failures = [];
+        foreach (string file in files)
+        {
+            try
+            {
+                return new MpiLibrary(NativeLibrary.Load(file));
+            }
+            catch (Exception exception) when (exception is DllNotFoundException or BadImageFormatException or EntryPointNotFoundException or NotSupportedException)
+            {
+                // The runtime puts the loader's own words last, after general advice.
+                failures.Add($"  {file}: {exception.Message.Trim().Split('\n')[^1]}");
+            }
+        }
+
+        throw new DllNotFoundException(string.Join('\n',
+            ["MPI could not be loaded. Tried:", .. failures, $"Load your cluster's MPI module, install MPICH or Open MPI, or set {Variable} to the path of its library."]));
+    }
+
+    private static int? Number(string variable) =>
+        int.TryParse(Environment.GetEnvironmentVariable(variable), CultureInfo.InvariantCulture, out int value) ? value : null;
+}

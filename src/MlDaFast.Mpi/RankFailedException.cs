@@ -1,0 +1,14 @@
+namespace MlDaFast;
+
+/// <summary>An MPI job failed. Every rank gets this, with the same message; a rank that itself failed has the cause inside.</summary>
+public sealed class RankFailedException : Exception
+{
+    internal RankFailedException(int rank, int status, string message, Exception? cause)
+        : base(message, cause) => (Rank, Status) = (rank, status);
+
+    /// <summary>The lowest rank that failed.</summary>
+    public int Rank { get; }
+
+    /// <summary>The exit status that the failure calls for.</summary>
+    internal int Status { get; }
+}
