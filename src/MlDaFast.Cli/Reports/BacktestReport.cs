@@ -56,7 +56,7 @@ internal static class BacktestReport
         string error = result.AgainstTruth
             ? "its distance from the truth, divided by the truth's root mean square size,"
             : "its root mean square error on the measured columns, each divided by its standard deviation over the training rows,";
-        return $"Trained on rows 0 to {options.TrainingRows - 1}. Each scheme then forecast {result.Leads} rows ahead from {result.Starts.Count} {(result.Starts.Count == 1 ? "start" : "starts")}, "
+        return $"Trained on rows 0 to {options.TrainingRows - 1}. Each scheme then forecast {Numbers.Count(result.Leads, "row")} ahead from {Numbers.Count(result.Starts.Count, "start")}, "
             + $"without seeing a later reading. A forecast is valid until {error} exceeds {Numbers.Text(ValidTime.Threshold)}.";
     }
 

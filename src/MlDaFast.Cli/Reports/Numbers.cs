@@ -12,4 +12,6 @@ internal static class Numbers
         double.NegativeInfinity => "−∞",
         _ => value.ToString(format, CultureInfo.InvariantCulture),
     };
+
+    public static string Count(int count, string noun) => $"{Text(count, "N0")} {noun}{(count == 1 ? "" : "s")}";
 }

@@ -27,7 +27,7 @@ internal sealed class Panel
             MinimumPadding = 0.04,
             MinorTickSize = 0,
             IntervalLength = 36,
-            AxisTitleDistance = 8,
+            AxisTitleDistance = 12,
             MajorGridlineStyle = LineStyle.Solid,
             MajorGridlineColor = s_faint,
         };
@@ -44,7 +44,7 @@ internal sealed class Panel
             DefaultFontSize = 13,
             Culture = CultureInfo.InvariantCulture,
             Padding = new(4),
-            PlotMargins = new(66, 4, 14, xTitle is null ? 24 : 44),
+            PlotMargins = new(76, 4, 16, xTitle is null ? 26 : 48),
             Axes = { X, Y },
         };
     }
@@ -165,7 +165,7 @@ internal sealed class Panel
         Model.Axes.Add(new LinearColorAxis
         {
             Position = AxisPosition.Right,
-            Palette = OxyPalette.Interpolate(41, ramp),
+            Palette = OxyPalette.Interpolate(61, ramp),
             InvalidNumberColor = OxyColors.Silver,
             Minimum = -reach,
             Maximum = reach,
@@ -173,6 +173,7 @@ internal sealed class Panel
             IntervalLength = 30,
             MinorTickSize = 0,
             AxisDistance = 8,
+            AxisTitleDistance = 10,
         });
         (Y.MinimumPadding, Y.MaximumPadding, Y.MajorGridlineStyle) = (0, 0, LineStyle.None);
         Model.Series.Add(new HeatMapSeries { Data = clipped, X0 = x[0], X1 = x[^1], Y0 = y[0], Y1 = y[^1], Interpolate = false });

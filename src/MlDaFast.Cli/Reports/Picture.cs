@@ -34,7 +34,7 @@ internal sealed partial record Picture(IReadOnlyList<Panel> Panels, int Width = 
 
     private XElement Place(Panel panel, int left, int top, string idPrefix)
     {
-        var exporter = new SvgExporter { Width = Width / Columns, Height = panel.Height, IsDocument = false, UseVerticalTextAlignmentWorkaround = true };
+        var exporter = new SvgExporter { Width = Width / Columns, Height = panel.Height, IsDocument = false, TextMeasurer = new TextRuler(), UseVerticalTextAlignmentWorkaround = true };
         XElement drawn = XElement.Parse(exporter.ExportToString(panel.Model));
         foreach (XAttribute attribute in drawn.Descendants().Attributes())
         {

@@ -32,7 +32,7 @@ internal static class FactorStudy
         ["Setting", "Baseline (best ρ)", "Hybrid (best ρ)", "Gain (95% interval)", "Gain over the baseline at ρ = 1.05"],
         [.. s_variations.Select(variation => Row(variation.Label, variation.Condition, results))]);
 
-    public static string Scope(Results results) => $"{results.Trials(s_usual)} trials of {s_usual.System.Forecasts} forecasts each; median valid times in Lyapunov times.";
+    public static string Scope(Results results) => $"{Numbers.Count(results.Trials(s_usual), "trial")} of {s_usual.System.Forecasts} forecasts each; median valid times in Lyapunov times.";
 
     private static string[] Row(string label, Condition condition, Results results) =>
     [

@@ -28,7 +28,7 @@ internal sealed record Figure(int Number, string Name, string Caption, IReadOnly
         ]);
 
     private static Figure TimeSeries(Condition lorenz) => new(
-        2, "lorenz-forecast", "Lorenz 63: the forecasts of the trial nearest to both medians, with ε = 0.1 and x measured. Dotted lines mark the valid times.", [lorenz], pictures => pictures.TimeSeries(lorenz),
+        2, "lorenz-forecast", "Lorenz 63: the forecasts of a trial near both medians, with ε = 0.1 and x measured. Dotted lines mark the valid times.", [lorenz], pictures => pictures.TimeSeries(lorenz),
         [
             new("The forecast of the measured variable improves", "error over one Lyapunov time, hybrid ÷ baseline", Below(1), r => ErrorRatio(r, lorenz, outcome => outcome.Forecast.Measured)),
             new("So do those of the unmeasured variables", "error over one Lyapunov time, hybrid ÷ baseline", Below(1), r => ErrorRatio(r, lorenz, outcome => outcome.Forecast.Unmeasured)),
@@ -55,7 +55,7 @@ internal sealed record Figure(int Number, string Name, string Caption, IReadOnly
         ]);
 
     private static Figure SpaceTime(Condition ks) => new(
-        5, "ks-forecast", "Kuramoto–Sivashinsky: the truth and the forecast errors of the trial nearest to both medians, with ε = 0.1. Dotted lines mark the valid times.", [ks], pictures => pictures.SpaceTime(ks),
+        5, "ks-forecast", "Kuramoto–Sivashinsky: the truth and the forecast errors of a trial near both medians, with ε = 0.1. Dotted lines mark the valid times.", [ks], pictures => pictures.SpaceTime(ks),
         [new("On KS with ε = 0.1, the hybrid outlasts the baseline", Gain, Above(1), r => r.Gain(ks))]);
 
     private static Figure KsModelError(IReadOnlyList<Condition> ks) => new(

@@ -9,6 +9,7 @@ internal sealed class Pictures(Results results, long seed, Backend backend, Canc
     private const string ValidTimeTitle = "Valid time (Lyapunov times)";
     private const string LeadTitle = "Lead (Lyapunov times)";
     private const int NarrowWidth = 620;
+    private const int MostReruns = 10;
     private static readonly Scheme[] s_schemes = [Scheme.Baseline, Scheme.Hybrid];
 
     public Picture ByInflation(Condition condition) => new(
@@ -43,6 +44,7 @@ internal sealed class Pictures(Results results, long seed, Backend backend, Canc
         valid.Boxes(InkOf(Scheme.Hybrid), 0.45, iterations.Select(i => ((double)i, results.ValidTimes(condition, Scheme.Hybrid, condition.Inflations[0], i))));
         foreach (Panel panel in (Panel[])[errors, valid])
             panel.Categories([.. iterations.Select(i => Numbers.Text(i))]);
+        errors.Y.Minimum = 0;
         return new([errors, valid], Columns: 2);
     }
 
@@ -95,7 +97,7 @@ internal sealed class Pictures(Results results, long seed, Backend backend, Canc
     private static Panel MarkValidTimes(Panel panel, Example example)
     {
         foreach (Scheme scheme in s_schemes)
-            panel.MarkX(example.Time(ValidTime.Steps(example[scheme], example.Truth)), InkOf(scheme));
+            panel.MarkX(example.ValidFor(scheme), InkOf(scheme));
         (panel.X.Minimum, panel.X.Maximum) = (0, example.Time(example.Shown));
         return panel;
     }
@@ -114,10 +116,22 @@ internal sealed class Pictures(Results results, long seed, Backend backend, Canc
     /// <summary>The trial whose two valid times are nearest to their medians, so that nobody picks a flattering one.</summary>
     private Example Typical(Condition condition)
     {
-        int number = Enumerable.Range(0, results.Trials(condition)).MinBy(trial => s_schemes.Sum(scheme =>
-            Math.Abs(Math.Log(AtBest(condition, scheme)[trial * condition.System.Forecasts] / results.Best(condition, scheme)))));
-        var trial = new Trial(condition, number, seed, backend, cancellation);
-        return new(condition.System, trial.Future, [.. s_schemes.Select(scheme => trial.Forecast(scheme, results.BestInflation(condition, scheme)))]);
+        var reruns = new List<Example>();
+        foreach (int number in Enumerable.Range(0, results.Trials(condition)).OrderBy(number => Distance(scheme => Recorded(number, scheme))).Take(MostReruns))
+        {
+            var trial = new Trial(condition, number, seed, backend, cancellation);
+            var rerun = new Example(condition.System, trial.Future, [.. s_schemes.Select(scheme => trial.Forecast(scheme, results.BestInflation(condition, scheme)))]);
+
+            // A trial from a processor that rounds differently reruns as another truth, and then the nearest of a few must do.
+            if (s_schemes.All(scheme => rerun.ValidFor(scheme) == Recorded(number, scheme)))
+                return rerun;
+            reruns.Add(rerun);
+        }
+
+        return reruns.MinBy(rerun => Distance(rerun.ValidFor))!;
+
+        double Recorded(int number, Scheme scheme) => AtBest(condition, scheme)[number * condition.System.Forecasts];
+        double Distance(Func<Scheme, double> validTime) => s_schemes.Sum(scheme => Math.Abs(Math.Log(validTime(scheme) / results.Best(condition, scheme))));
     }
 
     private sealed record Example(TestSystem System, Series Truth, Series[] Forecasts)
@@ -128,6 +142,8 @@ internal sealed class Pictures(Results results, long seed, Backend backend, Canc
         public Series this[Scheme scheme] => Forecasts[(int)scheme];
 
         public double Time(int rows) => System.LyapunovTimes(rows);
+
+        public double ValidFor(Scheme scheme) => Time(ValidTime.Steps(this[scheme], Truth));
 
         public IEnumerable<(double, double)> Curve(Func<int, double> atLead) => Enumerable.Range(0, Shown).Select(lead => (Time(lead + 1), atLead(lead)));
     }

@@ -17,7 +17,7 @@ internal sealed class Reproduction(Results results, IReadOnlyList<Figure> figure
         get
         {
             IEnumerable<string> systems = Conditions.DistinctBy(condition => condition.System.Name).Select(condition =>
-                $"{condition.System.Title}: {results.Trials(condition)} trials with T = {Numbers.Text(condition.System.TrainingRows, "N0")} and {condition.System.Reservoir.Size} nodes.");
+                $"{condition.System.Title}: {Numbers.Count(results.Trials(condition), "trial")} with T = {Numbers.Text(condition.System.TrainingRows, "N0")} and {condition.System.Reservoir.Size} nodes.");
             Outcome[] all = [.. Conditions.SelectMany(results.Of)];
             return $"{string.Join(' ', systems)} Of {Numbers.Text(all.Length, "N0")} forecasts, {all.Count(outcome => outcome.Failed)} score 0 because their training blew up.";
         }
