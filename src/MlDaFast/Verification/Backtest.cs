@@ -25,22 +25,20 @@ public static class Backtest
     }
 
     /// <summary>Scores each scheme on the same forecasts.</summary>
-    /// <param name="schemes">Named forecasters of one system that have seen exactly the training rows. They are left as they are.</param>
-    /// <param name="measurement">What the readings measure.</param>
+    /// <param name="schemes">Named forecasters of one system and measurement that have seen exactly the training rows. They are left as they are.</param>
     /// <param name="readings">Every row, those of training too.</param>
     /// <param name="options">Which forecasts to make.</param>
     /// <exception cref="ArgumentException">A size or an option is wrong, or there is nothing to score.</exception>
     /// <exception cref="NumericalException">A scheme's filter blows up. A forecast that does so is only scored as no longer valid.</exception>
-    public static BacktestResult Run(IReadOnlyList<(string Name, Forecaster Forecaster)> schemes, Measurement measurement, Series readings, BacktestOptions options)
+    public static BacktestResult Run(IReadOnlyList<(string Name, Forecaster Forecaster)> schemes, Series readings, BacktestOptions options)
     {
         ArgumentNullException.ThrowIfNull(schemes);
-        ArgumentNullException.ThrowIfNull(measurement);
         ArgumentNullException.ThrowIfNull(readings);
         Require.AtLeast(schemes.Count, 1, "The number of schemes");
         if (schemes.Any(scheme => scheme.Name is null || scheme.Forecaster is null) || schemes.DistinctBy(scheme => scheme.Name).Count() < schemes.Count)
             Require.Fail("Each scheme needs a forecaster and a name of its own.");
 
-        var data = new BacktestData(schemes[0].Forecaster.Model, measurement, readings, options);
+        var data = new BacktestData(schemes[0].Forecaster.Model, schemes[0].Forecaster.Filter.Measurement, readings, options);
         foreach ((string name, Forecaster forecaster) in schemes)
         {
             Require.Length(forecaster.Model.Dimension, schemes[0].Forecaster.Model.Dimension, $"The state of scheme '{name}'");

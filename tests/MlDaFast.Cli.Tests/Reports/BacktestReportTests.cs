@@ -66,7 +66,7 @@ public partial class BacktestReportTests
             Training = new() { Method = TrainingMethod.Paper, Sync = 20, Ridge = 1 },
         };
         TrainingResult trained = HybridTrainer.Train(model, sensors, readings.Slice(0, Training), new() { Settings = settings });
-        BacktestResult result = Backtest.Run([("baseline", trained.Baseline), ("hybrid", trained.Hybrid)], sensors, readings, new() { TrainingRows = Training, Leads = leads, Every = 10 });
+        BacktestResult result = Backtest.Run([("baseline", trained.Baseline), ("hybrid", trained.Hybrid)], readings, new() { TrainingRows = Training, Leads = leads, Every = 10 });
         return (result, BacktestReport.Render(result, new(name, [.. measured.Select(_ => name)], model.TimeStep, name, [name])));
     }
 }

@@ -99,7 +99,7 @@ public class BacktestTests
 
         Forecaster baseline = Train(frail, sensor, readings, inputs, modelNoise: 0.05).Baseline;
         BacktestOptions options = new() { TrainingRows = Training, Leads = 20, Every = 20, Inputs = inputs, Truth = truth, EnsembleStarts = 0 };
-        BacktestResult result = Backtest.Run([("model", baseline)], sensor, readings, options);
+        BacktestResult result = Backtest.Run([("model", baseline)], readings, options);
         Assert.Equal([20, 20, 17], result["model"].ValidSteps);
         Assert.Equal((1, 2), (result["model"].BlowUps, result["model"].StillValid));
         Assert.Contains(result.Notes, note => note.Contains("1 of 3 forecasts blew up"));
@@ -158,7 +158,7 @@ public class BacktestTests
     }
 
     private static BacktestResult Run(BacktestOptions options, Series readings = null) =>
-        Backtest.Run([("baseline", s_trained.Baseline), ("hybrid", s_trained.Hybrid)], s_sensors, readings ?? s_data.Readings, options);
+        Backtest.Run([("baseline", s_trained.Baseline), ("hybrid", s_trained.Hybrid)], readings ?? s_data.Readings, options);
 
     private static double Deviation(int column)
     {
