@@ -4,10 +4,11 @@ using System.Runtime.Intrinsics.X86;
 namespace MlDaFast.Kernels;
 
 /// <summary>
-/// Adds sign × AᵀA to a lower triangle, from one packed copy of A that serves as both factors. A work item is a band
+/// Adds sign × AᵀA to a lower triangle, from one packed copy of A that serves as both factors. It works down bands
 /// of columns, whose strips stay in the second-level cache while each strip of rows passes through the first.
+/// Tiles lie in the same places however the bands are shared out, so the result does not depend on the threads.
 /// </summary>
-internal readonly unsafe struct SymmetricUpdate<T>(Strips<T> strips, double sign, double* matrix, nint stride, int size) : IParallelWork
+internal readonly unsafe struct SymmetricUpdate<T>(Strips<T> strips, double sign, double* matrix, nint stride, int size)
     where T : unmanaged, ILanes<T>
 {
     private const int TileVectors = 3;
@@ -19,15 +20,23 @@ internal readonly unsafe struct SymmetricUpdate<T>(Strips<T> strips, double sign
 
     private static int BandColumns => T.Count == 8 ? 144 : 96;
 
-    public void Apply(int threads) =>
-        StructWork.Run(this, (size + BandColumns - 1) / BandColumns, StructWork.ThreadsFor((long)size * size * strips.Depth / 2, threads));
+    public void Apply(int threads)
+    {
+        threads = StructWork.ThreadsFor((long)size * size * strips.Depth / 2, threads);
+        int bands = (size + BandColumns - 1) / BandColumns;
+
+        // Bands are cut only as far as it takes to give each thread a few pieces.
+        int piecesPerBand = threads == 1 ? 1 : (3 * threads + bands - 1) / bands;
+        StructWork.Run(new Pieces(this, piecesPerBand), bands * piecesPerBand, threads);
+    }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Run(int item, int worker)
+    private void AddPiece(int band, int piece, int pieces)
     {
         double* spare = stackalloc double[TileRows * TileColumns];
-        int first = item * BandColumns;
-        for (int row = first; row < size; row += TileRows)
+        int first = band * BandColumns, tiles = (size - first + TileRows - 1) / TileRows;
+        int endRow = first + tiles * (piece + 1) / pieces * TileRows;
+        for (int row = first + tiles * piece / pieces * TileRows; row < endRow; row += TileRows)
         {
             int end = Math.Min(first + BandColumns, Math.Min(row + TileRows, size));
             for (int column = first; column < end; column += TileColumns)
@@ -129,5 +138,10 @@ internal readonly unsafe struct SymmetricUpdate<T>(Strips<T> strips, double sign
         row.Load(target);
         row.AddProduct(scale, sum);
         row.Store(target);
+    }
+
+    private readonly struct Pieces(SymmetricUpdate<T> update, int perBand) : IParallelWork
+    {
+        public void Run(int item, int worker) => update.AddPiece(item / perBand, item % perBand, perBand);
     }
 }
