@@ -8,7 +8,8 @@ internal sealed unsafe class OpenBlasLibrary : Blas
 {
     private static readonly ConcurrentDictionary<nint, OpenBlasLibrary> s_loaded = new();
 
-    private readonly Lock _lock = new();
+    // Not a Lock, which allocates the first time that a thread waits for it.
+    private readonly object _lock = new();
     private readonly delegate* unmanaged<int> _getThreads;
     private readonly delegate* unmanaged<int, void> _setThreads;
     private int _callers;

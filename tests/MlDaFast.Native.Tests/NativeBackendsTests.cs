@@ -67,6 +67,16 @@ public sealed class NativeBackendsTests
         Assert.Equal(Avx2.IsSupported ? "simd" : "mkl", chosen.Name);
     }
 
+    [SkippableFact]
+    public void The_documented_calls_give_their_backends() => WithVariable("MLDA_MKL", Installed.Mkl.File, () =>
+    {
+        Backend mkl = NativeBackends.Mkl().WithThreads(4);
+        Backend mathNet = Backend.With(new MathNetSolver());
+
+        Assert.Equal(("mkl", 4, "mathnet"), (mkl.Name, mkl.Threads, mathNet.Name));
+        return mkl;
+    });
+
     private static Backend WithVariable(string variable, string value, Func<Backend> get)
     {
         string before = Environment.GetEnvironmentVariable(variable);
