@@ -27,7 +27,7 @@ internal sealed unsafe class MpiLibrary
         int length;
         ((delegate* unmanaged<byte*, int*, int>)Export("MPI_Get_library_version"))(text, &length);
         string version = Marshal.PtrToStringUTF8((nint)text)!;
-        Version = string.Join(' ', version.Split('\n', ',')[0].Split([' ', '\t'], StringSplitOptions.RemoveEmptyEntries));
+        Version = string.Join(' ', version.Split('\n', ',')[0].Split([" ", "\t", "Version:"], StringSplitOptions.RemoveEmptyEntries));
 
         if (NativeLibrary.TryGetExport(handle, "ompi_mpi_comm_world", out _world))
             (_double, _sum, _ignoreStatus) = (Export("ompi_mpi_double"), Export("ompi_mpi_op_sum"), 0);

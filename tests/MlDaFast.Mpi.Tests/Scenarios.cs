@@ -1,0 +1,125 @@
+namespace MlDaFast.Mpi.Tests;
+
+/// <summary>What the ranks run. Each compares its split problem with the whole one, which it also solves alone.</summary>
+internal static class Scenarios
+{
+    private const int Rows = 60;
+
+    private static readonly HybridSettings s_settings = new()
+    {
+        Filter = new() { Members = 7, Inflation = 1.2, Localization = 2, ModelNoise = 0.01 },
+        Reservoir = new() { Size = 8, Patch = 3, Halo = 1 },
+        Training = new() { Method = TrainingMethod.Paper, Sync = 10, Ridge = 0.1, Iterations = 2 },
+    };
+
+    private static int Main(string[] arguments)
+    {
+        try
+        {
+            if (arguments[0] == "sample")
+                Sample(new Lorenz96(), Every(1, 40), Simulation.Run(new Lorenz96(), Every(1, 40), Rows).Readings, s_settings);
+            else
+                MpiJob.Run(arguments[0] switch { "compare" => CompareAll, "fail" => FailMidway, _ => PartWays });
+            return 0;
+        }
+        catch (RankFailedException failure)
+        {
+            Console.Error.WriteLine($"{failure.Message} {(arguments[0] == "compare" ? failure.InnerException : null)}");
+            return 1;
+        }
+    }
+
+    private static void Sample(Model model, Measurement measurement, Series readings, HybridSettings settings)
+    {
+        MpiJob.Run(job =>
+        {
+            Subdomain part = job.Split(model, measurement, settings);
+            TrainingResult trained = HybridTrainer.Train(part.Model, part.Measurement, part.SelectReadings(readings), new() { Settings = settings });
+            double[] state = part.Gather(trained.Hybrid.Filter.Mean);
+            if (job.Rank == 0)
+                Console.WriteLine(string.Join(',', state));
+        });
+    }
+
+    private static void CompareAll(MpiJob job)
+    {
+        var shuffled = Measurement.Of([.. Enumerable.Range(0, 101).Select(i => i * 37 % 101)], Noise.Independent([.. Enumerable.Range(0, 101).Select(i => 0.2 + i % 3 * 0.1)]));
+        Compare(job, new Lorenz96(101), shuffled, slabs: true);
+        Compare(job, new Lorenz96(101), shuffled, slabs: true, s_settings with { Training = new() { Smoothing = 2 } });
+        Compare(job, new Lorenz96(13), Every(1, 13), slabs: false);
+        Compare(job, new KuramotoSivashinsky(0.1, 44, 80), Every(2, 80), slabs: true);
+        Compare(job, new GinzburgLandau(5, 25), Every(2, 250), slabs: true);
+
+        // Ends that do not join, a known input, a readout for each patch, and ranks with no reading near.
+        Compare(job, new StepFunctionModel(Drift, new double[70], 1, inputCount: 1, new Grid(70, periodic: false)), Measurement.Of([0, 3, 9], 0.1), slabs: false);
+
+        MeasureFunction products = (state, reading) =>
+        {
+            for (int i = 0; i < reading.Length; i++)
+                reading[i] = state[i] + 0.1 * state[(i + 1) % reading.Length] * state[i];
+        };
+        Compare(job, new Lorenz96(48), Measurement.Nonlinear(48, products, 0.3).At([.. Enumerable.Range(0, 48).Select(i => new GridPoint(i + 0.25))]), slabs: false);
+        Console.WriteLine("agreed");
+    }
+
+    private static void Compare(MpiJob job, Model model, Measurement measurement, bool slabs, HybridSettings settings = null)
+    {
+        settings ??= s_settings;
+        Series inputs = model.InputCount > 0 ? new(Enumerable.Range(0, Rows + 12).Select(row => Math.Sin(row)).ToArray(), 1) : null;
+        (Series truth, Series readings) = Simulation.Run(model, measurement, Rows + 12, seed: 1, inputs);
+        readings[20].Fill(double.NaN);
+        readings[21][1] = double.NaN;
+        Subdomain part = job.Split(model, measurement, settings);
+        Assert.True(!slabs || job.Ranks == 1 || part.Model.Dimension < model.Dimension);
+
+        List<double> expected = [], actual = [];
+        var options = new TrainingOptions { Settings = settings, Inputs = inputs?.Slice(0, Rows), OnAnalysis = (_, mean) => expected.AddRange(mean) };
+        TrainingOptions splitOptions = options with { OnAnalysis = (_, mean) => actual.AddRange(part.Gather(mean)) };
+        Forecaster whole = HybridTrainer.Train(model, measurement, readings.Slice(0, Rows), options).Hybrid;
+        Forecaster split = HybridTrainer.Train(part.Model, part.Measurement, part.SelectReadings(readings).Slice(0, Rows), splitOptions).Hybrid;
+        Check.Close(job.Rank == 0 ? [.. expected] : [], [.. actual], 1e-9);
+        CompareSaved(job, whole, split);
+
+        var test = new BacktestOptions { TrainingRows = Rows, Leads = 6, Every = 3, Inputs = inputs };
+        foreach (bool withTruth in (bool[])[false, true])
+        {
+            SchemeScore alone = Backtest.Run([("hybrid", whole)], readings, test with { Truth = withTruth ? truth : null })["hybrid"];
+            SchemeScore together = Backtest.Run([("hybrid", split)], part.SelectReadings(readings), test with { Truth = withTruth ? part.SelectStates(truth) : null })["hybrid"];
+            Check.Close([.. alone.ErrorByLead, alone.InnovationRatio, alone.Ensemble.Crps], [.. together.ErrorByLead, together.InnovationRatio, together.Ensemble.Crps], 1e-8);
+        }
+
+        double[] reading = part.SelectReadings(readings)[Rows].ToArray(), held = new double[model.InputCount];
+        Check.NoAllocation(() => split.Assimilate(reading, held), repeats: 3);
+    }
+
+    private static void CompareSaved(MpiJob job, Forecaster whole, Forecaster split)
+    {
+        Snapshot expected = new(), actual = new();
+        whole.Export(expected);
+        split.Export(actual);
+        Assert.Equal(expected.Arrays.Select(entry => entry.Key), actual.Arrays.Select(entry => entry.Key));
+        if (job.Rank == 0)
+            Assert.All(expected.Arrays, entry => Check.Close(entry.Value, actual.Array(entry.Key), 1e-7));
+    }
+
+    private static void FailMidway(MpiJob job)
+    {
+        Subdomain part = job.Split(new Lorenz96(96), Every(1, 96), s_settings);
+        AnalysisObserver observer = (row, _) => Assert.False(row == 5 && job.Rank == 1, "The disk is full.");
+        Assimilation.Run(part.Model, part.Measurement, new Series(Rows, part.Measurement.Count), new() { Settings = s_settings, OnAnalysis = observer });
+    }
+
+    private static void PartWays(MpiJob job)
+    {
+        Subdomain part = job.Split(new Lorenz96(96), Every(1, 96), s_settings);
+        Assimilation.Run(part.Model, part.Measurement, new Series(Rows + job.Rank, part.Measurement.Count), new() { Settings = s_settings });
+    }
+
+    private static Measurement Every(int gap, int variables) => Measurement.Of([.. Enumerable.Range(0, variables / gap).Select(i => i * gap)], 0.2);
+
+    private static void Drift(Span<double> state, ReadOnlySpan<double> inputs)
+    {
+        for (int i = state.Length - 1; i >= 0; i--)
+            state[i] = 0.5 * state[i] + (i > 0 ? 0.4 * Math.Sin(state[i - 1]) : 0) + Math.Cos(i) * inputs[0];
+    }
+}
