@@ -10,6 +10,7 @@ namespace MlDaFast;
 internal sealed unsafe class NativeSolver(string name, Blas blas) : DenseSolver
 {
     private const int BandRows = 384;
+    private const int RowsSolvedTogether = 64;
 
     /// <summary>Without dsyrk, a triangle this small is computed as a whole square.</summary>
     private const int SmallestTriangle = 96;
@@ -17,6 +18,8 @@ internal sealed unsafe class NativeSolver(string name, Blas blas) : DenseSolver
     public override string Name => name;
 
     public Blas Blas => blas;
+
+    public override int WorkspaceLength(int size, int threads) => RowsSolvedTogether * size + AlignedBuffer.Line;
 
     protected override void AddGramCore(ReadOnlySpan<double> rows, int size, Span<double> gram, Span<double> workspace, int threads)
     {
@@ -38,8 +41,18 @@ internal sealed unsafe class NativeSolver(string name, Blas blas) : DenseSolver
     protected override void SolveCore(ReadOnlySpan<double> factor, int size, Span<double> rows, Span<double> workspace, int threads)
     {
         using Blas.SerialScope serial = blas.Serial();
-        fixed (double* upper = factor, target = rows)
-            blas.SolveUpper(size, upper, rows.Length / size, target);
+        fixed (double* upper = factor, scratch = workspace)
+        {
+            // MKL's rounding depends on alignment, and the rows are often a user's array, which the collector puts anywhere.
+            double* aligned = scratch + (0 - (nuint)scratch) / sizeof(double) % AlignedBuffer.Line;
+            for (int first = 0; first < rows.Length; first += RowsSolvedTogether * size)
+            {
+                Span<double> some = rows.Slice(first, Math.Min(RowsSolvedTogether * size, rows.Length - first)), copy = new(aligned, some.Length);
+                some.CopyTo(copy);
+                blas.SolveUpper(size, upper, some.Length / size, aligned);
+                copy.CopyTo(some);
+            }
+        }
     }
 
     /// <summary>Not every dpotrf reports a NaN or an infinity, but any in the triangle reaches the diagonal.</summary>

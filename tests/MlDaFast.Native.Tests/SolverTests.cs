@@ -10,6 +10,23 @@ public abstract class NativeSolverContract : DenseSolverContract
         Assert.Equal(alone, RunAll(Solver, 801, 40, threads: 3));
     }
 
+    [SkippableFact]
+    public void A_regressions_weights_are_the_same_bits_wherever_their_array_lies()
+    {
+        const int Features = 101, Targets = 3;
+        var regression = new RidgeRegression(Features, Targets, Backend.With(Solver));
+        for (int sample = 0; sample < 50; sample++)
+            regression.Add(Sample.Normal(Features, seed: sample), Sample.Normal(Targets, seed: -1 - sample));
+        double[] SolveAt(int offset)
+        {
+            Span<double> weights = new AlignedBuffer(offset + Features * Targets).Span[offset..];
+            regression.Solve(ridge: 0.1, weights);
+            return weights.ToArray();
+        }
+
+        Assert.All(Enumerable.Range(1, 7), offset => Assert.Equal(SolveAt(0), SolveAt(offset)));
+    }
+
     [SkippableTheory]
     [InlineData(1)]
     [InlineData(2)]
