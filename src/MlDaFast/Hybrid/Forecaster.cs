@@ -114,8 +114,7 @@ public sealed class Forecaster
         if (run.Model != Model)
             Require.Fail("The ensemble forecast was created for another model. Use this forecaster's CreateEnsembleForecast.");
         Begin(destination.Leads, futureInputs);
-        Filter.Ensemble.CopyTo(run.States);
-        run.Memory?.CopyFrom(Filter.Model == Model ? MemberMemory! : Memory!);
+        StartMembers(run);
         for (finiteLeads = 0; finiteLeads < destination.Leads; finiteLeads++)
         {
             Step(run, finiteLeads, futureInputs);
@@ -157,6 +156,12 @@ public sealed class Forecaster
         clone.Memory?.CopyFrom(Memory!);
         clone.MemberMemory?.CopyFrom(MemberMemory!);
         return clone;
+    }
+
+    internal void StartMembers(FreeRun run)
+    {
+        Filter.Ensemble.CopyTo(run.States);
+        run.Memory?.CopyFrom(Filter.Model == Model ? MemberMemory! : Memory!);
     }
 
     internal void Export(Snapshot snapshot) => ForecasterState.Export(this, snapshot);

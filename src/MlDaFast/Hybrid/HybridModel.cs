@@ -42,6 +42,8 @@ public sealed class HybridModel : Model
 
     internal HybridModel Copy() => new(Layout, Readout, Range with { Lowest = [.. Range.Lowest], Highest = [.. Range.Highest] });
 
+    internal HybridModel Scaled(double factor) => new(Layout, Array.ConvertAll(Readout.ToArray(), weight => factor * weight), Range);
+
     internal void Export(Snapshot snapshot)
     {
         Layout.Export(snapshot);

@@ -15,13 +15,17 @@ internal sealed record PolynomialBasis(Model Model, Patches Patches, int[] Facto
 
     public int WeightCount => TermCount * Patches.OutputSize;
 
+    /// <summary>1 if every term is linear, and 2 otherwise.</summary>
+    public int Degree => Factors.Chunk(FactorsPerTerm).All(term => term[1] == Patches.WindowSize + Model.InputCount) ? 1 : 2;
+
     /// <summary>The basis of a degree, or null if it would have too many weights.</summary>
     public static PolynomialBasis? Create(Model model, int degree, Moments scaling, Moments? inputScaling)
     {
-        bool shared = model.Grid is { Uniform: true };
-        if (Defaults.IsLarge(model) || (!shared && model.Dimension > MostWeights))
+        Grid? grid = model.Domain.WholeGrid;
+        bool shared = grid is { Uniform: true };
+        if (!shared && (model.Dimension > MostWeights || model.Domain.IsSplit))
             return null;
-        var patches = new Patches(model, shared ? 1 : 0, !shared ? 0 : model.Grid!.Height > 1 ? 1 : Math.Min(3, (model.Grid.Width - 1) / 2));
+        var patches = new Patches(model, shared ? 1 : 0, !shared ? 0 : grid!.Height > 1 ? 1 : Math.Min(3, (grid.Width - 1) / 2));
         int one = patches.WindowSize + model.InputCount;
         int[] centre = [.. patches.Outputs(0).ToArray().Select(variable => patches.Window(0).IndexOf(variable))];
         List<int> factors = [];
@@ -42,6 +46,16 @@ internal sealed record PolynomialBasis(Model Model, Patches Patches, int[] Facto
 
         var basis = new PolynomialBasis(model, patches, [.. factors], scaling, inputScaling);
         return basis.WeightCount <= MostWeights ? basis : null;
+    }
+
+    /// <summary>The weights in this basis of a polynomial of lower degree, or of none.</summary>
+    public double[] Adopt(PolynomialModel? lower)
+    {
+        var weights = new double[WeightCount];
+        List<int[]> terms = [.. Factors.Chunk(FactorsPerTerm)];
+        foreach ((int index, int[] term) in (lower?.Basis.Factors ?? []).Chunk(FactorsPerTerm).Index())
+            Array.Copy(lower!.Weights, index * Patches.OutputSize, weights, terms.FindIndex(own => own.SequenceEqual(term)) * Patches.OutputSize, Patches.OutputSize);
+        return weights;
     }
 
     public void Export(Snapshot snapshot)

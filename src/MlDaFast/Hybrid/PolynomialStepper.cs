@@ -57,6 +57,7 @@ internal sealed unsafe class PolynomialStepper : Stepper
             Add<Lanes512>(states, inputs);
         else
             Add<PortableLanes>(states, inputs);
+        Model.Domain.Exchange(states);
     }
 
     private void AddPlainly(Ensemble states, Ensemble? inputs)

@@ -81,24 +81,15 @@ internal sealed class ReservoirBank
         }
     }
 
-    /// <summary>Gives one member the state that <see cref="ToArray"/> took from a lone one.</summary>
-    public void SetMember(int member, ReadOnlySpan<double> state)
+    /// <summary>Gives one member the state of a lone one.</summary>
+    public void SetMember(int member, ReservoirBank source)
     {
-        for (int patch = 0, at = 0; patch < _layout.Patches.Count; patch++)
-        {
-            Span<double> nodes = this[patch];
-            for (int lane = member; lane < nodes.Length; lane += Lanes)
-                nodes[lane] = state[at++];
-        }
-    }
-
-    public double[] ToArray()
-    {
-        int length = this[0].Length;
-        var state = new double[_layout.Patches.Count * length];
         for (int patch = 0; patch < _layout.Patches.Count; patch++)
-            this[patch].CopyTo(state.AsSpan(patch * length));
-        return state;
+        {
+            Span<double> from = source[patch], to = this[patch];
+            for (int node = 0; node < from.Length; node++)
+                to[node * Lanes + member] = from[node];
+        }
     }
 
     public void Export(Snapshot snapshot, string name) => snapshot.Add(name, _layout.GatherPatches(patch =>

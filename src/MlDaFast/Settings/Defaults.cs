@@ -4,7 +4,9 @@ namespace MlDaFast;
 internal static class Defaults
 {
     /// <summary>Beyond this many variables, one global filter or reservoir stops working, and a field gets local ones.</summary>
-    private const int MostGlobalVariables = 128;
+    private const int MostGlobalVariables = 80;
+
+    public const int RefitEvery = 256;
 
     /// <summary>The ridges worth trying, the largest first so that a tie goes to the safest.</summary>
     public static IReadOnlyList<double> Ridges { get; } = [1e4, 1e3, 1e2, 1e1, 1, 1e-1, 1e-2, 1e-3, 1e-4, 1e-5, 1e-6];

@@ -31,7 +31,7 @@ internal sealed class AnalysesFit
         HybridLayout layout = HybridLayout.Draw(model, Settings, paper ? null : RunningMoments.Of(analyses, model), inputScaling);
         Require.Length(reservoir?.InputWeights.Columns ?? layout.DriveCount, layout.DriveCount, "Each row of the reservoir's input weights");
         _learner = new ReadoutLearner(layout with { Reservoir = reservoir ?? layout.Reservoir }, options.Backend);
-        _feed = new TrainingFeed(model, options.Inputs, _sync, _learner);
+        _feed = new TrainingFeed(_learner, options.Inputs, _sync);
     }
 
     /// <summary>The settings used, once <see cref="Fit"/> has run.</summary>

@@ -33,6 +33,9 @@ internal sealed class TrainingJob
 
     public bool IsPaper => Given.Training.Method == TrainingMethod.Paper;
 
+    /// <summary>The paper has no model noise, and a user who gave some has said how much.</summary>
+    public bool NoiseIsOpen => !IsPaper && Given.Filter is { ModelNoise: null, RelativeNoise: null };
+
     public FilterSettings DefaultFilter { get; }
 
     public Climate Climate { get; }
@@ -62,19 +65,19 @@ internal sealed class TrainingJob
     public FilterSetup Setup(Model cycled, FilterSettings settings) =>
         new(cycled, Measurement, settings, Climate, Options.Backend, Given.Seed) { CustomAnalysis = Options.CreateAnalysis };
 
-    public EnsembleFilter NewFilter(FilterSetup setup)
+    public EnsembleFilter NewFilter(FilterSetup setup, int firstRow = 0)
     {
         var filter = new EnsembleFilter(setup);
-        if (Options.FirstBackground is not null)
+        if (Options.FirstBackground is not null && firstRow == 0)
             filter.Start(Options.FirstBackground);
         return filter;
     }
 
     /// <summary>Assimilates from the row where the filter stands up to <paramref name="endRow"/>. Only a named stage reports progress.</summary>
-    public EnsembleFilter Run(EnsembleFilter filter, int endRow, string? stage, AnalysisObserver? afterRow)
+    public EnsembleFilter Run(EnsembleFilter filter, int endRow, string? stage, AnalysisObserver? afterRow, int firstRow = 0)
     {
         int reportEvery = Math.Max(1, endRow / 100);
-        for (int row = (int)filter.Rows; row < endRow; row++)
+        for (int row = firstRow + (int)filter.Rows; row < endRow; row++)
         {
             Options.Cancellation.ThrowIfCancellationRequested();
             filter.Assimilate(Readings[row], Inputs(row));
@@ -84,6 +87,12 @@ internal sealed class TrainingJob
         }
 
         return filter;
+    }
+
+    public Score Traced(object candidate, Score score)
+    {
+        Options.OnTrial?.Invoke(candidate, score.Value);
+        return score;
     }
 
     public void Report(string stage, double fraction) => Options.Progress?.Report(new(stage, fraction));

@@ -27,7 +27,7 @@ internal sealed class TrainingRun(TrainingJob job, TrainingPlan plan)
 
     private Forecaster Iterate()
     {
-        var learner = job.Log.Time("train", () => new ReadoutLearner(HybridLayout.Draw(plan.Corrected, plan.Settings, plan.Scaling, job.IsPaper ? null : job.InputScaling), job.Options.Backend));
+        var learner = job.Log.Time("train", () => new ReadoutLearner(plan.Layout(job, plan.Settings.Reservoir), job.Options.Backend));
         HybridModel? hybrid = null;
         for (int iteration = 1; ; iteration++)
         {
@@ -48,7 +48,8 @@ internal sealed class TrainingRun(TrainingJob job, TrainingPlan plan)
         int sync = _settings.Sync!.Value;
         AnalysisObserver? observer = iteration == _settings.Iterations || job.Options.ObserveEveryPass ? job.Options.OnAnalysis : null;
         EnsembleFilter filter = job.NewFilter(plan.Setup(job, hybrid) with { Lag = _settings.Smoothing!.Value });
-        var feed = new TrainingFeed(job.Model, job.Options.Inputs, sync, learner);
+        var feed = new TrainingFeed(learner, job.Options.Inputs, sync);
+        var states = new SmoothedStates(filter, feed);
 
         // The synchronisation does not use the readout, so later iterations can take up its states, unless its rows must be shown again.
         bool reusesSync = hybrid is not null && observer is null && _settings.Smoothing == 0 && sync > 0;
@@ -63,12 +64,13 @@ internal sealed class TrainingRun(TrainingJob job, TrainingPlan plan)
         {
             observer?.Invoke(row, mean);
             learning -= Stopwatch.GetTimestamp();
-            feed.Follow(filter);
+            states.Follow();
             learning += Stopwatch.GetTimestamp();
             if (reusesSync && row == sync - 1 && iteration < _settings.Iterations)
                 SaveSynchronised(filter, learner);
         });
-        feed.Finish(filter);
+        states.Finish();
+        learner.Reduce();
         if (learner.Samples == 0)
             throw new NumericalException("No row after training.sync could be learnt from: the readings are missing there, or the filter never found the state.");
 

@@ -1,38 +1,95 @@
 namespace MlDaFast;
 
-/// <summary>Decides the settings that the user left open.</summary>
+/// <summary>Decides the settings that the user left open, stage by stage, from the training rows alone.</summary>
 internal static class Tuner
 {
-    public static FilterSettings ChooseFilter(TrainingJob job) => job.DefaultFilter;
+    /// <summary>With fewer rows than this, a held-out fifth says nothing.</summary>
+    private const int LeastRows = 100;
+
+    public static FilterSettings ChooseFilter(TrainingJob job) =>
+        job.Readings.Rows < LeastRows ? job.DefaultFilter : ChooseBaseline(job, new HeldOut(job), job.FilterModel).Filter;
 
     public static TrainingPlan Plan(TrainingJob job)
     {
+        TrainingPlan plan = TrainingPlan.Untuned(job, job.DefaultFilter);
+        if (job.IsPaper && !PaperHasOpenSettings(job.Given))
+            return plan;
+        RequireRows(job);
+        return job.Log.Time("tune", () => Tune(job));
+    }
+
+    public static void RequireRows(TrainingJob job)
+    {
+        if (job.Readings.Rows < LeastRows)
+            Require.Fail($"There are too few rows to choose settings from: {job.Readings.Rows}, where at least {LeastRows} are needed. Give more rows, or give every setting with training.method = \"paper\".");
+    }
+
+    public static Candidate ChooseBaseline(TrainingJob job, HeldOut heldOut, Model forecasting)
+    {
+        job.Report("choosing the filter's settings", 0);
+        (FilterSettings filter, Score score) = new FilterSearch(job, heldOut, job.Given.Filter.Inflation is null, job.NoiseIsOpen).Explore(job.FilterModel, forecasting, job.DefaultFilter);
+        return new(forecasting, filter, score);
+    }
+
+    private static bool PaperHasOpenSettings(HybridSettings given) =>
+        given.Filter.Inflation is null || given.Training.Ridge is null || given.Reservoir.InputScale is null || given.Reservoir.SpectralRadius is null;
+
+    private static TrainingPlan Tune(TrainingJob job)
+    {
+        var heldOut = new HeldOut(job);
         TrainingSettings given = job.Given.Training;
-        FilterSettings filter = ChooseFilter(job);
-        int rows = job.Readings.Rows, iterations = given.Iterations ?? 1;
-        var settings = job.Given with
-        {
-            Filter = filter,
-            Reservoir = Defaults.Fill(job.Given.Reservoir, job.Model, given.Method, rows),
-            Training = given with
-            {
-                Sync = given.Sync ?? Defaults.Sync(rows),
-                Ridge = given.Ridge ?? 1,
-                Iterations = iterations,
-                Smoothing = given.Smoothing ?? 0,
-                Polynomial = 0,
-                Correction = given.Correction ?? 1,
-                Cycling = given.Cycling ?? (iterations > 1 ? Cycling.Hybrid : Cycling.Model),
-                FirstInflation = given.FirstInflation ?? filter.Inflation,
-                FirstNoise = given.FirstNoise ?? filter.RelativeNoise,
-                HybridInflation = given.HybridInflation ?? filter.Inflation,
-                HybridNoise = given.HybridNoise ?? filter.RelativeNoise,
-                RefitEvery = given.Online ? given.RefitEvery ?? 256 : null,
-            },
-        };
-        var moments = new RunningMoments(job.Model.Dimension);
+        Candidate baseline = ChooseBaseline(job, heldOut, job.Model), corrected = baseline;
+        TrainingPlan plan = TrainingPlan.Untuned(job, baseline.Filter);
         if (!job.IsPaper)
-            job.Run(job.NewFilter(job.Setup(job.FilterModel, filter)), Math.Min(rows, 4000), null, (_, mean) => moments.Add(mean));
-        return new(settings, job.Model, job.IsPaper ? null : moments.Summarise(job.Model));
+        {
+            plan = plan with { Scaling = Survey(job, heldOut, baseline.Filter) };
+            var filters = new FilterSearch(job, heldOut, (given.FirstInflation ?? job.Given.Filter.Inflation) is null, job.NoiseIsOpen && given.FirstNoise is null);
+            if (!given.ReservoirAlone && job.Options.FilterModel is null)
+                corrected = new PolynomialSearch(job, heldOut, filters, plan.Scaling).Choose(baseline with { Filter = plan.FirstFilter });
+            plan = plan.WithCorrected(job, corrected);
+        }
+
+        HybridModel? hybrid = null;
+        if (given.Correction != 0)
+        {
+            job.Report("choosing the reservoir", 0);
+            var search = new ReservoirSearch(job, heldOut, plan, corrected.Score);
+            (plan, hybrid) = (search.Choose(), search.Hybrid);
+        }
+
+        if (job.IsPaper)
+            return plan;
+        NoteDropped(job, plan);
+        job.Report("calibrating the spread", 0);
+        double[] baselineFactors = SpreadCalibration.Find(job, heldOut, job.Setup(job.FilterModel, baseline.Filter), job.Model);
+        Model forecasting = hybrid ?? plan.Corrected;
+        FilterSetup cycling = plan.Setup(job, plan.Training.Cycling == Cycling.Hybrid ? hybrid : null);
+        return plan with
+        {
+            BaselineSpreadFactors = baselineFactors,
+            HybridSpreadFactors = forecasting == job.Model && cycling.Settings == baseline.Filter ? baselineFactors : SpreadCalibration.Find(job, heldOut, cycling, forecasting),
+        };
+    }
+
+    private static Moments Survey(TrainingJob job, HeldOut heldOut, FilterSettings filter)
+    {
+        FilterSetup setup = job.Setup(job.FilterModel, filter);
+        if (Track.Record(job, setup, heldOut.FitRow, heldOut.EndRow) is { } track)
+            return track.Summarise(job.Model, heldOut.WarmUp);
+
+        // Run from the first row, so that the error names the row as the user counts it.
+        var moments = new RunningMoments(job.Model.Dimension);
+        job.Run(job.NewFilter(setup), heldOut.EndRow, null, (_, mean) => moments.Add(mean));
+        return moments.Summarise(job.Model);
+    }
+
+    private static void NoteDropped(TrainingJob job, TrainingPlan plan)
+    {
+        if (plan.Training.Correction != 0 || job.Given.Training.Correction == 0)
+            return;
+        if (plan.Corrected == job.Model)
+            job.Log.Note($"No correction clearly beat the model on held-out rows, so none is applied: the hybrid is the model.");
+        else
+            job.Log.Note($"The polynomial correction left the reservoir nothing that helped on held-out rows, so the reservoir is dropped.");
     }
 }

@@ -1,0 +1,63 @@
+namespace MlDaFast;
+
+/// <summary>Chooses a filter's open settings by the skill of the forecasts that start from its analyses.</summary>
+internal sealed class FilterSearch(TrainingJob job, HeldOut heldOut, bool inflationOpen, bool noiseOpen)
+{
+    private static readonly double[] s_inflations = [1.002, 1.005, 1.01, 1.02, 1.04, 1.07, 1.12, 1.2, 1.35, 1.6, 2, 2.8];
+    private static readonly double[] s_noises = [0, 1e-7, 1e-6, 1e-5, 1e-4, 3e-4, 1e-3, 3e-3, 0.01, 0.02, 0.04, 0.08, 0.16];
+    private static readonly double[] s_lineRadii = [2, 4, 8, 12], s_planeRadii = [1.5, 2, 3, 4];
+
+    /// <summary>A search from nothing. It also sets the held-out horizon, and chooses the members and the localization.</summary>
+    public (FilterSettings Settings, Score Score) Explore(Model cycled, Model forecasting, FilterSettings start)
+    {
+        // Inflation and noise can stand in for each other, so each is scanned alone before they are refined together.
+        Search<FilterSettings> coarse = Begin(cycled, forecasting, start);
+        if (inflationOpen)
+            coarse.Try(s_inflations.Where((_, i) => i % 2 == 1).Select(inflation => start with { Inflation = inflation }));
+        if (noiseOpen)
+            coarse.Try(s_noises.Where((_, i) => i % 2 == 0 && i > 2).Select(noise => start with { Inflation = inflationOpen ? 1.02 : start.Inflation, RelativeNoise = noise }));
+        heldOut.FitHorizon(job.Setup(cycled, coarse.Best), forecasting);
+
+        Search<FilterSettings> search = Begin(cycled, forecasting, coarse.Best);
+        bool reshaped = job.Given.Filter.Localization is null && start.Localization > 0 && search.Climb(
+            job.Model.Domain.WholeGrid!.Height > 1 ? s_planeRadii : s_lineRadii, settings => settings.Localization!.Value, (settings, radius) => settings with { Localization = radius });
+        Descend(search);
+        if (job.Given.Filter.Members is null && job.Options.FirstBackground is null && start.Localization == 0)
+        {
+            while (search.Best.Members <= Math.Max(32, Math.Min(job.Model.Dimension, 256)) && search.Try([search.Best with { Members = 2 * search.Best.Members }], clearly: true))
+                reshaped = true;
+        }
+
+        if (reshaped)
+            Descend(search);
+        return (search.Best, search.Score);
+    }
+
+    /// <summary>A search of the inflation and the noise near settings that suited a similar model.</summary>
+    public (FilterSettings Settings, Score Score) Refine(Model cycled, Model forecasting, FilterSettings start)
+    {
+        Search<FilterSettings> search = Begin(cycled, forecasting, start);
+        Descend(search);
+        return (search.Best, search.Score);
+    }
+
+    private static double Below(double[] ladder, double? value) => ladder.LastOrDefault(rung => rung < value, ladder[0]);
+
+    private Search<FilterSettings> Begin(Model cycled, Model forecasting, FilterSettings start) =>
+        new(job, start, settings => heldOut.Judge(job.Setup(cycled, settings), forecasting));
+
+    private void Descend(Search<FilterSettings> search)
+    {
+        // A better model wants less of both, and stepping down the two together gets there in half the trials.
+        while (inflationOpen && noiseOpen && search.Try([search.Best with { Inflation = Below(s_inflations, search.Best.Inflation), RelativeNoise = Below(s_noises, search.Best.RelativeNoise) }]))
+        {
+        }
+
+        for (bool moved = true; moved;)
+        {
+            if (inflationOpen)
+                search.Climb(s_inflations, settings => settings.Inflation!.Value, (settings, inflation) => settings with { Inflation = inflation });
+            moved = noiseOpen && search.Climb(s_noises, settings => settings.RelativeNoise!.Value, (settings, noise) => settings with { RelativeNoise = noise });
+        }
+    }
+}

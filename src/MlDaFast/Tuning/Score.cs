@@ -1,0 +1,30 @@
+namespace MlDaFast;
+
+/// <summary>How well forecasts from some starts met the readings that followed. Lower is better.</summary>
+/// <param name="PerStart">Each forecast's mean logarithm of its squared error.</param>
+/// <param name="ValidLeads">The median valid time, in rows.</param>
+internal sealed record Score(double[] PerStart, int ValidLeads)
+{
+    /// <summary>Neighbouring forecasts share their rows, so the starts are judged in this many runs.</summary>
+    private const int Runs = 8;
+
+    /// <summary>About 1% in the error: a smaller gain is not worth a more complicated model, however certain.</summary>
+    private const double LeastGain = 0.02;
+
+    /// <summary>A gain too small to go on searching for.</summary>
+    public const double Negligible = 0.004;
+
+    public static Score Failed { get; } = new([double.PositiveInfinity], 0);
+
+    public double Value { get; } = PerStart.Average();
+
+    /// <summary>Whether this is better than a score on the same starts by more than chance would explain.</summary>
+    public bool Beats(Score other, double standardErrors = 1)
+    {
+        if (PerStart.Length != other.PerStart.Length || !double.IsFinite(Value + other.Value))
+            return Value < other.Value;
+        double[] gains = [.. PerStart.Zip(other.PerStart, (own, others) => others - own).Chunk((PerStart.Length + Runs - 1) / Runs).Select(run => run.Average())];
+        double gain = other.Value - Value, variance = gains.Sum(each => (each - gain) * (each - gain)) / Math.Max(gains.Length * (gains.Length - 1), 1);
+        return gain > Math.Max(LeastGain, standardErrors * Math.Sqrt(variance));
+    }
+}
