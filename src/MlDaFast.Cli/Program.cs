@@ -11,10 +11,16 @@ internal static class Program
     {
         var root = new RootCommand("Forecasts a system from an imperfect model and partial, noisy measurements.")
         {
+            SimulateCommand.Create(terminal),
+            AssimilateCommand.Create(terminal),
+            TrainCommand.Create(terminal),
+            ForecastCommand.Create(terminal),
+            BacktestCommand.Create(terminal),
             ReproduceCommand.Create(terminal),
             InfoCommand.Create(terminal),
         };
 
+        HelpExamples.AddTo(root);
         ParseResult parsed = root.Parse(arguments, new ParserConfiguration { ResponseFileTokenReplacer = null });
         return ExitStatus.Of(terminal, () => Invoke(parsed, terminal));
     }

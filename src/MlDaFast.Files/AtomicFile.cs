@@ -52,8 +52,10 @@ internal sealed class AtomicFile : IDisposable
     /// <summary>The full path of the file that <paramref name="path"/> names, through any symbolic link.</summary>
     public static string Resolve(string path)
     {
-        var file = new FileInfo(path);
-        return (file.LinkTarget is null ? file : file.ResolveLinkTarget(returnFinalTarget: true)!).FullName;
+        var file = new FileInfo(Path.TrimEndingDirectorySeparator(path));
+        if (file.DirectoryName is { } folder)
+            file = new FileInfo(Path.Combine(Resolve(folder), file.Name));
+        return file.LinkTarget is null ? file.FullName : Resolve(file.ResolveLinkTarget(returnFinalTarget: true)!.FullName);
     }
 
     /// <summary>Removes every unfinished file, for a process that is about to end without unwinding.</summary>

@@ -21,7 +21,7 @@ internal sealed class SharedOptions
     {
         Description = "The kernels; 'mlda info' lists those present.",
         DefaultValueFactory = _ => "simd",
-    }.AcceptOnlyFromAmong("auto", "simd", "reference", "mkl", "openblas");
+    }.AcceptOnlyFromAmong([.. NativeBackends.Names]);
 
     public Option<bool> Json { get; } = new("--json") { Description = "Prints the result as one JSON object." };
 
@@ -41,7 +41,11 @@ internal sealed class SharedOptions
         },
     };
 
+    /// <summary>An option that names a file.</summary>
+    public static Option<string?> File(string name, string description, string helpName = "FILE", bool required = false) =>
+        new(name) { Description = description, HelpName = helpName, Required = required };
+
     /// <summary>The backend that <c>--backend</c> and <c>--threads</c> ask for.</summary>
     public Backend GetBackend(ParseResult parsed) =>
-        Backends.Named(parsed.GetValue(BackendName) ?? "simd").WithThreads(parsed.GetValue(Threads) ?? Environment.ProcessorCount);
+        NativeBackends.Get(parsed.GetValue(BackendName) ?? "simd").WithThreads(parsed.GetValue(Threads) ?? Environment.ProcessorCount);
 }

@@ -4,6 +4,7 @@ namespace MlDaFast.Cli;
 
 /// <summary>A command's streams: results go to <see cref="Out"/>; warnings, errors and progress go to <see cref="Error"/>.</summary>
 internal sealed class Terminal(Func<Stream> openInput, TextWriter output, TextWriter error, bool showsProgress, CancellationToken cancellation)
+    : IProgress<TrainingProgress>
 {
     private const int BarWidth = 30;
     private const int LabelWidth = 36;
@@ -25,13 +26,20 @@ internal sealed class Terminal(Func<Stream> openInput, TextWriter output, TextWr
 
     public TextWriter Error => error;
 
+    /// <summary>The bytes beneath <see cref="Out"/>, for a table that is written to <c>-</c>.</summary>
+    public Stream OutBytes { get; init; } = Stream.Null;
+
     /// <summary>Set by Ctrl-C and SIGTERM.</summary>
     public CancellationToken Cancellation => cancellation;
 
     public static Terminal OfProcess(CancellationToken cancellation) => new(
-        Console.OpenStandardInput, Open(Console.OpenStandardOutput()), Open(Console.OpenStandardError()), !Console.IsErrorRedirected, cancellation);
+        Console.OpenStandardInput, Open(Console.OpenStandardOutput()), Open(Console.OpenStandardError()), !Console.IsErrorRedirected, cancellation)
+    {
+        OutBytes = Console.OpenStandardOutput(),
+    };
 
-    public Stream OpenInput() => openInput();
+    /// <summary>Standard input, whose wait for a line ends on <see cref="Cancellation"/>.</summary>
+    public Stream OpenInput() => new InterruptibleInput(openInput(), cancellation);
 
     /// <summary>The same terminal printing nothing, for all but the first of several processes.</summary>
     public Terminal Silenced() => new(openInput, TextWriter.Null, TextWriter.Null, showsProgress: false, cancellation);
@@ -54,6 +62,8 @@ internal sealed class Terminal(Func<Stream> openInput, TextWriter output, TextWr
             (_lastDrawn, _drawnLength) = (Stopwatch.GetTimestamp(), line.Length);
         }
     }
+
+    void IProgress<TrainingProgress>.Report(TrainingProgress value) => ShowProgress(value.Stage, value.Fraction);
 
     public void ClearProgress()
     {

@@ -42,7 +42,7 @@ internal static unsafe class LaneFunctions
             case Operation.Min: TensorPrimitives.Min(first, second, new(result, lanes)); return;
             case Operation.Max: TensorPrimitives.Max(first, second, new(result, lanes)); return;
             case Operation.Log: TensorPrimitives.Log(first, new(result, lanes)); return;
-            case Operation.Tanh:
+            case Operation.Tanh: VectorMath.Tanh(first, new(result, lanes)); return;
             case Operation.Power: ApplyPlainly(operation, result, a, b, members, from: 0); return;
         }
 

@@ -35,6 +35,8 @@ internal sealed record Setting(string Table, string Key, Func<HybridSettings, ob
         Training("polynomial", s => s.Polynomial, (s, e) => s with { Polynomial = e.Integer() }),
         Training("correction", s => s.Correction, (s, e) => s with { Correction = e.Number() }),
         Training("cycling", s => s.Cycling, (s, e) => s with { Cycling = Choose<Cycling>(e) }),
+        Training("first_inflation", s => s.FirstInflation, (s, e) => s with { FirstInflation = e.Number() }),
+        Training("first_noise", s => s.FirstNoise, (s, e) => s with { FirstNoise = e.Number() }),
         Training("hybrid_inflation", s => s.HybridInflation, (s, e) => s with { HybridInflation = e.Number() }),
         Training("hybrid_noise", s => s.HybridNoise, (s, e) => s with { HybridNoise = e.Number() }),
         Training("online", s => s.Online, (s, e) => s with { Online = e.Flag() }),

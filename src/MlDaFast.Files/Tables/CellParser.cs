@@ -22,7 +22,7 @@ internal sealed class CellParser(TableFormat format, char separator)
     private (string Text, int Line)? _firstComma;
 
     // Spreadsheets separate with semicolons because their commas are decimal.
-    private bool _commaIsCertain = separator == ';';
+    private bool _commaIsCertain = separator == ';' || format.FallbackDecimal == ',';
 
     /// <summary>Whether a cell is a usual spelling of a missing value. Fortran fills a field that is too narrow with stars.</summary>
     public static bool IsMissing(ReadOnlySpan<char> cell) => s_missing.Contains(cell) || !cell.ContainsAnyExcept('*');

@@ -23,6 +23,9 @@ internal sealed record TableFormat
 
     public char? Decimal { get; init; }
 
+    /// <summary>The decimal mark to assume if the table leaves it in doubt.</summary>
+    public char? FallbackDecimal { get; init; }
+
     public Encoding? Encoding { get; init; }
 
     /// <summary>More spellings of a missing value.</summary>
@@ -36,6 +39,9 @@ internal sealed record TableFormat
 
     /// <summary>Whether a table without a header may hold exactly the wanted columns, in order.</summary>
     public bool HeaderIsOptional { get; init; }
+
+    /// <summary>Whether rows are answered as they arrive, so that an empty one cannot wait to see if it ends the table.</summary>
+    public bool IsLive { get; init; }
 
     public static TableFormat Read(Section? data, double modelStep)
     {
@@ -54,6 +60,9 @@ internal sealed record TableFormat
             Columns = Texts(data?["columns"]),
         };
     }
+
+    /// <summary>The format of a table beside the data, such as a truth. It may come from another program, so its layout is found afresh.</summary>
+    public TableFormat ForOtherTable() => new() { ModelStep = ModelStep, Step = Step, TimeFormat = TimeFormat, Missing = Missing, Time = Time is [] ? Time : null, FallbackDecimal = Decimal };
 
     private static string[]? Texts(Entry? entry) => entry?.Items().Select(item => item.Text()).ToArray();
 

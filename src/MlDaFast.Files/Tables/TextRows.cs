@@ -41,7 +41,7 @@ internal sealed class TextRows : RowSource
 
     public override bool TryRead(Span<double> row)
     {
-        if (_waiting is null && TryReadNextLine(row))
+        if (_waiting is null && _emptyRows == 0 && TryReadNextLine(row))
             return true;
         if (_emptyRows > 0)
         {
@@ -82,7 +82,7 @@ internal sealed class TextRows : RowSource
     private bool TryReadNextLine(Span<double> row)
     {
         int blanks = 0, empties = 0;
-        while (_lines.TryRead(out ReadOnlySpan<char> line))
+        while (!(_format.IsLive && blanks + empties > 0) && _lines.TryRead(out ReadOnlySpan<char> line))
         {
             if (line.IsWhiteSpace() && !line.Contains(_header.Separator == '\t' ? '\t' : '\0'))
             {
@@ -112,6 +112,7 @@ internal sealed class TextRows : RowSource
                 return true;
         }
 
+        _emptyRows = _format.IsLive ? blanks + empties : 0;
         return false;
     }
 

@@ -12,9 +12,10 @@ internal sealed record Mlda(int Status, string Out, string Error)
 
     public static Mlda Run(string[] arguments, string input, CancellationToken cancellation)
     {
-        using StringWriter output = new(), error = new();
-        var terminal = new Terminal(() => new MemoryStream(Encoding.UTF8.GetBytes(input)), output, error, showsProgress: false, cancellation);
-        return new(Program.Run(arguments, terminal), output.ToString(), error.ToString());
+        using var bytes = new MemoryStream();
+        using TextWriter output = new StreamWriter(bytes) { AutoFlush = true }, error = new StringWriter();
+        var terminal = new Terminal(() => new MemoryStream(Encoding.UTF8.GetBytes(input)), output, error, showsProgress: false, cancellation) { OutBytes = bytes };
+        return new(Program.Run(arguments, terminal), Encoding.UTF8.GetString(bytes.ToArray()), error.ToString());
     }
 
     public static Mlda Succeeds(params string[] arguments)

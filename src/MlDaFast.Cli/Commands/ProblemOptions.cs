@@ -1,0 +1,27 @@
+using System.CommandLine;
+using MlDaFast.Files;
+
+namespace MlDaFast.Cli.Commands;
+
+/// <summary>The arguments and options of the commands that start from a problem file.</summary>
+internal sealed class ProblemOptions
+{
+    public Argument<string> ProblemFile { get; } = new("PROBLEM") { Description = "The problem file (TOML): the model, what is measured, and any settings." };
+
+    public Argument<string> DataFile { get; } = new("DATA") { Description = "The measurements (CSV or .npy), one row for each dt." };
+
+    public SharedOptions Shared { get; } = new();
+
+    /// <summary>A command that takes the problem, the data if it reads any, its own options, and then the shared ones.</summary>
+    public Command CreateCommand(string name, string description, bool readsData, params Option[] own)
+    {
+        var command = new Command(name, description) { ProblemFile };
+        if (readsData)
+            command.Add(DataFile);
+        foreach (Option option in (Option[])[.. own, Shared.Set, Shared.Seed, Shared.Threads, Shared.BackendName, Shared.Json])
+            command.Add(option);
+        return command;
+    }
+
+    public Problem Load(ParseResult parsed) => Problem.Load(parsed.GetRequiredValue(ProblemFile), parsed.GetValue(Shared.Set));
+}

@@ -1,0 +1,24 @@
+using System.CommandLine;
+
+namespace MlDaFast.Cli.Distributed;
+
+/// <summary>This process's share of a problem. This base class is all of it.</summary>
+internal class Partition
+{
+    /// <summary>Whether this process writes the files. Every process makes the same calls; the others' bytes go nowhere.</summary>
+    public virtual bool Writes => true;
+
+    /// <summary>Makes <paramref name="run"/> the action of a command that can be split over processes.</summary>
+    public static void SetAction(Command command, Terminal terminal, Action<ParseResult, Terminal, Partition> run) =>
+        command.SetAction(parsed => run(parsed, terminal, new Partition()));
+
+    /// <summary>Divides the problem, and gives the share of its measurement. It is called once, before the others.</summary>
+    public virtual Measurement Divide(Model model, Measurement measurement, HybridSettings settings) => measurement;
+
+    /// <summary>The share of the problem's model, or of another on the same grid.</summary>
+    public virtual Model Select(Model model) => model;
+
+    public virtual Series SelectReadings(Series readings) => readings;
+
+    public virtual Series SelectStates(Series states) => states;
+}
