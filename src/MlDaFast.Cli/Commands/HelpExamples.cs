@@ -7,7 +7,7 @@ namespace MlDaFast.Cli.Commands;
 /// <summary>Adds examples below the help that the library prints.</summary>
 internal sealed class HelpExamples(HelpAction help) : SynchronousCommandLineAction
 {
-    private const string FirstTry = "mlda backtest examples/lorenz63.toml examples/lorenz63.csv --train 14000 --steps 1000 --every 50";
+    private const string FirstTry = "mlda backtest examples/convection.toml examples/convection.csv --train 6000 --steps 400 --every 20";
 
     public override bool ClearsParseErrors => true;
 
@@ -30,13 +30,13 @@ internal sealed class HelpExamples(HelpAction help) : SynchronousCommandLineActi
     {
         _ when command is RootCommand => [FirstTry, "mlda train --help"],
         "simulate" => ["mlda simulate examples/lorenz63.toml --set model.parameters.epsilon=0 --steps 20000 --out data.csv --truth truth.csv"],
-        "assimilate" => ["mlda assimilate examples/lorenz63.toml examples/lorenz63.csv --out states.csv"],
-        "train" => ["mlda train examples/lorenz63.toml examples/lorenz63.csv --out lorenz.mlda"],
+        "assimilate" => ["mlda assimilate examples/convection.toml examples/convection.csv --out states.csv"],
+        "train" => ["mlda train examples/convection.toml examples/convection.csv --out convection.mlda"],
         "forecast" =>
         [
-            "mlda forecast lorenz.mlda --steps 300 --out forecast.csv --quantiles 0.05,0.95",
-            "mlda forecast lorenz.mlda today.csv --steps 300 --out forecast.csv --save lorenz.mlda",
-            "tail -n +1 -f log.csv | mlda forecast lorenz.mlda - --steps 50 --out -",
+            "mlda forecast convection.mlda --steps 300 --out forecast.csv --quantiles 0.05,0.95",
+            "mlda forecast convection.mlda today.csv --steps 300 --out forecast.csv --save convection.mlda",
+            "tail -n +1 -f log.csv | mlda forecast convection.mlda - --steps 50 --out -",
         ],
         "backtest" => [$"{FirstTry} --report skill.html"],
         _ => [],

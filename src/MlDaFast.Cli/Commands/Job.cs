@@ -37,7 +37,7 @@ internal sealed class Job : IDisposable
             Settings = settings,
             Backend = Summary.Backend,
             Inputs = inputs,
-            FilterModel = Problem.FilterModel is { } other ? partition.Select(other) : null,
+            FilterModel = SelectFilterModel(),
             Progress = terminal,
             Cancellation = terminal.Cancellation,
         };
@@ -80,7 +80,16 @@ internal sealed class Job : IDisposable
     {
         if (Problem.Estimated.Count == 0)
             return;
-        throw new NotSupportedException($"model.estimate is not available yet ({rows} rows).");
+        long began = Stopwatch.GetTimestamp();
+        double[] guess = [.. Problem.Estimated.Select(name => Problem.Parameters[name])];
+        ParameterEstimate[] estimates = ParameterEstimator.Estimate(
+            values => _partition.Select(Problem.CreateModel(values)), guess, Measurement, Readings.Slice(0, rows), Options);
+        Summary.AddEstimates(Problem.Estimated.Zip(estimates));
+        Summary.AddSeconds("estimate", began);
+
+        Problem = Problem.WithEstimates([.. estimates.Select(estimate => estimate.Value)]);
+        Model = _partition.Select(Problem.Model);
+        Options = Options with { FilterModel = SelectFilterModel() };
     }
 
     /// <summary>Puts the files in place, unless the run was interrupted.</summary>
@@ -94,6 +103,8 @@ internal sealed class Job : IDisposable
     }
 
     public void Dispose() => Outputs.Dispose();
+
+    private Model? SelectFilterModel() => Problem.FilterModel is { } other ? _partition.Select(other) : null;
 
     private void CheckReadings(Series readings, string file)
     {

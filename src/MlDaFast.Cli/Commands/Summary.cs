@@ -8,6 +8,7 @@ namespace MlDaFast.Cli.Commands;
 internal sealed class Summary(Terminal terminal, bool asJson, Backend backend)
 {
     private readonly OrderedDictionary<string, double> _seconds = [];
+    private readonly List<(string Name, ParameterEstimate Estimate)> _estimates = [];
 
     public Backend Backend => backend;
 
@@ -15,8 +16,6 @@ internal sealed class Summary(Terminal terminal, bool asJson, Backend backend)
     public bool IsSilent { get; set; }
 
     public List<string> Notes { get; } = [];
-
-    public List<(string Name, double Value, double Deviation)> Estimates { get; } = [];
 
     public static void WriteHealth(Utf8JsonWriter json, FilterHealth health)
     {
@@ -43,6 +42,13 @@ internal sealed class Summary(Terminal terminal, bool asJson, Backend backend)
             Add(stage, time);
     }
 
+    public void AddEstimates(IEnumerable<(string Name, ParameterEstimate Estimate)> estimates)
+    {
+        _estimates.AddRange(estimates);
+        Add(_estimates.Where(named => !double.IsFinite(named.Estimate.Deviation))
+            .Select(named => $"The readings say nothing about '{named.Name}'. Remove it from model.estimate."));
+    }
+
     /// <param name="text">The result in words.</param>
     /// <param name="writeJson">The result's own properties.</param>
     /// <param name="settings">The settings used, if the command has any.</param>
@@ -66,9 +72,13 @@ internal sealed class Summary(Terminal terminal, bool asJson, Backend backend)
 
         // The result comes last, where the eye finds it.
         if (settings is not null)
-            terminal.Out.WriteLine($"# The settings used; paste them into the problem file to keep them.\n{Setting.ToToml(settings, filterOnly)}");
-        foreach ((string name, double value, double deviation) in Estimates)
-            terminal.Out.WriteLine($"Estimated {name} = {value:G6} ± {deviation:G2} (one standard deviation).");
+        {
+            terminal.Out.WriteLine($"# The settings used, with --seed {settings.Seed}. To keep them, put these tables in the problem file.");
+            terminal.Out.WriteLine(Setting.ToToml(settings, filterOnly));
+        }
+
+        foreach ((string name, (double value, double deviation)) in _estimates)
+            terminal.Out.WriteLine($"Estimated {name} = {value:G6} ± {deviation:G2} (one standard error).");
         terminal.Out.WriteLine(text);
     }
 
@@ -99,10 +109,10 @@ internal sealed class Summary(Terminal terminal, bool asJson, Backend backend)
 
     private void WriteRun(Utf8JsonWriter json)
     {
-        if (Estimates.Count > 0)
+        if (_estimates.Count > 0)
         {
             json.WriteStartObject("estimates");
-            foreach ((string name, double value, double deviation) in Estimates)
+            foreach ((string name, (double value, double deviation)) in _estimates)
             {
                 json.WriteStartObject(name);
                 json.WriteFinite("value", value);
