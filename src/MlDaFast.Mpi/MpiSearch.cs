@@ -14,8 +14,8 @@ internal static class MpiSearch
     /// <summary>The number of processes that the launcher says it started, or 1.</summary>
     public static int LaunchedRanks => Number("OMPI_COMM_WORLD_SIZE") ?? Number("PMI_SIZE") ?? Number("SLURM_STEP_NUM_TASKS") ?? 1;
 
-    /// <summary>This process's rank as the launcher gives it, which is known even if MPI cannot start.</summary>
-    public static int LaunchedRank => Number("OMPI_COMM_WORLD_RANK") ?? Number("PMI_RANK") ?? Number("PMIX_RANK") ?? Number("SLURM_PROCID") ?? 0;
+    /// <summary>Whether the launcher started no process before this one on its node. That is known even if MPI cannot start.</summary>
+    public static bool IsFirstOnNode => (Number("OMPI_COMM_WORLD_LOCAL_RANK") ?? Number("MPI_LOCALRANKID") ?? Number("SLURM_LOCALID") ?? 0) == 0;
 
     /// <exception cref="DllNotFoundException">No usable library was found.</exception>
     public static MpiLibrary Load()
