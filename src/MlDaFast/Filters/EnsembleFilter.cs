@@ -10,8 +10,8 @@ public sealed class EnsembleFilter
     private const int MostRestarts = 6;
     private const int CalmRows = 10;
 
-    /// <summary>After so many rows with no reading, the ensemble's mean is no longer a path of the system.</summary>
-    private const int LongGap = 8;
+    /// <summary>The rows that a reservoir at rest must follow before its correction is used.</summary>
+    private const int SettlingRows = 50;
 
     /// <summary>A state this many typical variations from the start has blown up, though it is still finite.</summary>
     private const double Absurd = 1e8;
@@ -19,13 +19,13 @@ public sealed class EnsembleFilter
     private readonly Analysis _analysis;
     private readonly Sensor _sensor;
     private readonly InnovationMonitor _monitor;
+    private readonly Reliability _reliability = new();
     private readonly double[] _mean, _variance, _heldInputs;
     private readonly Ensemble? _inputLanes;
     private readonly bool _recovers;
     private bool _hasBackground;
     private long _lastRestart;
     private int _restarts;
-    private int _gapRows;
 
     /// <summary>Creates a filter. Open settings get plain defaults; <see cref="Assimilation.Run"/> chooses them from data instead.</summary>
     /// <exception cref="ArgumentException">A setting is out of range, or the measurement does not fit the model.</exception>
@@ -36,7 +36,8 @@ public sealed class EnsembleFilter
             Defaults.Fill(SettingsCheck.Check(settings ?? new(), model), model, measurement, TrainingMethod.Auto),
             Climate.Survey(model, measurement, null, seed),
             backend ?? Backend.Simd,
-            seed))
+            seed)
+        { Sync = SettlingRows })
     {
     }
 
@@ -90,7 +91,7 @@ public sealed class EnsembleFilter
     internal ReadOnlySpan<double> HeldInputs => _heldInputs;
 
     /// <summary>Whether the last analysis rests on readings that the filter was following, so that it is worth learning from.</summary>
-    internal bool IsReliable { get; private set; }
+    internal bool IsReliable => _reliability.OfLastRow;
 
     /// <summary>Gives the background for the first row, in place of a spread around the model's rough first state.</summary>
     /// <exception cref="ArgumentException">The shape is wrong, or a value is not finite.</exception>
@@ -110,7 +111,10 @@ public sealed class EnsembleFilter
     /// <param name="reading">The row's values. Those that are NaN or infinite are missing.</param>
     /// <param name="inputs">The row's known inputs, if the model has any. They act from this row to the next.</param>
     /// <exception cref="ArgumentException">A length is wrong or an input is not finite; the filter is unchanged.</exception>
-    /// <exception cref="NumericalException">The filter blew up, and could not or may not recover.</exception>
+    /// <exception cref="NumericalException">
+    /// The filter blew up. With <see cref="FilterSettings.Recovery"/>, it did so again and again; it is then left with
+    /// a fresh ensemble, and may be given more rows.
+    /// </exception>
     public void Assimilate(ReadOnlySpan<double> reading, ReadOnlySpan<double> inputs = default)
     {
         RequireRow(reading, inputs);
@@ -122,8 +126,9 @@ public sealed class EnsembleFilter
         while (!TryAnalyse(reading))
             Restart(reading);
 
-        IsReliable = _gapRows < LongGap && !(_recovers && Health.IsLost) && (_restarts == 0 || Rows - _lastRestart > CalmRows);
-        _gapRows = _monitor.Present > 0 ? 0 : Math.Min(_gapRows + 1, LongGap);
+        if (_recovers && _monitor.IsShocked)
+            _reliability.Upset();
+        _reliability.EndRow(hasReading: _monitor.Present > 0, isLost: _recovers && Health.IsLost);
         inputs.CopyTo(_heldInputs);
         Rows++;
     }
@@ -144,6 +149,7 @@ public sealed class EnsembleFilter
             other.Ensemble.CopyTo(Ensemble);
         other._heldInputs.CopyTo(_heldInputs, 0);
         other._mean.CopyTo(_mean, 0);
+        _monitor.CopyInnovations(other._monitor);
         Counters = other.Counters;
     }
 
@@ -151,7 +157,10 @@ public sealed class EnsembleFilter
     {
         Domain domain = Model.Domain;
         Setup.Export(snapshot);
-        snapshot.Add("ensemble", domain.GatherToFirst([.. Enumerable.Range(domain.FirstOwned, domain.OwnedCount).SelectMany(variable => Ensemble[variable].ToArray())]));
+        var members = new double[domain.OwnedCount * Ensemble.Members];
+        for (int i = 0; i < domain.OwnedCount; i++)
+            Ensemble[domain.FirstOwned + i].CopyTo(members.AsSpan(i * Ensemble.Members));
+        snapshot.Add("ensemble", domain.IsSplit ? domain.GatherToFirst(members) : members);
         snapshot.Add("mean", domain.GatherToFirst(_mean.AsSpan(domain.FirstOwned, domain.OwnedCount)));
         snapshot.Add("inputs", [.. _heldInputs]);
         snapshot.Add("counters", Counters);
@@ -174,11 +183,23 @@ public sealed class EnsembleFilter
     /// <summary>The scalar state, in its saved order.</summary>
     private double[] Counters
     {
-        get => [Rows, Health.Rejected, Health.LostRows, Health.Recoveries, Health.Fallbacks, Health.IsLost ? 1 : 0, _monitor.Surprise, _lastRestart, _restarts, _gapRows];
+        get =>
+        [
+            Rows, Health.Rejected, Health.LostRows, Health.Recoveries, Health.Fallbacks, Health.IsLost ? 1 : 0,
+            _monitor.Surprise, _lastRestart, _restarts, _hasBackground ? 1 : 0, .. _reliability.State,
+        ];
         set
         {
-            Health = new() { Rejected = (long)value[1], LostRows = (long)value[2], Recoveries = (long)value[3], Fallbacks = (long)value[4], IsLost = value[5] != 0 };
-            (Rows, _monitor.Surprise, _lastRestart, _restarts, _gapRows) = ((long)value[0], value[6], (long)value[7], (int)value[8], (int)value[9]);
+            Health = new()
+            {
+                Rejected = (long)value[1],
+                LostRows = (long)value[2],
+                Recoveries = (long)value[3],
+                Fallbacks = (long)value[4],
+                IsLost = value[5] != 0,
+            };
+            (Rows, _monitor.Surprise, _lastRestart, _restarts) = ((long)value[0], value[6], (long)value[7], (int)value[8]);
+            (_hasBackground, _reliability.State) = (value[9] != 0, value[10..]);
         }
     }
 
@@ -187,7 +208,8 @@ public sealed class EnsembleFilter
         Smoother.Remember(Rows - 1);
         _inputLanes?.Fill(_heldInputs);
         var hybrid = Stepper as IMemoryStepper;
-        if (hybrid is not null && Rows <= Setup.Sync)
+        bool settling = Rows <= Setup.Sync || (_restarts > 0 && Rows - _lastRestart <= Math.Min(Setup.Sync, SettlingRows));
+        if (hybrid is not null && settling)
             hybrid.Synchronise(Ensemble, _inputLanes);
         else
             Stepper.Step(Ensemble, _inputLanes);
@@ -198,15 +220,14 @@ public sealed class EnsembleFilter
 
     private bool TryAnalyse(ReadOnlySpan<double> reading)
     {
-        Ensemble predicted = _sensor.Predict(Ensemble);
+        Ensemble predicted = Predict();
         if (!_monitor.Inspect(predicted, reading, gated: !_monitor.IsLost))
             return false;
         bool lost = _monitor.IsLost;
-        Health = Health with { IsLost = lost, LostRows = Health.LostRows + (lost ? 1 : 0), Rejected = Health.Rejected + _monitor.Rejected };
         if (lost && _recovers)
         {
             Perturber.Widen(Ensemble, Rows, _monitor.RelativeError);
-            predicted = _sensor.Predict(Ensemble);
+            predicted = Predict();
             if (!_monitor.Inspect(predicted, reading, gated: true))
                 return false;
             (Health, _monitor.Surprise) = (Health with { Recoveries = Health.Recoveries + 1 }, 0);
@@ -228,8 +249,13 @@ public sealed class EnsembleFilter
             Model.Domain.Exchange(Smoother.Stack);
         }
 
-        return Model.Domain.Sum(failed || !Summarise() ? 1 : 0) == 0;
+        if (Model.Domain.Sum(failed || !Summarise() ? 1 : 0) > 0)
+            return false;
+        Health = Health with { IsLost = lost, LostRows = Health.LostRows + (lost ? 1 : 0), Rejected = Health.Rejected + _monitor.Rejected };
+        return true;
     }
+
+    private Ensemble Predict() => _recovers ? _sensor.PredictWhereDefined(Ensemble) : _sensor.Predict(Ensemble);
 
     /// <summary>Takes the mean; false if it has blown up.</summary>
     private bool Summarise()
@@ -237,10 +263,10 @@ public sealed class EnsembleFilter
         // Where no reading holds the spread down, inflation would grow it without end, so there it is taken back.
         bool limitsSpread = (_recovers || _monitor.Missing > 0) && _monitor.Present > 0 && Setup.Inflation > 1;
         Kernels.Rows.Moments(Ensemble, _mean, limitsSpread ? _variance : default);
-        double[] variation = Setup.Climate.Variation, start = Setup.Climate.Start;
+        double[] variation = Setup.Climate.Variation;
         for (int variable = 0; variable < _mean.Length; variable++)
         {
-            if (!(Math.Abs(_mean[variable] - start[variable]) <= (_recovers ? Absurd * variation[variable] : double.MaxValue)))
+            if (!(_recovers ? IsSound(variable) : double.IsFinite(_mean[variable])))
                 return false;
             if (limitsSpread && _variance[variable] > 2 * variation[variable] * variation[variable])
                 Kernels.Rows.ScaleSpread(Ensemble, variable, 1, 1 / Math.Sqrt(Setup.Inflation));
@@ -252,16 +278,45 @@ public sealed class EnsembleFilter
     private void Restart(ReadOnlySpan<double> reading)
     {
         (_restarts, _lastRestart) = (Rows - _lastRestart > CalmRows ? 1 : _restarts + 1, Rows);
-        if (!_recovers || _restarts > MostRestarts)
+        if (_recovers && _restarts <= MostRestarts)
         {
-            throw new NumericalException(
-                $"The filter blew up at row {Rows}: its state is no longer finite. Raise model.substeps or lower model.dt if the model is unstable, " +
-                "lower filter.inflation or filter.model_noise, or set filter.gate if the readings have wild outliers.");
+            StartAfresh(reading);
+            Health = Health with { Recoveries = Health.Recoveries + 1 };
+            return;
         }
 
+        NumericalException failure = BlownUp();
+        if (_recovers)
+        {
+            // A live service can then go on, once whatever caused this has passed.
+            StartAfresh(reading: []);
+            Kernels.Rows.Moments(Ensemble, _mean);
+            (_restarts, Health) = (1, Health with { IsLost = true });
+        }
+
+        throw failure;
+    }
+
+    private void StartAfresh(ReadOnlySpan<double> reading)
+    {
         Perturber.Start(Ensemble, _sensor, reading, Rows + _restarts);
         Smoother.Reset();
         (Stepper as IMemoryStepper)?.Forget();
-        (Health, _monitor.Surprise) = (Health with { Recoveries = Health.Recoveries + 1 }, 0);
+        _reliability.Upset();
+        _monitor.Surprise = 0;
     }
+
+    private NumericalException BlownUp()
+    {
+        Kernels.Rows.Moments(Ensemble, _mean);
+        bool stateIsSound = Model.Domain.Sum(Enumerable.Range(0, _mean.Length).All(IsSound) ? 0 : 1) == 0;
+        return new(stateIsSound && _monitor.Undefined > 0
+            ? $"The filter failed at row {Rows}: its state is finite, but the measurement of it is not. " +
+              "Check the measurement for a division by zero, or a root or logarithm of a negative number."
+            : $"The filter blew up at row {Rows}. Raise model.substeps or lower model.dt if the model is unstable, " +
+              "lower filter.inflation or filter.model_noise, or set filter.gate if the readings have wild outliers.");
+    }
+
+    private bool IsSound(int variable) =>
+        Math.Abs(_mean[variable] - Setup.Climate.Start[variable]) <= Absurd * Setup.Climate.Variation[variable];
 }

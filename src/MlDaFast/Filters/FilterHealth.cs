@@ -3,7 +3,7 @@ namespace MlDaFast;
 /// <summary>What has gone wrong in a filter since its first row.</summary>
 public readonly record struct FilterHealth
 {
-    /// <summary>The values that the gate has rejected.</summary>
+    /// <summary>The values rejected by the gate or, with recovery, for being a million times too large.</summary>
     public long Rejected { get; internal init; }
 
     /// <summary>The rows at which the readings had been far from the ensemble for some time.</summary>

@@ -14,6 +14,17 @@ internal sealed class InnovationMonitor(FilterSetup setup)
     private const double Smoothing = 0.125;
     private const double LostLevel = 0.3;
 
+    // A rejected value this many typical variations away is more likely a broken sensor than a lost state. It counts for
+    // so little that only a long run of them, from every sensor at once, crosses the level.
+    private const double WildVariations = 6;
+    private const double WildWeight = 1.0 / 3;
+
+    // The innovations are a shock if they exceed both the signal's size and this many deviations.
+    private const double ShockingDeviations = 10;
+
+    /// <summary>A value this many typical variations away is a file's mark for no data, and no filter could survive it.</summary>
+    public const double ImpossibleVariations = 1e6;
+
     private readonly double[] _innovations = new double[setup.Measurement.Count];
     private readonly double[] _deviations = new double[setup.Measurement.Count];
     private readonly double[] _accepted = new double[setup.Measurement.Count];
@@ -39,21 +50,37 @@ internal sealed class InnovationMonitor(FilterSetup setup)
 
     public int Rejected { get; private set; }
 
+    /// <summary>The present values whose prediction is not finite.</summary>
+    public int Undefined { get; private set; }
+
+    /// <summary>Whether the accepted values are so far off that the analysis will jump.</summary>
+    public bool IsShocked { get; private set; }
+
+    public void CopyInnovations(InnovationMonitor source)
+    {
+        source._innovations.CopyTo(_innovations, 0);
+        source._deviations.CopyTo(_deviations, 0);
+    }
+
     /// <summary>False if the prediction of a present value is not finite.</summary>
     public bool Inspect(Ensemble predicted, ReadOnlySpan<double> reading, bool gated)
     {
-        Domain domain = setup.Model.Domain;
-        Noise noise = setup.Measurement.Noise;
-        double gate = gated && setup.Settings.Gate is > 0 and double limit ? limit : double.PositiveInfinity, inflation = setup.Inflation;
-        double present = 0, missing = 0, surprising = 0, rejected = 0, broken = 0, squares = 0;
+        (Domain domain, Noise noise, double inflation) = (setup.Model.Domain, setup.Measurement.Noise, setup.Inflation);
+        double gate = gated && setup.Settings.Gate is > 0 and double limit ? limit : double.PositiveInfinity;
+        double impossible = setup.Settings.Recovery == true ? ImpossibleVariations : double.PositiveInfinity;
+        double[] variations = setup.Climate.ReadingVariation;
+        double present = 0, missing = 0, surprising = 0, rejected = 0, undefined = 0, squares = 0, shock = 0;
+        bool split = domain.IsSplit;
         Rows.Moments(predicted, _innovations, _deviations);
         for (int i = 0; i < reading.Length; i++)
         {
             double noiseDeviation = noise.Deviation(i), deviation = Math.Sqrt(inflation * _deviations[i] + noiseDeviation * noiseDeviation);
             bool isPresent = double.IsFinite(reading[i]);
             double innovation = isPresent ? reading[i] - _innovations[i] : double.NaN, size = Math.Abs(innovation);
-            (_innovations[i], _deviations[i], _accepted[i]) = (innovation, deviation, size > gate * deviation ? double.NaN : reading[i]);
-            if (domain.IsSplit && !domain.OwnsReading(i))
+            double scale = double.MaxNative(variations[i], deviation);
+            bool isRejected = size > gate * deviation || size > impossible * scale;
+            (_innovations[i], _deviations[i], _accepted[i]) = (innovation, deviation, isRejected ? double.NaN : reading[i]);
+            if (split && !domain.OwnsReading(i))
                 continue;
             if (!isPresent)
             {
@@ -61,24 +88,29 @@ internal sealed class InnovationMonitor(FilterSetup setup)
                 continue;
             }
 
-            double relative = double.MinNative(size / setup.Climate.ReadingVariation[i], 1);
+            double relative = double.MinNative(size / variations[i], 1);
             present++;
             squares += relative * relative;
+            undefined += double.IsFinite(deviation) ? 0 : 1;
+            if (isRejected)
+            {
+                // Rejections count as surprises, or a gate could lock a drifting filter out for good.
+                (rejected, surprising) = (rejected + 1, surprising + (size > WildVariations * scale ? WildWeight : 1));
+                continue;
+            }
+
+            double jolt = size / double.MaxNative(variations[i], ShockingDeviations * deviation);
+            shock += jolt * jolt;
             surprising += size > SurprisingDeviations * deviation && relative > SurprisingShareOfSignal ? 1 : 0;
-            rejected += size > gate * deviation ? 1 : 0;
-            broken += double.IsFinite(deviation) ? 0 : 1;
         }
 
-        Span<double> sums = [present, missing, surprising, rejected, broken, squares];
+        Span<double> sums = [present, missing, surprising, rejected, undefined, squares, shock];
         domain.Sum(sums);
-        (Present, Missing, Rejected) = ((int)(sums[0] - sums[3]), (int)(sums[1] + sums[3]), (int)sums[3]);
-        if (sums[0] > 0)
-        {
-            // Rejections count as surprises, or a gate could lock a drifting filter out for good.
-            Surprise += Smoothing * (Math.Max(sums[2], sums[3]) / sums[0] - Surprise);
-            RelativeError = Math.Sqrt(sums[5] / sums[0]);
-        }
-
-        return sums[4] == 0;
+        (present, missing, surprising, rejected, undefined, squares, shock) = (sums[0], sums[1], sums[2], sums[3], sums[4], sums[5], sums[6]);
+        (Present, Missing, Rejected, Undefined) = ((int)(present - rejected), (int)(missing + rejected), (int)rejected, (int)undefined);
+        IsShocked = shock > Present;
+        if (present > 0)
+            (Surprise, RelativeError) = (Surprise + Smoothing * (surprising / present - Surprise), Math.Sqrt(squares / present));
+        return Undefined == 0;
     }
 }

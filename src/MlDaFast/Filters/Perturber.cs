@@ -50,7 +50,8 @@ internal sealed class Perturber(FilterSetup setup)
         SeededRandom stream = Stream(Purpose.Start, row);
         Add(ensemble, stream, 0, spread);
 
-        double gate = setup.Settings.Gate is > 0 and double limit ? 2 * limit : double.MaxValue;
+        double gate = setup.Settings.Gate is > 0 and double limit ? 2 * limit
+            : setup.Settings.Recovery == true ? InnovationMonitor.ImpossibleVariations : double.MaxValue;
         for (int i = 0; i < reading.Length; i++)
         {
             int variable = setup.Measurement.Operator.VariableOf(i);

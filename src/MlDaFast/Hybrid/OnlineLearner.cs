@@ -6,15 +6,20 @@ namespace MlDaFast;
 /// </summary>
 internal sealed class OnlineLearner(HybridModel hybrid, ReadoutLearner learner, TrainingSettings settings)
 {
+    private const double LeastRaisedRidge = 1e-10, RidgeStep = 100, LargestRidge = 1e12;
+
     private readonly int _refitEvery = settings.RefitEvery!.Value;
     private readonly double _forgetting = settings.Forgetting ?? 1, _ridge = settings.Ridge!.Value, _correction = settings.Correction ?? 1;
     private int _rowsSinceRefit;
+    private bool _lastWasReliable = true;
 
     public ReservoirBank Memory => learner.Memory;
 
     public void Observe(ReadOnlySpan<double> state, ReadOnlySpan<double> inputs, ReadOnlySpan<double> next, bool reliable)
     {
-        if (!reliable)
+        bool learns = reliable && _lastWasReliable;
+        _lastWasReliable = reliable;
+        if (!learns)
         {
             learner.Memory.Follow(state, inputs);
             return;
@@ -29,17 +34,15 @@ internal sealed class OnlineLearner(HybridModel hybrid, ReadoutLearner learner, 
             hybrid.Range.Highest[variable] = Math.Max(hybrid.Range.Highest[variable], next[variable]);
         }
 
-        // A solve that fails leaves the last readout in place, and a live service running.
         if (++_rowsSinceRefit >= _refitEvery)
-            (_rowsSinceRefit, LastRefitFailed) = (0, !learner.TrySolve(_ridge, _correction, hybrid.MutableReadout));
+            Refit();
     }
-
-    public bool LastRefitFailed { get; private set; }
 
     public void Export(Snapshot snapshot)
     {
         snapshot.Add("settings", _refitEvery, _forgetting, _ridge, _correction);
         snapshot.Add("rows_since_refit", _rowsSinceRefit);
+        snapshot.Add("reliable", _lastWasReliable ? 1 : 0);
         learner.ExportSamples(snapshot);
     }
 
@@ -52,6 +55,18 @@ internal sealed class OnlineLearner(HybridModel hybrid, ReadoutLearner learner, 
             throw snapshot.Invalid("gram0", "is too short");
         var learner = new ReadoutLearner(hybrid.Layout, backend);
         learner.ImportSamples(snapshot);
-        return new(hybrid, learner, settings) { _rowsSinceRefit = snapshot.Integer("rows_since_refit") };
+        return new(hybrid, learner, settings) { _rowsSinceRefit = snapshot.Integer("rows_since_refit"), _lastWasReliable = snapshot.Flag("reliable") };
+    }
+
+    /// <summary>
+    /// Over months the Gram matrix can outgrow the ridge until rounding hides it, and then will not factorise.
+    /// The least larger ridge that does keeps the readout learning, and a live service running.
+    /// </summary>
+    private void Refit()
+    {
+        _rowsSinceRefit = 0;
+        double ridge = _ridge;
+        while (!learner.TrySolve(ridge, _correction, hybrid.MutableReadout) && ridge < LargestRidge)
+            ridge = Math.Max(RidgeStep * ridge, LeastRaisedRidge);
     }
 }
