@@ -23,10 +23,26 @@ public sealed class MpiJob
     /// <exception cref="DllNotFoundException">There is no MPI library, or it is not the launcher's.</exception>
     /// <exception cref="InvalidOperationException">MPI has already been shut down.</exception>
     /// <exception cref="RankFailedException">The work threw on some rank. The others are stopped at their next exchange.</exception>
-    public static void Run(Action<MpiJob> work) => Run(work ?? throw new ArgumentNullException(nameof(work)), exception => (1, exception.Message));
+    public static void Run(Action<MpiJob> work)
+    {
+        ArgumentNullException.ThrowIfNull(work);
+        WhileStarted(job => job.Do(work, exception => (1, exception.Message)));
+    }
 
-    /// <summary><see cref="Run(Action{MpiJob})"/>, with the exit status (not 0) and the message for a failure.</summary>
-    internal static void Run(Action<MpiJob> work, Func<Exception, (int Status, string Message)> describe)
+    /// <summary>Divides a field among the ranks. Every rank must give the same arguments.</summary>
+    /// <param name="model">The whole model, which must have a grid.</param>
+    /// <param name="measurement">The whole measurement, with a position for each reading.</param>
+    /// <param name="settings">The settings that will be used, which decide how wide the halos must be.</param>
+    /// <exception cref="ArgumentException">The problem cannot be analysed locally, or has fewer points or rows than there are ranks.</exception>
+    public Subdomain Split(Model model, Measurement measurement, HybridSettings? settings = null)
+    {
+        ArgumentNullException.ThrowIfNull(model);
+        ArgumentNullException.ThrowIfNull(measurement);
+        return new(model, measurement, new SlabDomain(Communicator, new Slabs(model, measurement, settings ?? new(), Ranks), measurement));
+    }
+
+    /// <summary>Does <paramref name="action"/> between MPI's start and its end.</summary>
+    internal static void WhileStarted(Action<MpiJob> action)
     {
         MpiLibrary library = MpiSearch.Load();
         if (library.IsFinished)
@@ -44,7 +60,7 @@ public sealed class MpiJob
                     $"Use that library's own launcher, or set {MpiSearch.Variable} to the launcher's library.");
             }
 
-            job.Do(work, describe);
+            action(job);
         }
         finally
         {
@@ -53,19 +69,9 @@ public sealed class MpiJob
         }
     }
 
-    /// <summary>Divides a field among the ranks. Every rank must give the same arguments.</summary>
-    /// <param name="model">The whole model, which must have a grid.</param>
-    /// <param name="measurement">The whole measurement, with a position for each reading.</param>
-    /// <param name="settings">The settings that will be used, which decide how wide the halos must be.</param>
-    /// <exception cref="ArgumentException">The problem cannot be analysed locally, or has fewer points or rows than there are ranks.</exception>
-    public Subdomain Split(Model model, Measurement measurement, HybridSettings? settings = null)
-    {
-        ArgumentNullException.ThrowIfNull(model);
-        ArgumentNullException.ThrowIfNull(measurement);
-        return new(model, measurement, new SlabDomain(Communicator, new Slabs(model, measurement, settings ?? new(), Ranks), measurement));
-    }
-
-    private void Do(Action<MpiJob> work, Func<Exception, (int Status, string Message)> describe)
+    /// <summary>Does the work on every rank. <paramref name="describe"/> gives a failure's exit status (not 0) and message.</summary>
+    /// <exception cref="RankFailedException">The work threw on some rank.</exception>
+    internal void Do(Action<MpiJob> work, Func<Exception, (int Status, string Message)> describe)
     {
         try
         {

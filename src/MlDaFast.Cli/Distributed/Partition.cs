@@ -5,8 +5,17 @@ namespace MlDaFast.Cli.Distributed;
 /// <summary>This process's share of a problem. This base class is all of it.</summary>
 internal class Partition
 {
+    private const string MpiFlag = "--mpi";
+
+    /// <summary>The threads to use where the user gives no number.</summary>
+    public virtual int DefaultThreads => Environment.ProcessorCount;
+
     /// <summary>Whether this process writes the files. Every process makes the same calls; the others' bytes go nowhere.</summary>
     public virtual bool Writes => true;
+
+    /// <summary>Lets one rank on each node speak, so that a mistake found before MPI starts is not printed by them all.</summary>
+    public static Terminal ChooseTerminal(string[] arguments, Terminal terminal) =>
+        arguments.Contains(MpiFlag) && !MpiSearch.IsFirstOnNode ? terminal.Silenced() : terminal;
 
     /// <summary>Makes <paramref name="run"/> the action of a command that can be split over processes.</summary>
     public static void SetAction(Command command, Terminal terminal, Action<ParseResult, Terminal, Partition> run) =>
