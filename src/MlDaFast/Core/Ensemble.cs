@@ -11,7 +11,7 @@ public sealed class Ensemble
     /// <summary>Creates an ensemble of zeros.</summary>
     /// <exception cref="ArgumentException">A size is below 1, or the ensemble is too large for one array.</exception>
     public Ensemble(int variables, int members)
-        : this(Require.AtLeast(variables, 1), Require.AtLeast(members, 1), new AlignedBuffer((long)variables * AlignedBuffer.Pad(members)))
+        : this(Require.AtLeast(variables, 1), Require.AtLeast(members, 1), Allocate(variables, members))
     {
     }
 
@@ -31,7 +31,8 @@ public sealed class Ensemble
     internal Span<double> Padded => _values.Span;
 
     /// <summary>One variable's value in every member.</summary>
-    public Span<double> this[int variable] => _values.Span.Slice(checked(variable * Stride), Members);
+    /// <exception cref="ArgumentOutOfRangeException">There is no such variable.</exception>
+    public Span<double> this[int variable] => _values.Span.Slice(Require.Index(variable, Variables) * Stride, Members);
 
     /// <summary>Copies one member out to <paramref name="state"/>.</summary>
     /// <exception cref="ArgumentException">There is no such member, or the span is not <see cref="Variables"/> long.</exception>
@@ -74,10 +75,12 @@ public sealed class Ensemble
 
     internal ref double GetPinnableReference() => ref _values.GetPinnableReference();
 
+    private static AlignedBuffer Allocate(int variables, int members) =>
+        new((long)variables * AlignedBuffer.Pad(Require.ArrayLength(members)));
+
     private Span<double> From(int member, int stateLength)
     {
-        ArgumentOutOfRangeException.ThrowIfGreaterThanOrEqual((uint)member, (uint)Members, nameof(member));
         Require.Length(stateLength, Variables, "state");
-        return _values.Span[member..];
+        return _values.Span[Require.Index(member, Members)..];
     }
 }

@@ -19,6 +19,14 @@ internal static class Require
         return value;
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static int Index(int index, int count, [CallerArgumentExpression(nameof(index))] string name = "")
+    {
+        if ((uint)index >= (uint)count)
+            FailIndex(index, count, name);
+        return index;
+    }
+
     public static double Positive(double value, [CallerArgumentExpression(nameof(value))] string name = "")
     {
         if (!(value > 0 && double.IsFinite(value)))
@@ -58,4 +66,8 @@ internal static class Require
 
     [DoesNotReturn]
     public static void Fail(string message) => throw new ArgumentException(message);
+
+    [DoesNotReturn]
+    private static void FailIndex(int index, int count, string name) =>
+        throw new ArgumentOutOfRangeException(name, FormattableString.Invariant($"{name} must be from 0 to {count - 1}, but is {index}."));
 }

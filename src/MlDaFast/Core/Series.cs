@@ -31,8 +31,11 @@ public sealed class Series
     public Span<double> Values => _values.Span;
 
     /// <summary>One row.</summary>
-    public Span<double> this[int row] => _values.Span.Slice(checked(row * Columns), Columns);
+    /// <exception cref="ArgumentOutOfRangeException">There is no such row.</exception>
+    public Span<double> this[int row] => _values.Span.Slice(Require.Index(row, Rows) * Columns, Columns);
 
     /// <summary>A view of some rows that shares this series' storage.</summary>
-    public Series Slice(int firstRow, int rows) => new(_values.Slice(checked(firstRow * Columns), checked(rows * Columns)), Columns);
+    /// <exception cref="ArgumentOutOfRangeException">They are not all in this series.</exception>
+    public Series Slice(int firstRow, int rows) =>
+        new(_values.Slice(Require.Index(firstRow, Rows + 1) * Columns, Require.Index(rows, Rows - firstRow + 1) * Columns), Columns);
 }

@@ -18,6 +18,7 @@ public sealed class EnsembleFilter
 
     private readonly Analysis _analysis;
     private readonly Sensor _sensor;
+    private readonly ExtrapolatingSensor? _extrapolating;
     private readonly InnovationMonitor _monitor;
     private readonly Reliability _reliability = new();
     private readonly double[] _mean, _variance, _heldInputs;
@@ -46,6 +47,8 @@ public sealed class EnsembleFilter
         Model model = setup.Model;
         (Setup, _recovers) = (setup, setup.Settings.Recovery == true);
         _sensor = new Sensor(setup.Measurement, model.Dimension, setup.Members);
+        if (_recovers && setup.Measurement.Operator is not (SelectionOperator or MatrixOperator))
+            _extrapolating = new ExtrapolatingSensor(_sensor, setup.Measurement, model.Dimension, setup.Members);
         (_analysis, _monitor, Perturber) = (setup.CreateAnalysis(), new InnovationMonitor(setup), new Perturber(setup));
         (Smoother, Stepper) = (new Smoother(model.Dimension, setup.Members, setup.Lag), model.CreateStepper(setup.Members, setup.Backend));
         (_mean, _variance, _heldInputs) = (new double[model.Dimension], new double[model.Dimension], new double[model.InputCount]);
@@ -255,7 +258,7 @@ public sealed class EnsembleFilter
         return true;
     }
 
-    private Ensemble Predict() => _recovers ? _sensor.PredictWhereDefined(Ensemble) : _sensor.Predict(Ensemble);
+    private Ensemble Predict() => _extrapolating?.Predict(Ensemble) ?? _sensor.Predict(Ensemble);
 
     /// <summary>Takes the mean; false if it has blown up.</summary>
     private bool Summarise()

@@ -32,6 +32,7 @@ public sealed class Noise
         int count = Require.AtLeast(covariance.GetLength(0), 1, "The covariance's size");
         Require.Length(covariance.GetLength(1), count, "Each row of the noise covariance");
         double[] entries = [.. covariance.Cast<double>()];
+        Require.Finite(entries, "The noise covariance");
         if (!Backend.Reference.Solver.TryFactor([.. entries], count, []))
             Require.Fail("The noise covariance must be positive definite. Check that its diagonal holds variances, and that no correlation reaches 1.");
 

@@ -22,29 +22,4 @@ internal sealed class Sensor
         _operator.Apply(states, _predicted, _workspace.Span);
         return _predicted;
     }
-
-    /// <summary>
-    /// <see cref="Predict"/> for a measurement such as a root or a logarithm, which a few members may have strayed out of.
-    /// They get the others' mean prediction, and so have no say in that reading.
-    /// </summary>
-    public Ensemble PredictWhereDefined(Ensemble states)
-    {
-        Predict(states);
-        if (_operator is SelectionOperator)
-            return _predicted;
-        for (int reading = 0; reading < _predicted.Variables; reading++)
-            FillUndefined(_predicted[reading]);
-        return _predicted;
-    }
-
-    private static void FillUndefined(Span<double> predictions)
-    {
-        (double sum, int defined) = (0, 0);
-        foreach (double prediction in predictions)
-            (sum, defined) = double.IsFinite(prediction) ? (sum + prediction, defined + 1) : (sum, defined);
-        if (defined == predictions.Length || defined < 2)
-            return;
-        foreach (ref double prediction in predictions)
-            prediction = double.IsFinite(prediction) ? prediction : sum / defined;
-    }
 }

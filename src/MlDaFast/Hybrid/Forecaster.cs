@@ -55,12 +55,12 @@ public sealed class Forecaster
     /// <inheritdoc cref="EnsembleFilter.Assimilate"/>
     public void Assimilate(ReadOnlySpan<double> reading, ReadOnlySpan<double> inputs = default)
     {
-        bool follows = Memory is not null && Filter.Rows > 0;
+        bool follows = Memory is not null && Filter.Rows > 0, wasReliable = Filter.IsReliable;
         Filter.Mean.CopyTo(_lastMean);
         Filter.HeldInputs.CopyTo(_lastInputs);
         Filter.Assimilate(reading, inputs);
         if (follows && Online is not null)
-            Online.Observe(_lastMean, _lastInputs, Filter.Mean, Filter.IsReliable);
+            Online.Observe(_lastMean, _lastInputs, Filter.Mean, wasReliable && Filter.IsReliable);
         else if (follows)
             Memory!.Follow(_lastMean, _lastInputs);
     }

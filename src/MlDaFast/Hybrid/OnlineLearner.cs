@@ -11,15 +11,13 @@ internal sealed class OnlineLearner(HybridModel hybrid, ReadoutLearner learner, 
     private readonly int _refitEvery = settings.RefitEvery!.Value;
     private readonly double _forgetting = settings.Forgetting ?? 1, _ridge = settings.Ridge!.Value, _correction = settings.Correction ?? 1;
     private int _rowsSinceRefit;
-    private bool _lastWasReliable = true;
 
     public ReservoirBank Memory => learner.Memory;
 
+    /// <summary>Follows a state and, if both it and the next are <paramref name="reliable"/>, learns from the pair.</summary>
     public void Observe(ReadOnlySpan<double> state, ReadOnlySpan<double> inputs, ReadOnlySpan<double> next, bool reliable)
     {
-        bool learns = reliable && _lastWasReliable;
-        _lastWasReliable = reliable;
-        if (!learns)
+        if (!reliable)
         {
             learner.Memory.Follow(state, inputs);
             return;
@@ -42,7 +40,6 @@ internal sealed class OnlineLearner(HybridModel hybrid, ReadoutLearner learner, 
     {
         snapshot.Add("settings", _refitEvery, _forgetting, _ridge, _correction);
         snapshot.Add("rows_since_refit", _rowsSinceRefit);
-        snapshot.Add("reliable", _lastWasReliable ? 1 : 0);
         learner.ExportSamples(snapshot);
     }
 
@@ -55,7 +52,7 @@ internal sealed class OnlineLearner(HybridModel hybrid, ReadoutLearner learner, 
             throw snapshot.Invalid("gram0", "is too short");
         var learner = new ReadoutLearner(hybrid.Layout, backend);
         learner.ImportSamples(snapshot);
-        return new(hybrid, learner, settings) { _rowsSinceRefit = snapshot.Integer("rows_since_refit"), _lastWasReliable = snapshot.Flag("reliable") };
+        return new(hybrid, learner, settings) { _rowsSinceRefit = snapshot.Integer("rows_since_refit") };
     }
 
     /// <summary>

@@ -20,6 +20,10 @@ internal static class Check
             Close(expected[variable], actual[variable], tolerance);
     }
 
+    /// <summary>Each action throws an <see cref="ArgumentException"/> whose message has the phrase.</summary>
+    public static void Refused(params (string Phrase, Action Act)[] cases) =>
+        Assert.All(cases, bad => Assert.Contains(bad.Phrase, Assert.ThrowsAny<ArgumentException>(bad.Act).Message));
+
     /// <summary>The action allocates nothing on this thread, once a first call has run the type initialisers.</summary>
     public static void NoAllocation(Action action, int repeats = 20)
     {

@@ -1,0 +1,51 @@
+using System.Numerics.Tensors;
+using MlDaFast.Kernels;
+
+namespace MlDaFast;
+
+/// <summary>
+/// Predicts a measurement such as a root or a logarithm, whose domain some members may have strayed out of. Their predictions
+/// are extrapolated from near the ensemble's mean, so that the analysis still draws them back.
+/// </summary>
+internal sealed class ExtrapolatingSensor(Sensor sensor, Measurement measurement, int dimension, int members)
+{
+    /// <summary>How far from the mean towards each member the slope is taken.</summary>
+    private const double Share = 1.0 / 16;
+
+    private readonly Sensor _nearSensor = new(measurement, dimension, members);
+    private readonly Ensemble _nearStates = new(dimension, members);
+
+    /// <inheritdoc cref="Sensor.Predict"/>
+    public Ensemble Predict(Ensemble states)
+    {
+        Ensemble predicted = sensor.Predict(states);
+        Ensemble? near = null;
+        for (int reading = 0; reading < predicted.Variables; reading++)
+        {
+            if (!TensorPrimitives.IsFiniteAll<double>(predicted[reading]))
+                Extrapolate((near ??= PredictNearMean(states))[reading], predicted[reading]);
+        }
+
+        return predicted;
+    }
+
+    private static void Extrapolate(ReadOnlySpan<double> near, Span<double> predictions)
+    {
+        (double sum, int defined) = (0, 0);
+        foreach (double value in near)
+            (sum, defined) = double.IsFinite(value) ? (sum + value, defined + 1) : (sum, defined);
+        double centre = sum / defined;
+        for (int member = 0; member < predictions.Length; member++)
+        {
+            if (!double.IsFinite(predictions[member]))
+                predictions[member] = double.IsFinite(near[member]) ? centre + (near[member] - centre) / Share : centre;
+        }
+    }
+
+    private Ensemble PredictNearMean(Ensemble states)
+    {
+        states.CopyTo(_nearStates);
+        Rows.ScaleSpread(_nearStates, 0, dimension, Share);
+        return _nearSensor.Predict(_nearStates);
+    }
+}
