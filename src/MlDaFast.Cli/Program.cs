@@ -1,5 +1,7 @@
 using System.CommandLine;
+using MlDaFast.Cli.Bench;
 using MlDaFast.Cli.Commands;
+using MlDaFast.Cli.Distributed;
 using MlDaFast.Cli.Reproduce;
 
 namespace MlDaFast.Cli;
@@ -9,6 +11,7 @@ internal static class Program
     /// <summary>Runs one command line, and returns its exit status.</summary>
     public static int Run(string[] arguments, Terminal terminal)
     {
+        terminal = Partition.ChooseTerminal(arguments, terminal);
         var root = new RootCommand("Forecasts a system from an imperfect model and partial, noisy measurements.")
         {
             SimulateCommand.Create(terminal),
@@ -17,6 +20,7 @@ internal static class Program
             ForecastCommand.Create(terminal),
             BacktestCommand.Create(terminal),
             ReproduceCommand.Create(terminal),
+            BenchCommand.Create(terminal),
             InfoCommand.Create(terminal),
         };
 

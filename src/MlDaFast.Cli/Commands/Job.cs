@@ -20,7 +20,7 @@ internal sealed class Job : IDisposable
     public Job(ProblemOptions options, ParseResult parsed, Terminal terminal, Partition partition, bool trains, string? otherInput)
     {
         (_terminal, _partition, string dataFile) = (terminal, partition, parsed.GetRequiredValue(options.DataFile));
-        Summary = new Summary(terminal, parsed.GetValue(options.Shared.Json), options.Shared.GetBackend(parsed));
+        Summary = new Summary(terminal, parsed.GetValue(options.Shared.Json), options.Shared.GetBackend(parsed, partition.DefaultThreads));
         long began = Stopwatch.GetTimestamp();
         Problem = options.Load(parsed);
         HybridSettings settings = Problem.Settings with { Seed = parsed.GetValue(options.Shared.Seed) };

@@ -46,6 +46,6 @@ internal sealed class SharedOptions
         new(name) { Description = description, HelpName = helpName, Required = required };
 
     /// <summary>The backend that <c>--backend</c> and <c>--threads</c> ask for.</summary>
-    public Backend GetBackend(ParseResult parsed) =>
-        NativeBackends.Get(parsed.GetValue(BackendName) ?? "simd").WithThreads(parsed.GetValue(Threads) ?? Environment.ProcessorCount);
+    public Backend GetBackend(ParseResult parsed, int? defaultThreads = null) =>
+        NativeBackends.Get(parsed.GetValue(BackendName) ?? "simd").WithThreads(parsed.GetValue(Threads) ?? defaultThreads ?? Environment.ProcessorCount);
 }

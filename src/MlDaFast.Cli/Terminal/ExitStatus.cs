@@ -21,7 +21,7 @@ internal static class ExitStatus
         }
     }
 
-    private static (int Status, string Message) Describe(Exception exception) => exception switch
+    public static (int Status, string Message) Describe(Exception exception) => exception switch
     {
         AggregateException { InnerException: { } first } => Describe(first),
         OperationCanceledException => (Failed, "Interrupted. No unfinished file was kept."),
