@@ -18,8 +18,18 @@ internal class Partition
         arguments.Contains(MpiFlag) && !MpiSearch.IsFirstOnNode ? terminal.Silenced() : terminal;
 
     /// <summary>Makes <paramref name="run"/> the action of a command that can be split over processes.</summary>
-    public static void SetAction(Command command, Terminal terminal, Action<ParseResult, Terminal, Partition> run) =>
-        command.SetAction(parsed => run(parsed, terminal, new Partition()));
+    public static void SetAction(Command command, Terminal terminal, Action<ParseResult, Terminal, Partition> run)
+    {
+        var mpi = new Option<bool>(MpiFlag) { Description = "Splits a field over the ranks that mpirun or srun started, one thread each by default." };
+        command.Add(mpi);
+        command.SetAction(parsed =>
+        {
+            if (parsed.GetValue(mpi))
+                return RankPartition.Run(terminal, (own, partition) => run(parsed, own, partition));
+            run(parsed, terminal, new Partition());
+            return ExitStatus.Success;
+        });
+    }
 
     /// <summary>Divides the problem, and gives the share of its measurement. It is called once, before the others.</summary>
     public virtual Measurement Divide(Model model, Measurement measurement, HybridSettings settings) => measurement;
