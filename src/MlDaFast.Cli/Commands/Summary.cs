@@ -74,6 +74,12 @@ internal sealed class Summary(Terminal terminal, bool asJson, Backend backend)
         if (settings is not null)
         {
             terminal.Out.WriteLine($"# The settings used, with --seed {settings.Seed}. To keep them, put these tables in the problem file.");
+            if (_estimates.Count > 0)
+            {
+                IEnumerable<string> values = _estimates.Select(named => $"{named.Name} = {NumberText.ToToml(named.Estimate.Value)}");
+                terminal.Out.WriteLine($"# Also remove model.estimate, and put in model.parameters: {string.Join(", ", values)}");
+            }
+
             terminal.Out.WriteLine(Setting.ToToml(settings, filterOnly));
         }
 

@@ -94,6 +94,7 @@ internal sealed partial class TomlTree(string text, string source, bool hasLines
     {
         text = text.Replace("\r\n", "\n").Replace('\r', '\n').Replace('\u00A0', ' ').Replace('−', '-').TrimEnd('\u001A', '\0').Replace("\uFEFF", "");
         text = text.Replace('“', '"').Replace('”', '"').Replace('„', '"').Replace('‘', '\'').Replace('’', '\'');
+        text = text.StartsWith("```", StringComparison.Ordinal) ? $"#{text.Replace("\n```", "\n#")}" : text;
         return TypedValue().Replace(text, match => match switch
         {
             _ when match.Groups["flag"].Success => match.Value.ToLowerInvariant(),

@@ -44,7 +44,7 @@ internal static class DataFile
         inputs.CopyTo(clock.HeldInputs ??= new double[inputs.Length]);
     }
 
-    private static Series Read(RowSource source, int columns, TimeLine clock, Action<string>? warn)
+    public static Series Read(RowSource source, int columns, TimeLine clock, Action<string>? warn)
     {
         string name = source.Place.Source;
         double[] values = Allocate(source.ExpectedRows > 0 ? source.ExpectedRows + 1 : FirstGuess / columns + 1, columns, name, []);

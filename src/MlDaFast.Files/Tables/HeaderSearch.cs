@@ -30,7 +30,7 @@ internal sealed class HeaderSearch(LineReader lines, IReadOnlyList<string> wante
     public static bool IsComment(ReadOnlySpan<char> line)
     {
         line = line.TrimStart();
-        return line is ['%' or '!', ..] or ['/', '/', ..] or ['"', '#', ' ', ..]
+        return line is ['%' or '!', ..] or ['/', '/', ..] or ['"', '#', ' ', ..] or ['`', '`', '`', ..]
             || (line is ['#', ..] && !CellParser.IsMissing(line[..(line.IndexOfAny(",;|\t ") is >= 0 and int end ? end : line.Length)]));
     }
 
@@ -51,7 +51,7 @@ internal sealed class HeaderSearch(LineReader lines, IReadOnlyList<string> wante
             if (!isComment && (Fit(line) ?? FitWithoutHeader(line)) is { } header)
             {
                 if (skipped?.Line > header.Place.Line)
-                    warn?.Invoke($"{skipped}: skipped, as it holds no numbers; it is taken for units.");
+                    warn?.Invoke($"{skipped}: skipped, as it holds no numbers; it is taken for units or a rule.");
                 FirstRow = line.ToString();
                 return header.Check();
             }
@@ -126,9 +126,12 @@ internal sealed class HeaderSearch(LineReader lines, IReadOnlyList<string> wante
 
             // A row that fits badly is still a row, so that its fault is reported and it is not skipped.
             bool fitsWell = (isExact || isLabelled) && values == header.Columns.Length;
-            bool isRow = fitsWell || (numbers > 0 && !IsUnits(line)) || (isExact && CellParser.StartsLikeNumber(line) && header.Separator != Cells.None);
-            int score = !isRow || (numbers == 0 && IsRule(line)) ? 0 : 1 + (fitsWell ? 8 : 0) + (clean == values ? 4 : 0) + (isExact ? 2 : 0) + (header.IsCommented ? 0 : 1);
-            if (score > 0 && (score > bestScore || (score == bestScore && (header.Place != best!.Place || best.Separator != Cells.None))))
+            bool isRow = fitsWell || (numbers > 0 && !IsUnits(line))
+                || (isExact && (header.Separator == Cells.None ? HasDecimal(line) && !header.IsCommented : CellParser.StartsLikeNumber(line)));
+            if (!isRow || (numbers == 0 && (IsRule(line) || IsDimensionless(line))))
+                continue;
+            int score = 1 + (fitsWell ? 8 : 0) + (clean == values ? 4 : 0) + (isExact ? 2 : 0) + (header.IsCommented ? 0 : 1);
+            if (score > bestScore || (score == bestScore && (header.Place != best!.Place || best.Separator != Cells.None)))
                 (best, bestScore, Shift) = (header, score, shift);
         }
 
@@ -136,6 +139,12 @@ internal sealed class HeaderSearch(LineReader lines, IReadOnlyList<string> wante
     }
 
     private static bool IsUnits(ReadOnlySpan<char> line) => line.Contains("1/", StringComparison.Ordinal) && !CellParser.StartsLikeNumber(line);
+
+    /// <summary>Whether the line is only dashes, which directly under a header stand for "no unit".</summary>
+    private bool IsDimensionless(ReadOnlySpan<char> line) => line.Contains('-') && !line.ContainsAnyExcept("-,;|\t \"") && !format.Missing.Contains("-");
+
+    private static bool HasDecimal(ReadOnlySpan<char> line) =>
+        line.IndexOfAny('.', '．') is > 0 and int point && line[(point - 1)..] is [char before, _, char after, ..] && char.IsDigit(before) && char.IsDigit(after);
 
     private static bool IsRule(ReadOnlySpan<char> line) => line.Contains("----", StringComparison.Ordinal) || (line.Contains("---", StringComparison.Ordinal) && line.Contains('|'));
 

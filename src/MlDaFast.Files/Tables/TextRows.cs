@@ -24,6 +24,7 @@ internal sealed class TextRows : RowSource
     private long _rowsAfterOneBlank;
     private Place? _firstBlank;
     private bool _warnedOfSentinel;
+    private Place? _firstOfLastEmpties;
 
     public TextRows(Stream stream, ReadOnlySpan<byte> head, string source, IReadOnlyList<string> wanted, TableFormat format, Action<string>? warn)
     {
@@ -51,7 +52,12 @@ internal sealed class TextRows : RowSource
         }
 
         if (_waiting is not { } line)
+        {
+            if (_firstOfLastEmpties is { } place && !_format.IsLive)
+                _warn?.Invoke($"{place}: the rows from here to the end are empty, and count as missing readings. If they are only padding, remove them.");
             return false;
+        }
+
         _waiting = null;
         return TryParse(Split(line), row) || TryRead(row);
     }
@@ -166,6 +172,7 @@ internal sealed class TextRows : RowSource
 
         if (TimeName is not null)
             Time = ReadTime(line);
+        _firstOfLastEmpties = double.IsNaN(row[0]) && _cells.CountFilled(line) == 0 ? _firstOfLastEmpties ?? place : null;
         _rows++;
         return true;
     }

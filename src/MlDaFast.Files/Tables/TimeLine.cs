@@ -41,6 +41,7 @@ internal sealed class TimeLine(TableFormat format)
     /// <exception cref="InvalidDataException">A time is repeated, backward, off the step or ambiguous.</exception>
     public int[]? FindGaps(List<(Moment Time, int Line)> rows, string source, string column, Action<string>? warn)
     {
+        RefuseStrayRow(rows, source, column);
         bool[] possible = Array.FindAll<bool>(_dayFirst is { } known ? [known] : [false, true], order => rows.TrueForAll(row => double.IsFinite(row.Time.Read(order))));
         int firstTwoWay = rows.FindIndex(row => row.Time.MonthFirst != row.Time.DayFirst);
         List<(TimeLine Clock, int[] Gaps)> readings = [];
@@ -105,6 +106,20 @@ internal sealed class TimeLine(TableFormat format)
         place.Error("it is not clear whether the date gives the day or the month first. Say so with data.time_format, such as \"dd/MM/yyyy HH:mm\".");
 
     private static bool IsNear(double advance, double step) => Math.Abs(advance / step - 1) < 0.01;
+
+    /// <summary>Refuses a row without a time, such as one of totals, if the other rows show that the column is a clock.</summary>
+    private void RefuseStrayRow(List<(Moment Time, int Line)> rows, string source, string column)
+    {
+        int stray = rows.FindIndex(row => !row.Time.IsValid);
+        if (stray < 0)
+            return;
+        List<(Moment Time, int Line)> timed = rows.FindAll(row => row.Time.IsValid);
+        if (timed.Count > Math.Max(2, LeastRegularShare * rows.Count) && ((TimeLine)MemberwiseClone()).FindGaps(timed, source, column, null) is not null)
+        {
+            throw new Place(source, rows[stray].Line).Error(
+                $"the column '{column}' holds no time here. Correct or remove the row, or ignore the column with data.time = false.");
+        }
+    }
 
     private bool IsRegular(double advance) => advance / _step is > 0.5 and < LongestGap and double steps && Math.Abs(steps - Math.Round(steps)) <= Tolerance;
 

@@ -7,6 +7,8 @@ internal static class Repository
 
     public static string Example(string name) => Path.Combine(Root, "examples", name);
 
+    public static string Fixture(string name) => Path.Combine(Root, "tests", "MlDaFast.Files.Tests", "fixtures", name);
+
     private static string FindRoot(DirectoryInfo folder) =>
         File.Exists(Path.Combine(folder.FullName, "MlDaFast.sln")) ? folder.FullName : FindRoot(folder.Parent);
 }

@@ -1,0 +1,156 @@
+using System.Buffers.Binary;
+using System.IO.Hashing;
+
+namespace MlDaFast.Files.Tests;
+
+public sealed class SavedModelTests : IDisposable
+{
+    private readonly Scratch _scratch = new();
+
+    public static TheoryData<string> Fixtures => ["online", "patches"];
+
+    private static byte[] Valid => File.ReadAllBytes(Repository.Fixture("v1-online.mlda"));
+
+    public void Dispose() => _scratch.Dispose();
+
+    [Theory]
+    [InlineData("paper")]
+    [InlineData("stochastic")]
+    [InlineData("alone")]
+    [MemberData(nameof(Fixtures))]
+    public void Saving_loading_and_going_on_is_the_same_as_never_stopping(string kind)
+    {
+        (SavedModel running, Series later) = Trained.Make(kind);
+        for (int first = 0; first < later.Rows; first += 10)
+        {
+            running.Save(_scratch["stopped.mlda"]);
+            SavedModel loaded = SavedModel.Load(_scratch["stopped.mlda"]);
+            double[] expected = Trained.GoOn(running, later.Slice(first, 10));
+            Assert.All(expected, value => Assert.True(double.IsFinite(value)));
+            Assert.Equal(expected, Trained.GoOn(loaded, later.Slice(first, 10)));
+            Assert.Equal(Bytes(running), Bytes(loaded));
+        }
+    }
+
+    /// <summary>
+    /// Nothing is trained here, and the tolerance allows for other vector widths. With MLDA_WRITE_FIXTURES=1 the files are made anew,
+    /// which is right only while no release has written this version.
+    /// </summary>
+    [Theory]
+    [MemberData(nameof(Fixtures))]
+    public void A_version_1_file_still_gives_its_forecast(string kind)
+    {
+        string stem = Repository.Fixture($"v1-{kind}");
+        if (Environment.GetEnvironmentVariable("MLDA_WRITE_FIXTURES") == "1")
+        {
+            (SavedModel made, Series later) = Trained.Make(kind);
+            made.Save($"{stem}.mlda");
+            Table.Write($"{stem}-rows.csv", later, [.. made.Problem.Columns, .. made.Problem.Inputs]);
+            Table.Write($"{stem}-forecast.csv", new Series(Trained.GoOn(made, later), 1), "value");
+        }
+
+        SavedModel saved = SavedModel.Load($"{stem}.mlda");
+        double[] forecast = Trained.GoOn(saved, Table.Read($"{stem}-rows.csv", [.. saved.Problem.Columns, .. saved.Problem.Inputs]));
+        Assert.Equal(Table.Read($"{stem}-forecast.csv", "value").Values.ToArray(), forecast, (expected, actual) => Math.Abs(expected - actual) < 1e-7);
+    }
+
+    [Fact]
+    public void A_programs_own_model_is_given_again_and_must_fit()
+    {
+        (SavedModel trained, Series later) = Trained.Make("paper");
+        var own = new SavedModel(trained.Hybrid);
+        own.Save(_scratch["m.mlda"]);
+        Measurement measurement = trained.Problem.Measurement;
+        Assert.Equal(Trained.GoOn(own, later), Trained.GoOn(SavedModel.Load(_scratch["m.mlda"], new Lorenz63(), measurement), later));
+        AssertRefused(File.ReadAllBytes(_scratch["m.mlda"]), "a model of its own");
+        Assert.Contains("time step of 0.01", Assert.Throws<InvalidDataException>(() => SavedModel.Load(_scratch["m.mlda"], new Lorenz63(timeStep: 0.02), measurement)).Message);
+    }
+
+    [Fact]
+    public void A_damaged_truncated_or_newer_file_is_refused_by_name()
+    {
+        byte[] valid = Valid;
+        AssertRefused("x,y\n1,2\n"u8.ToArray(), "not a saved model");
+        AssertRefused([.. valid[..8], 2, .. valid[9..]], "version 2, which is newer");
+        AssertRefused([.. valid, 0], "damaged");
+        foreach (int length in (int[])[0, 5, 19, 20, valid.Length / 2, valid.Length - 1])
+            AssertRefused(valid[..length], "truncated");
+        for (int at = 20; at < valid.Length; at += 97)
+            AssertRefused([.. valid[..at], (byte)(valid[at] ^ 4), .. valid[(at + 1)..]], "checksum");
+    }
+
+    [Fact]
+    public void A_library_that_the_file_names_is_not_loaded()
+    {
+        SavedFile file = SavedFile.Read(new MemoryStream(Valid));
+        file.Texts["problem"] = $"[model]\nlibrary = '{_scratch.Write("libmodel.so", "")}'\nvariables = ['x', 'v']\nstart = 0\ndt = 0.1{Problems.MeasureX}";
+        using var stream = new MemoryStream();
+        file.Write(stream);
+        AssertRefused(stream.ToArray(), "'libmodel.so', and a saved model never loads code by itself");
+    }
+
+    [Theory]
+    [MemberData(nameof(Fixtures))]
+    [Trait("Category", "Slow")]
+    public void Mutated_bytes_under_a_valid_checksum_are_read_or_refused(string kind)
+    {
+        foreach (byte[] mutant in Mutants.Of(File.ReadAllBytes(Repository.Fixture($"v1-{kind}.mlda")), 400))
+        {
+            BinaryPrimitives.WriteInt64LittleEndian(mutant.AsSpan(12), mutant.Length);
+            BinaryPrimitives.WriteUInt32LittleEndian(mutant.AsSpan(^4), Crc32.HashToUInt32(mutant.AsSpan(..^4)));
+            AssertUsableOrRefused(mutant, "Mutated bytes");
+        }
+    }
+
+    [Theory]
+    [MemberData(nameof(Fixtures))]
+    [Trait("Category", "Slow")]
+    public void Any_wrong_count_or_setting_is_read_or_refused(string kind)
+    {
+        using FileStream original = File.OpenRead(Repository.Fixture($"v1-{kind}.mlda"));
+        SavedFile file = SavedFile.Read(original);
+        foreach ((string name, double[] values) in file.Arrays.Arrays.Where(array => !array.Key.StartsWith("baseline", StringComparison.Ordinal)))
+        {
+            for (int index = 0; index < Math.Min(values.Length, values.Length > 20 ? 2 : 20); index++)
+            {
+                double right = values[index];
+                foreach (double wrong in (double[])[-1, 0, right + 1, 30_000, int.MaxValue, 1e300, double.NaN])
+                {
+                    values[index] = wrong;
+                    using var stream = new MemoryStream();
+                    file.Write(stream);
+                    AssertUsableOrRefused(stream.ToArray(), $"{name}[{index}] = {wrong}");
+                }
+
+                values[index] = right;
+            }
+        }
+    }
+
+    private static byte[] Bytes(SavedModel model)
+    {
+        using var stream = new MemoryStream();
+        model.Write(stream);
+        return stream.ToArray();
+    }
+
+    private void AssertUsableOrRefused(byte[] bytes, string change)
+    {
+        const long MostBytes = 64 << 20;
+        (SavedModel saved, long before) = (null, GC.GetAllocatedBytesForCurrentThread());
+        Exception refusal = Record.Exception(() => saved = SavedModel.Load(_scratch.Write("m.mlda", bytes)));
+        Assert.True(refusal is null or InvalidDataException, $"{change}: {refusal}");
+        Assert.True(GC.GetAllocatedBytesForCurrentThread() - before < MostBytes, $"{change}: a small file took much memory.");
+        if (saved is null)
+            return;
+        Exception failure = Record.Exception(() => Trained.GoOn(saved, new Series(2, saved.Problem.Columns.Count + saved.Problem.Inputs.Count)));
+        Assert.True(failure is null or NumericalException, $"{change}: {failure}");
+    }
+
+    private void AssertRefused(byte[] bytes, string phrase)
+    {
+        string message = Assert.Throws<InvalidDataException>(() => SavedModel.Load(_scratch.Write("m.mlda", bytes))).Message;
+        Assert.Contains("m.mlda", message);
+        Assert.Contains(phrase, message);
+    }
+}
