@@ -11,7 +11,7 @@ public sealed class Backend
     public static Backend Reference { get; } = new(new ReferenceSolver(), 1);
 
     /// <summary>The hand-written vector kernels, with nothing to install. It is the default everywhere.</summary>
-    public static Backend Simd { get; } = new(Lanes512.IsSupported ? new SimdSolver<Lanes512>() : new SimdSolver<PortableLanes>(), 1);
+    public static Backend Simd { get; } = new(Lanes512.IsSupported ? new SimdSolver<Lanes512>(WinogradTile.IsFaster) : new SimdSolver<PortableLanes>(), 1);
 
     /// <summary>A short name, such as <c>simd</c> or <c>mkl</c>.</summary>
     public string Name => Solver.Name;

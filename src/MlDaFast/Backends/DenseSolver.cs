@@ -1,3 +1,5 @@
+using MlDaFast.Kernels;
+
 namespace MlDaFast;
 
 /// <summary>
@@ -38,6 +40,10 @@ public abstract class DenseSolver
         if (!rows.IsEmpty)
             SolveCore(factor, size, rows, workspace, threads);
     }
+
+    /// <summary><see cref="AddGram"/> of at least one row, on memory that cannot move. It may leave the work running, once it has read the rows.</summary>
+    internal virtual void StartGram(ReadOnlySpan<double> rows, int size, Span<double> gram, Span<double> workspace, int threads, BackgroundWork? background) =>
+        AddGram(rows, size, gram, workspace, threads);
 
     /// <summary><see cref="AddGram"/>, with the lengths checked and at least one row.</summary>
     protected abstract void AddGramCore(ReadOnlySpan<double> rows, int size, Span<double> gram, Span<double> workspace, int threads);

@@ -74,6 +74,8 @@ internal sealed unsafe class EnsembleTransform
                 throw new NumericalException("The ensemble's predicted readings are not finite.");
             if (size == 1)
                 WeighOneReading(norm);
+            else if (norm > IllConditioned && readings < _members)
+                WeighByRotatedReadings();
             else if (norm > IllConditioned)
                 WeighBySingularVectors();
             else
@@ -148,13 +150,35 @@ internal sealed unsafe class EnsembleTransform
         }
     }
 
-    private void WeighOneReading(double eigenvalue)
+    private void WeighOneReading(double eigenvalue) => _inverse.Span[0] = WeighAlone(0, eigenvalue, _innovations.Span[0]);
+
+    /// <summary>The closed form for a row of S that is orthogonal to the others. Returns 1 / (1 + eigenvalue).</summary>
+    private double WeighAlone(int reading, double eigenvalue, double innovation)
     {
         fixed (double* scaled = _scaled, weights = _weights)
         {
-            double inverse = _inverse.Span[0] = 1 / (1 + eigenvalue), shift = inverse * _innovations.Span[0];
-            Rows.ScaleAndShift(scaled, 1, _stride, -_rootInflation / (1 + eigenvalue + Math.Sqrt(1 + eigenvalue)), &shift, weights);
+            double inverse = 1 / (1 + eigenvalue), shift = inverse * innovation, shrink = -_rootInflation / (1 + eigenvalue + Math.Sqrt(1 + eigenvalue));
+            Rows.ScaleAndShift(scaled + reading * _stride, 1, _stride, shrink, &shift, weights + reading * _stride);
+            return inverse;
         }
+    }
+
+    /// <summary>Whitened readings may be rotated freely, and once the rows of S are orthogonal each can be weighed alone.</summary>
+    private void WeighByRotatedReadings()
+    {
+        _space = Space.Readings;
+        int width = AlignedBuffer.Pad(_readings);
+        JacobiSvd.OrthogonaliseRows(_scaled.Span, _readings, _stride, _inverse.Span, width);
+        for (int i = 0; i < _readings; i++)
+        {
+            Span<double> rotation = _inverse.Span.Slice(i * width, _readings);
+            double eigenvalue = TensorPrimitives.SumOfSquares<double>(_scaled.Span.Slice(i * _stride, _stride));
+            double innovation = TensorPrimitives.Dot<double>(rotation, _innovations.Span[.._readings]);
+            TensorPrimitives.Multiply(rotation, WeighAlone(i, eigenvalue, innovation), rotation);
+        }
+
+        fixed (double* scaled = _scaled, transposed = _transposed)
+            Transpose(scaled, transposed);
     }
 
     private void WeighByRoot(int size, double norm)

@@ -27,7 +27,17 @@ public sealed class HybridModel : Model
     internal Moments Range { get; }
 
     /// <summary>For online learning, which owns a private copy of the model.</summary>
-    internal Span<double> MutableReadout => _readout.Span;
+    internal Span<double> MutableReadout
+    {
+        get
+        {
+            ReadoutVersion++;
+            return _readout.Span;
+        }
+    }
+
+    /// <summary>Changes whenever the weights may have, so that a stepper knows when to pack them again.</summary>
+    internal long ReadoutVersion { get; private set; }
 
     internal override Domain Domain => Layout.Model.Domain;
 

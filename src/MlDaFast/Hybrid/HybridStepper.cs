@@ -16,6 +16,8 @@ internal sealed class HybridStepper : Stepper, IMemoryStepper, IParallelWork
     private readonly Ensemble _states, _forecasts;
     private readonly AlignedBuffer[] _outputs;
     private readonly bool _plain;
+    private readonly PackedReadout? _packed;
+    private long _packedVersion = -1;
     private Ensemble? _destination, _inputs;
     private volatile bool _fellBack;
 
@@ -26,7 +28,10 @@ internal sealed class HybridStepper : Stepper, IMemoryStepper, IParallelWork
         _modelStepper = _layout.Alone ? null : _layout.Model.CreateStepper(members, backend);
         (_states, _forecasts) = (new(hybrid.Dimension, members), new(hybrid.Dimension, members));
         Memory = new ReservoirBank(_layout, members, backend);
-        _outputs = [.. Enumerable.Range(0, Memory.Threads).Select(_ => new AlignedBuffer((long)_layout.Patches.OutputSize * Memory.Lanes))];
+        (int outputs, int nodes) = (_layout.Patches.OutputSize, _layout.Reservoir.Size);
+        if (!_plain && _layout.Patches.Count == 1 && PackedReadout.IsFaster(outputs, nodes, Memory.Lanes))
+            _packed = new PackedReadout(outputs, nodes);
+        _outputs = [.. Enumerable.Range(0, Memory.Threads).Select(_ => new AlignedBuffer((long)(_packed?.OutputRows ?? outputs) * Memory.Lanes))];
         Guarded = _layout.Scaling is not null;
     }
 
@@ -50,9 +55,12 @@ internal sealed class HybridStepper : Stepper, IMemoryStepper, IParallelWork
             if (_destination is null)
                 continue;
             ReadOnlySpan<double> weights = _hybrid.Readout[(_layout.Shared ? 0 : patch * _layout.ReadoutLength)..];
-            Span<double> outputs = _outputs[worker].Span;
-            outputs.Clear();
-            Readout.AddProduct(weights, features, Memory[patch], outputs, lanes, _plain);
+            Span<double> workspace = _outputs[worker].Span, outputs = workspace[..(_layout.Patches.OutputSize * lanes)];
+            workspace.Clear();
+            if (_packed is null)
+                Readout.AddProduct(weights, features, Memory[patch], outputs, lanes, _plain);
+            else
+                _packed.AddProduct(Memory[patch], workspace, lanes);
             Readout.AddProduct(weights[nodes..], features, direct, outputs, lanes, _plain);
             Write(patch, outputs, _destination);
         }
@@ -62,6 +70,12 @@ internal sealed class HybridStepper : Stepper, IMemoryStepper, IParallelWork
 
     private void Step(Ensemble states, Ensemble? inputs, Ensemble? destination)
     {
+        if (_packed is not null && _packedVersion != _hybrid.ReadoutVersion)
+        {
+            _packed.Pack(_hybrid.Readout, _layout.FeatureCount);
+            _packedVersion = _hybrid.ReadoutVersion;
+        }
+
         states.CopyTo(_states);
         _modelStepper?.Step(states, inputs);
         states.CopyTo(_forecasts);

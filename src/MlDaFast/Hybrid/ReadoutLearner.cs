@@ -6,7 +6,7 @@ namespace MlDaFast;
 internal sealed class ReadoutLearner
 {
     /// <summary>Shorter for the many regressions of a readout per patch, whose blocks would otherwise fill the memory.</summary>
-    private const int BlockRows = 256, PatchBlockRows = 32;
+    private const int BlockRows = Kernels.Gram.BlockRows, PatchBlockRows = 32;
 
     private readonly Stepper? _modelStepper;
     private readonly Ensemble _member;

@@ -4,7 +4,7 @@ namespace MlDaFast.Kernels;
 
 /// <summary>
 /// The right-looking blocked factorisation, and its solve. Each panel is solved in packed form, where it is
-/// ready for the <see cref="SymmetricUpdate{T}"/> that does nearly all of the arithmetic.
+/// ready for the <see cref="SymmetricUpdate{TTile}"/> that does nearly all of the arithmetic.
 /// </summary>
 internal static unsafe class Cholesky<T>
     where T : unmanaged, ILanes<T>
@@ -26,7 +26,7 @@ internal static unsafe class Cholesky<T>
             double* panel = corner + (nint)PanelColumns * size;
             int solvers = StructWork.ThreadsFor((long)below * PanelColumns * PanelColumns, threads);
             StructWork.Run(new PanelSolve(corner, panel, size, below, strips), StripsOf(below), solvers);
-            new SymmetricUpdate<T>(strips, -1, panel + PanelColumns, size, below).Apply(threads);
+            new SymmetricUpdate<PlainTile<T>>(new(strips, -1), panel + PanelColumns, size, below, threads).Apply();
         }
 
         return true;

@@ -1,3 +1,4 @@
+using System.Numerics;
 using System.Numerics.Tensors;
 
 namespace MlDaFast.Kernels;
@@ -50,7 +51,15 @@ internal static class JacobiSvd
 
     private static void Rotate(Span<double> first, Span<double> second, double cosine, double sine)
     {
-        for (int k = 0; k < first.Length; k++)
+        int k = 0;
+        for (; k + Vector<double>.Count <= first.Length; k += Vector<double>.Count)
+        {
+            Vector<double> a = new(first[k..]), b = new(second[k..]);
+            (cosine * a - sine * b).CopyTo(first[k..]);
+            (sine * a + cosine * b).CopyTo(second[k..]);
+        }
+
+        for (; k < first.Length; k++)
             (first[k], second[k]) = (cosine * first[k] - sine * second[k], sine * first[k] + cosine * second[k]);
     }
 }

@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 
 namespace MlDaFast.Kernels;
 
@@ -8,7 +9,6 @@ public sealed unsafe class SparseMatrix
     private readonly int[] _rowStarts;
     private readonly int[] _columnIndices;
     private readonly double[] _values;
-    private readonly SlicedMatrix _sliced;
 
     /// <summary>Copies a matrix whose row i has the entries from <c>rowStarts[i]</c> up to <c>rowStarts[i + 1]</c>.</summary>
     /// <exception cref="ArgumentException">The arrays disagree, an index is out of range, or a value is not finite.</exception>
@@ -27,8 +27,8 @@ public sealed unsafe class SparseMatrix
 
         if (columnIndices.IndexOfAnyExceptInRange(0, columns - 1) is >= 0 and int entry)
             Require.Fail($"Entry {entry} is in column {columnIndices[entry]}, but the columns are 0 to {columns - 1}.");
-        (_rowStarts, _columnIndices, _values) = (rowStarts.ToArray(), columnIndices.ToArray(), values.ToArray());
-        _sliced = new SlicedMatrix(_rowStarts, _columnIndices, _values);
+        (_rowStarts, _columnIndices, _values) = (Pinned(rowStarts), Pinned(columnIndices), Pinned(values));
+        Sliced = new SlicedMatrix(columns, _rowStarts, _columnIndices, _values);
     }
 
     /// <summary>The number of rows.</summary>
@@ -46,6 +46,11 @@ public sealed unsafe class SparseMatrix
     /// <summary>The value of each entry.</summary>
     public ReadOnlySpan<double> Values => _values;
 
+    internal SlicedMatrix Sliced { get; }
+
+    /// <summary>Valid while this matrix is kept alive.</summary>
+    internal SparseRows Unchecked => new(AddressOf(_rowStarts), AddressOf(_columnIndices), AddressOf(_values));
+
     /// <summary>Writes this matrix × <paramref name="vector"/>. It is fastest when neighbouring rows are equally long.</summary>
     /// <exception cref="ArgumentException">A length is wrong, or the spans overlap.</exception>
     public void Multiply(ReadOnlySpan<double> vector, Span<double> destination)
@@ -53,9 +58,8 @@ public sealed unsafe class SparseMatrix
         Require.Length(vector.Length, Columns, nameof(vector));
         Require.Length(destination.Length, Rows, nameof(destination));
         RequireApart(vector, destination);
-        destination.Clear();
         fixed (double* source = vector, result = destination)
-            AddProduct(source, result);
+            Sliced.Multiply(source, result);
     }
 
     /// <summary>Writes this matrix × each member.</summary>
@@ -75,24 +79,6 @@ public sealed unsafe class SparseMatrix
         }
     }
 
-    internal void AddProduct(double* vector, double* sums) => _sliced.AddProduct(vector, sums);
-
-    /// <summary>Adds one row's product with some adjacent vectors of members.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    internal void AddRowProduct<T, TVectors>(int row, double* members, nint stride, ref LaneRow<T, TVectors> sum)
-        where T : unmanaged, ILanes<T>
-        where TVectors : struct, IConstant
-    {
-        int[] columnIndices = _columnIndices;
-        double[] values = _values;
-        for (int entry = _rowStarts[row], end = _rowStarts[row + 1]; entry < end; entry++)
-        {
-            LaneRow<T, TVectors> source = default;
-            source.Load(members + columnIndices[entry] * stride);
-            sum.AddProduct(T.Of(values[entry]), source);
-        }
-    }
-
     internal void Export(Snapshot snapshot)
     {
         snapshot.Add("columns", Columns);
@@ -103,6 +89,16 @@ public sealed unsafe class SparseMatrix
 
     internal static SparseMatrix Import(Snapshot snapshot) =>
         new(snapshot.Integer("columns"), snapshot.Integers("row_starts"), snapshot.Integers("column_indices"), snapshot.Array("values"));
+
+    private static T[] Pinned<T>(ReadOnlySpan<T> source)
+    {
+        T[] copy = GC.AllocateUninitializedArray<T>(source.Length, pinned: true);
+        source.CopyTo(copy);
+        return copy;
+    }
+
+    private static T* AddressOf<T>(T[] pinned)
+        where T : unmanaged => (T*)Unsafe.AsPointer(ref MemoryMarshal.GetArrayDataReference(pinned));
 
     private static void RequireApart(ReadOnlySpan<double> source, ReadOnlySpan<double> destination)
     {
@@ -127,11 +123,14 @@ public sealed unsafe class SparseMatrix
         where T : unmanaged, ILanes<T>
         where TVectors : struct, IConstant
     {
-        for (int row = 0; row < Rows; row++)
+        SparseRows rows = Unchecked;
+        for (nint row = 0; row < Rows; row++)
         {
             LaneRow<T, TVectors> sum = default;
-            AddRowProduct(row, members, stride, ref sum);
+            rows.AddProduct(row, members, stride, ref sum);
             sum.Store(result + row * stride);
         }
+
+        GC.KeepAlive(this);
     }
 }

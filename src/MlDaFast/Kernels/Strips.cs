@@ -9,6 +9,9 @@ namespace MlDaFast.Kernels;
 internal readonly unsafe struct Strips<T>
     where T : unmanaged, ILanes<T>
 {
+    /// <summary>The doubles after each strip. An odd number of lines keeps neighbours out of each other's cache sets.</summary>
+    public const int Spare = 3 * AlignedBuffer.Line;
+
     private readonly double* _first;
 
     public Strips(double* workspace, int depth)
@@ -20,18 +23,18 @@ internal readonly unsafe struct Strips<T>
     /// <summary>The vectors in each strip.</summary>
     public int Depth { get; }
 
-    /// <summary>The distance between strips. The spare line keeps neighbours out of each other's cache sets.</summary>
-    public nint Stride => Depth * T.Count + AlignedBuffer.Line;
+    /// <summary>The distance between strips.</summary>
+    public nint Stride => Depth * T.Count + Spare;
 
     /// <summary>The strip whose first lane is <paramref name="lane"/>, a multiple of the vector's width.</summary>
     public double* At(int lane) => _first + (nint)((uint)lane / (uint)T.Count) * Stride;
 
-    /// <summary>Packs some of the <see cref="Depth"/> rows of a matrix, whose columns become lanes.</summary>
+    /// <summary>Packs a block of a matrix of <see cref="Depth"/> rows, whose columns become lanes.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void PackColumns(double* matrix, int columns, int firstRow, int endRow)
+    public void PackColumns(double* matrix, int columns, int firstRow, int endRow, int firstColumn, int endColumn)
     {
         double* end = matrix + (nint)Depth * columns;
-        for (int column = 0; column < columns; column += T.Count)
+        for (int column = firstColumn; column < endColumn; column += T.Count)
         {
             double* source = matrix + (nint)firstRow * columns + column;
             double* target = At(column) + firstRow * T.Count;

@@ -1,59 +1,66 @@
 using System.Runtime.CompilerServices;
-using System.Runtime.Intrinsics.X86;
 
 namespace MlDaFast.Kernels;
 
 /// <summary>
-/// Adds sign × AᵀA to a lower triangle, from one packed copy of A that serves as both factors. It works down bands
+/// Adds a multiple of AᵀA to a lower triangle, from one packed copy of A that serves as both factors. It works down bands
 /// of columns, whose strips stay in the second-level cache while each strip of rows passes through the first.
 /// Tiles lie in the same places however the bands are shared out, so the result does not depend on the threads.
 /// </summary>
-internal readonly unsafe struct SymmetricUpdate<T>(Strips<T> strips, double sign, double* matrix, nint stride, int size)
-    where T : unmanaged, ILanes<T>
+internal readonly unsafe struct SymmetricUpdate<TTile> : IParallelWork
+    where TTile : struct, ITile
 {
-    private const int TileVectors = 3;
+    private readonly TTile _tile;
+    private readonly double* _matrix;
+    private readonly nint _stride;
+    private readonly int _size, _piecesPerBand;
 
-    /// <summary>With three vectors a row, the sums fill 24 of AVX-512's 32 registers, or 12 of the 16 elsewhere.</summary>
-    private static int TileRows => T.Count == 8 ? 8 : 4;
-
-    private static int TileColumns => TileVectors * T.Count;
-
-    private static int BandColumns => T.Count == 8 ? 144 : 96;
-
-    public void Apply(int threads)
+    public SymmetricUpdate(TTile tile, double* matrix, nint stride, int size, int threads)
     {
-        threads = StructWork.ThreadsFor((long)size * size * strips.Depth / 2, threads);
-        int bands = (size + BandColumns - 1) / BandColumns;
+        _matrix = matrix;
+        (_tile, _stride, _size) = (tile, stride, size);
+        Threads = StructWork.ThreadsFor((long)size * size * tile.Depth / 2, threads);
 
-        // Bands are cut only as far as it takes to give each thread a few pieces.
-        int piecesPerBand = threads == 1 ? 1 : (3 * threads + bands - 1) / bands;
-        StructWork.Run(new Pieces(this, piecesPerBand), bands * piecesPerBand, threads);
+        // Bands are cut only as far as it takes to give each thread several pieces.
+        int bands = (size + BandColumns - 1) / BandColumns;
+        _piecesPerBand = Threads == 1 ? 1 : (8 * Threads + bands - 1) / bands;
+        Pieces = bands * _piecesPerBand;
     }
 
+    /// <summary>The threads worth using.</summary>
+    public int Threads { get; }
+
+    public int Pieces { get; }
+
+    private static int BandColumns => TTile.Rows == 8 ? 144 : 96;
+
+    public void Apply() => StructWork.Run(this, Pieces, Threads);
+
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void AddPiece(int band, int piece, int pieces)
+    public void Run(int item, int worker)
     {
-        double* spare = stackalloc double[TileRows * TileColumns];
-        int first = band * BandColumns, tiles = (size - first + TileRows - 1) / TileRows;
-        int endRow = first + tiles * (piece + 1) / pieces * TileRows;
-        for (int row = first + tiles * piece / pieces * TileRows; row < endRow; row += TileRows)
+        double* spare = stackalloc double[TTile.Rows * TTile.Columns];
+        (int band, int piece) = Math.DivRem(item, _piecesPerBand);
+        int first = band * BandColumns, tiles = (_size - first + TTile.Rows - 1) / TTile.Rows;
+        int endRow = first + tiles * (piece + 1) / _piecesPerBand * TTile.Rows;
+        for (int row = first + tiles * piece / _piecesPerBand * TTile.Rows; row < endRow; row += TTile.Rows)
         {
-            int end = Math.Min(first + BandColumns, Math.Min(row + TileRows, size));
-            for (int column = first; column < end; column += TileColumns)
+            int end = Math.Min(first + BandColumns, Math.Min(row + TTile.Rows, _size));
+            for (int column = first; column < end; column += TTile.Columns)
             {
-                double* target = matrix + row * stride + column;
-                int columns = Math.Min(TileColumns, end - column);
-                if (row + TileRows <= size)
+                double* target = _matrix + row * _stride + column;
+                int columns = Math.Min(TTile.Columns, end - column);
+                if (row + TTile.Rows <= _size)
                 {
-                    AddTile(row, column, columns, target, stride);
+                    _tile.Add(row, column, columns, target, _stride);
                     continue;
                 }
 
                 // The last rows make a whole tile only in a copy.
-                new Span<double>(spare, TileRows * TileColumns).Clear();
-                Copy(target, stride, spare, TileColumns, size - row, columns);
-                AddTile(row, column, columns, spare, TileColumns);
-                Copy(spare, TileColumns, target, stride, size - row, columns);
+                new Span<double>(spare, TTile.Rows * TTile.Columns).Clear();
+                Copy(target, _stride, spare, TTile.Columns, _size - row, columns);
+                _tile.Add(row, column, columns, spare, TTile.Columns);
+                Copy(spare, TTile.Columns, target, _stride, _size - row, columns);
             }
         }
     }
@@ -62,86 +69,5 @@ internal readonly unsafe struct SymmetricUpdate<T>(Strips<T> strips, double sign
     {
         for (int row = 0; row < rows; row++)
             new Span<double>(source + row * sourceStride, columns).CopyTo(new Span<double>(target + row * targetStride, columns));
-    }
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private void AddTile(int row, int column, int columns, double* target, nint targetStride)
-    {
-        if (columns > 2 * T.Count)
-            AddTile<Three>(strips.At(row), strips.At(column), target, targetStride);
-        else if (columns > T.Count)
-            AddTile<Two>(strips.At(row), strips.At(column), target, targetStride);
-        else
-            AddTile<One>(strips.At(row), strips.At(column), target, targetStride);
-    }
-
-    [MethodImpl(MethodImplOptions.NoInlining | MethodImplOptions.AggressiveOptimization)]
-    private void AddTile<TVectors>(double* left, double* right, double* target, nint targetStride)
-        where TVectors : struct, IConstant
-    {
-        if (Sse.IsSupported)
-        {
-            // The triangle is too large for the caches, but has the whole sum's time to arrive.
-            for (int row = 0; row < TileRows; row++)
-            {
-                double* start = target + row * targetStride;
-                for (int at = 0; at < TVectors.Value * T.Count; at += AlignedBuffer.Line)
-                    Sse.Prefetch0(start + at);
-                Sse.Prefetch0(start + TVectors.Value * T.Count - 1);
-            }
-        }
-
-        nint next = strips.Stride;
-        LaneRow<T, TVectors> sum0 = default, sum1 = default, sum2 = default, sum3 = default;
-        LaneRow<T, TVectors> sum4 = default, sum5 = default, sum6 = default, sum7 = default;
-        for (double* end = left + strips.Depth * T.Count; left < end; left += T.Count, right += T.Count)
-        {
-            LaneRow<T, TVectors> factor = default;
-            factor.First = T.Load(right);
-            if (TVectors.Value > 1)
-                factor.Second = T.Load(right + next);
-            if (TVectors.Value > 2)
-                factor.Third = T.Load(right + 2 * next);
-
-            sum0.AddProduct(T.Of(left[0]), factor);
-            sum1.AddProduct(T.Of(left[1]), factor);
-            sum2.AddProduct(T.Of(T.Count > 2 ? left[2] : left[next]), factor);
-            sum3.AddProduct(T.Of(T.Count > 2 ? left[3] : left[next + 1]), factor);
-            if (T.Count == 8)
-            {
-                sum4.AddProduct(T.Of(left[4]), factor);
-                sum5.AddProduct(T.Of(left[5]), factor);
-                sum6.AddProduct(T.Of(left[6]), factor);
-                sum7.AddProduct(T.Of(left[7]), factor);
-            }
-        }
-
-        T scale = T.Of(sign);
-        AddRow(scale, sum0, target);
-        AddRow(scale, sum1, target + targetStride);
-        AddRow(scale, sum2, target + 2 * targetStride);
-        AddRow(scale, sum3, target + 3 * targetStride);
-        if (T.Count == 8)
-        {
-            AddRow(scale, sum4, target + 4 * targetStride);
-            AddRow(scale, sum5, target + 5 * targetStride);
-            AddRow(scale, sum6, target + 6 * targetStride);
-            AddRow(scale, sum7, target + 7 * targetStride);
-        }
-    }
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static void AddRow<TVectors>(T scale, in LaneRow<T, TVectors> sum, double* target)
-        where TVectors : struct, IConstant
-    {
-        LaneRow<T, TVectors> row = default;
-        row.Load(target);
-        row.AddProduct(scale, sum);
-        row.Store(target);
-    }
-
-    private readonly struct Pieces(SymmetricUpdate<T> update, int perBand) : IParallelWork
-    {
-        public void Run(int item, int worker) => update.AddPiece(item / perBand, item % perBand, perBand);
     }
 }

@@ -21,6 +21,8 @@ internal static class Workers
     private static readonly List<Helper> s_helpers = [];
     private static int s_taken;
     private static IParallelWork? s_work;
+    private static volatile IParallelWork? s_background;
+    private static int s_busyHelpers;
     private static int s_items;
     private static int s_lastItem;
     private static ExceptionDispatchInfo? s_failure;
@@ -38,31 +40,78 @@ internal static class Workers
     /// <summary>Does items 0 to <paramref name="items"/> − 1, started in that order, and rethrows the first failure.</summary>
     public static void Run(IParallelWork work, int items, int threads)
     {
-        int helpers = Math.Min(threads, items) - 1;
-        if (helpers <= 0 || Interlocked.Exchange(ref s_taken, 1) == 1)
-        {
-            for (int item = 0; item < items; item++)
-                work.Run(item, 0);
+        if (!TryHandOut(work, items, Math.Min(threads, items) - 1))
             return;
-        }
-
-        if (s_helpers.Count < helpers)
-            Reserve(helpers + 1);
-        (s_work, s_items, s_lastItem) = (work, items, -1);
-        for (int i = 0; i < helpers; i++)
-            s_helpers[i].Start.Set();
-        TakeItems(0);
-        for (int i = 0; i < helpers; i++)
-            Await(s_helpers[i].Finished);
-
-        ExceptionDispatchInfo? failure = s_failure;
-        (s_work, s_failure) = (null, null);
+        ExceptionDispatchInfo? failure = Join();
         Volatile.Write(ref s_taken, 0);
         failure?.Throw();
     }
 
+    /// <summary>
+    /// Leaves work that cannot fail to the helpers, until <see cref="Finish"/>. Whoever next needs them
+    /// finishes it first, so it never keeps them from other work, even if its caller has gone.
+    /// </summary>
+    public static void Start(IParallelWork work, int items, int threads)
+    {
+        if (!TryHandOut(work, items, Math.Min(threads, items) - 1))
+            return;
+        s_background = work;
+        Volatile.Write(ref s_taken, 0);
+    }
+
+    /// <summary>Returns once started work is done, having taken a share of what was left.</summary>
+    public static void Finish(IParallelWork work)
+    {
+        for (SpinWait wait = default; s_background == work; wait.SpinOnce())
+        {
+            if (TryTake())
+                Volatile.Write(ref s_taken, 0);
+        }
+    }
+
     /// <summary>For coarse work, where a closure's allocation does not matter.</summary>
     public static void Run(int items, int threads, Action<int, int> runItemOnWorker) => Run(new DelegateWork(runItemOnWorker), items, threads);
+
+    /// <summary>False if there are no helpers to be had, in which case the work has been done here.</summary>
+    private static bool TryHandOut(IParallelWork work, int items, int helpers)
+    {
+        if (helpers <= 0 || !TryTake())
+        {
+            for (int item = 0; item < items; item++)
+                work.Run(item, 0);
+            return false;
+        }
+
+        if (s_helpers.Count < helpers)
+            Reserve(helpers + 1);
+        (s_work, s_items, s_lastItem, s_busyHelpers) = (work, items, -1, helpers);
+        for (int i = 0; i < helpers; i++)
+            s_helpers[i].Start.Set();
+        return true;
+    }
+
+    private static bool TryTake()
+    {
+        if (Interlocked.Exchange(ref s_taken, 1) == 1)
+            return false;
+        if (s_background is not null)
+        {
+            Join();
+            s_background = null;
+        }
+
+        return true;
+    }
+
+    private static ExceptionDispatchInfo? Join()
+    {
+        TakeItems(0);
+        for (int i = 0; i < s_busyHelpers; i++)
+            Await(s_helpers[i].Finished);
+        ExceptionDispatchInfo? failure = s_failure;
+        (s_work, s_failure) = (null, null);
+        return failure;
+    }
 
     private static void TakeItems(int worker)
     {

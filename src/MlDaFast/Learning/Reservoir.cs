@@ -75,10 +75,8 @@ public sealed unsafe class Reservoir
             }
             else if (lanes == 1)
             {
-                next.Clear();
-                InputWeights.AddProduct(input, result);
-                Adjacency.AddProduct(state, result);
-                VectorMath.Tanh(next, next);
+                InputWeights.Sliced.Multiply(input, result);
+                Adjacency.Sliced.AddProduct<TanhActivation>(state, result);
             }
             else if (Lanes512.IsSupported)
             {
@@ -118,24 +116,30 @@ public sealed unsafe class Reservoir
         where T : unmanaged, ILanes<T>
         where TVectors : struct, IConstant
     {
-        // tanh follows in a loop of its own over a block that is still in cache, so its long chains overlap across nodes.
-        const int Block = 32;
-        for (int first = 0; first < Size; first += Block)
+        // A node's tanh waits until the next node's sum, so that it runs while those loads are on their way.
+        SparseRows feeds = InputWeights.Unchecked, edges = Adjacency.Unchecked;
+        LaneRow<T, TVectors> waiting = default;
+        double* target = next;
+        for (nint node = 0, size = Size; node <= size; node++)
         {
-            int end = Math.Min(first + Block, Size);
-            for (int node = first; node < end; node++)
+            LaneRow<T, TVectors> sum = default;
+            if (node < size)
             {
-                LaneRow<T, TVectors> sum = default;
-                InputWeights.AddRowProduct(node, inputs, stride, ref sum);
-                Adjacency.AddRowProduct(node, states, stride, ref sum);
-                sum.Store(next + node * stride);
+                feeds.AddProduct(node, inputs, stride, ref sum);
+                edges.AddProduct(node, states, stride, ref sum);
             }
 
-            for (double* row = next + first * stride; row < next + end * stride; row += stride)
-            {
-                for (int lane = 0; lane < TVectors.Value * T.Count; lane += T.Count)
-                    VectorMath.Tanh(T.Load(row + lane)).Store(row + lane);
-            }
+            VectorMath.Tanh(waiting.First).Store(target);
+            if (TVectors.Value > 1)
+                VectorMath.Tanh(waiting.Second).Store(target + T.Count);
+            if (TVectors.Value > 2)
+                VectorMath.Tanh(waiting.Third).Store(target + 2 * T.Count);
+            if (TVectors.Value > 3)
+                VectorMath.Tanh(waiting.Fourth).Store(target + 3 * T.Count);
+            waiting = sum;
+            target = next + node * stride;
         }
+
+        GC.KeepAlive(this);
     }
 }

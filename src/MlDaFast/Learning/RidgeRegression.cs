@@ -1,15 +1,15 @@
 using System.Numerics.Tensors;
+using MlDaFast.Kernels;
 
 namespace MlDaFast;
 
 /// <summary>
 /// Streaming ridge regression. Samples go in blocks into a Gram matrix, so memory does not grow with their number,
 /// and one Gram matrix serves every penalty. It allocates only in its constructor; one thread may use it at a time.
+/// On a backend with threads, the others add each block while the caller goes on to the next.
 /// </summary>
 public sealed class RidgeRegression
 {
-    private const int MostBlockRows = 256;
-
     private readonly int _width;
     private readonly AlignedBuffer _gram;
     private readonly AlignedBuffer _block;
@@ -19,7 +19,7 @@ public sealed class RidgeRegression
     /// <summary>Prepares to fit <paramref name="targets"/> values from <paramref name="features"/>, on <see cref="Backend.Simd"/> by default.</summary>
     /// <exception cref="ArgumentException">A size is below 1, or the Gram matrix is too large for one array.</exception>
     public RidgeRegression(int features, int targets, Backend? backend = null)
-        : this(new Scratch(Require.AtLeast(features, 1), Require.AtLeast(targets, 1), backend ?? Backend.Simd), MostBlockRows)
+        : this(new Scratch(Require.AtLeast(features, 1), Require.AtLeast(targets, 1), backend ?? Backend.Simd), Kernels.Gram.BlockRows)
     {
     }
 
@@ -42,6 +42,7 @@ public sealed class RidgeRegression
         get
         {
             Flush();
+            _scratch.Update.Finish();
             return _gram.Span;
         }
     }
@@ -115,6 +116,7 @@ public sealed class RidgeRegression
     /// <summary>The Gram matrix's packed triangle and then the samples not yet in it, so that saving changes no later rounding.</summary>
     internal double[] Export()
     {
+        _scratch.Update.Finish();
         var state = new double[Triangle(_width) + _blockRows * _width];
         for (int i = 0; i < _width; i++)
             _gram.Span.Slice(i * _width, i + 1).CopyTo(state.AsSpan(Triangle(i)));
@@ -124,6 +126,7 @@ public sealed class RidgeRegression
 
     internal void Import(ReadOnlySpan<double> state)
     {
+        _scratch.Update.Finish();
         ReadOnlySpan<double> pending = state[Triangle(_width)..];
         Require.Length(pending.Length, pending.Length / _width * _width, "The pending samples");
         for (int i = 0; i < _width; i++)
@@ -136,8 +139,12 @@ public sealed class RidgeRegression
 
     private void Flush()
     {
-        Backend backend = _scratch.Backend;
-        backend.Solver.AddGram(_block.Span[..(_blockRows * _width)], _width, _gram.Span, _scratch.Workspace.Span, backend.Threads);
+        if (_blockRows == 0)
+            return;
+        (Backend backend, BackgroundWork update) = (_scratch.Backend, _scratch.Update);
+        update.Finish();
+        update.Memory = this;
+        backend.Solver.StartGram(_block.Span[..(_blockRows * _width)], _width, _gram.Span, _scratch.Workspace.Span, backend.Threads, update);
         _blockRows = 0;
     }
 
@@ -149,6 +156,9 @@ public sealed class RidgeRegression
         public int Targets { get; } = targets;
 
         public Backend Backend { get; } = backend;
+
+        /// <summary>The Gram update that may still be using the workspace.</summary>
+        public BackgroundWork Update { get; } = new();
 
         public AlignedBuffer Factor { get; } = new((long)features * features);
 
