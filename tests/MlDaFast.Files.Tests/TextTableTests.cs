@@ -104,6 +104,7 @@ public sealed class TextTableTests : IDisposable
     [Theory]
     [InlineData("", "the table is empty")]
     [InlineData("x,why\n1,2\n", "line 1: there is no column 'y'. The header has: x, why")]
+    [InlineData("Run 7\na,b\n1,2\n3,4\n5,6\n", "line 2: there is no column 'x', nor y. The header has: a, b")]
     [InlineData("x,y,y\n1,2,3\n", "more than one column is called 'y'")]
     [InlineData("1,2\n3,4\n", "line 1: numbers start before any header")]
     [InlineData("x,y\n1,2\n3,4 V\n", "line 3: '4 V' in column 'y' is not a number")]

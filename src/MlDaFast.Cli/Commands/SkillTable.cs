@@ -34,6 +34,8 @@ internal sealed record SkillTable(BacktestResult Result, double TimeStep, double
 
         if (Result.Schemes.Any(score => score.BlowUps > 0))
             AddLine("forecasts that blew up", score => $"{score.BlowUps}");
+        if (Result.Schemes.Any(score => score.Ensemble?.BlowUps > 0))
+            AddLine("ensembles that blew up (not in CRPS)", score => $"{score.Ensemble?.BlowUps}");
         if (Result.Schemes.Any(score => score.Health.Rejected > 0))
             AddLine("readings rejected by the gate", score => $"{score.Health.Rejected}");
         if (Result.Schemes.Any(score => score.Health.Recoveries > 0))
@@ -61,6 +63,7 @@ internal sealed record SkillTable(BacktestResult Result, double TimeStep, double
             json.WriteFinite("upper_quartile_rows", score.ValidStepsQuantile(0.75));
             json.WriteNumber("still_valid", score.StillValid);
             json.WriteNumber("blow_ups", score.BlowUps);
+            json.WriteFinite("ensemble_blow_ups", score.Ensemble?.BlowUps);
             json.WriteFinite("crps", score.Ensemble?.Crps);
             json.WriteFinite("spread", score.Ensemble?.Spread);
             json.WriteFinite("error", score.Ensemble?.Error);

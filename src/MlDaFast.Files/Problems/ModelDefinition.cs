@@ -26,6 +26,10 @@ internal sealed class ModelDefinition
         int? substeps = section["substeps"]?.Integer(1, Limits.Substeps);
         _create = section["builtin"] is { } builtin ? ReadBuiltin(builtin, substeps) : ReadUsers(substeps ?? 1, findLibrary);
         Model = (section["parameters"] ?? kinds[0]).Explain(() => _create([.. Parameters.Values]));
+
+        // A mistake in a named value is refused even if no measurement uses it.
+        if (section["let"] is not null)
+            _scope = Scope;
     }
 
     public Model Model { get; }

@@ -102,8 +102,12 @@ internal sealed class HeaderSearch(LineReader lines, IReadOnlyList<string> wante
         return isCandidate;
     }
 
-    private (int, bool, bool, int, bool) Rank(Header header) =>
-        (header.Found, _firstNumbers is null && !CellParser.StartsLikeNumber(header.Names.FirstOrDefault()), !header.IsCommented, header.Place.Line, !Cells.IsAligned(header.Separator));
+    /// <summary>How likely a line is to be meant as the header, for the message about a missing column.</summary>
+    private (int, bool, bool, int, bool) Rank(Header header)
+    {
+        bool precedesNumbers = header.Place.Line < (_firstNumbers?.Line ?? int.MaxValue) && !CellParser.StartsLikeNumber(header.Names.FirstOrDefault());
+        return (header.Found, precedesNumbers, !header.IsCommented, header.Place.Line, !Cells.IsAligned(header.Separator));
+    }
 
     /// <summary>The header under which the line is a row of data: the last of those that fit it best.</summary>
     private Header? Fit(ReadOnlySpan<char> line)
