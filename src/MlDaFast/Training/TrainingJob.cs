@@ -16,7 +16,7 @@ internal sealed class TrainingJob
         SettingsCheck.Check(Given, model);
         FilterSettings filter = Given.Filter with { Members = Given.Filter.Members ?? options.FirstBackground?.Members };
         DefaultFilter = SettingsCheck.Check(Defaults.Fill(filter, model, measurement, Given.Training.Method), model);
-        Climate = Climate.Survey(FilterModel, measurement, options.Inputs?.Slice(0, readings.Rows), Given.Seed);
+        Climate = Climate.Survey(FilterModel, measurement, options.Inputs?.Slice(0, readings.Rows), Given.Seed, readings);
     }
 
     public Model Model { get; }

@@ -41,23 +41,25 @@ internal sealed class FilterSearch(TrainingJob job, HeldOut heldOut, bool inflat
         return (search.Best, search.Score);
     }
 
-    private static double Below(double[] ladder, double? value) => ladder.LastOrDefault(rung => rung < value, ladder[0]);
+    private static double TwoBelow(double[] ladder, double? value) => ladder[Math.Max(ladder.Count(rung => rung < value) - 2, 0)];
 
     private Search<FilterSettings> Begin(Model cycled, Model forecasting, FilterSettings start) =>
         new(job, start, settings => heldOut.Judge(job.Setup(cycled, settings), forecasting));
 
     private void Descend(Search<FilterSettings> search)
     {
-        // A better model wants less of both, and stepping down the two together gets there in half the trials.
-        while (inflationOpen && noiseOpen && search.Try([search.Best with { Inflation = Below(s_inflations, search.Best.Inflation), RelativeNoise = Below(s_noises, search.Best.RelativeNoise) }]))
+        // A better model wants less of both, and stepping down the two together gets there in fewer trials.
+        for (bool moved = inflationOpen && noiseOpen; moved;)
         {
+            FilterSettings best = search.Best;
+            moved = search.Try([best with { Inflation = TwoBelow(s_inflations, best.Inflation), RelativeNoise = TwoBelow(s_noises, best.RelativeNoise) }], clearly: true);
         }
 
         for (bool moved = true; moved;)
         {
             if (inflationOpen)
-                search.Climb(s_inflations, settings => settings.Inflation!.Value, (settings, inflation) => settings with { Inflation = inflation });
-            moved = noiseOpen && search.Climb(s_noises, settings => settings.RelativeNoise!.Value, (settings, noise) => settings with { RelativeNoise = noise });
+                search.Climb(s_inflations, settings => settings.Inflation!.Value, (settings, inflation) => settings with { Inflation = inflation }, risky: true);
+            moved = noiseOpen && search.Climb(s_noises, settings => settings.RelativeNoise!.Value, (settings, noise) => settings with { RelativeNoise = noise }, risky: true);
         }
     }
 }

@@ -12,26 +12,26 @@ namespace MlDaFast;
 /// <param name="shrinkage">The pull towards zero, relative to the mean curvature, which settles the directions that the readings cannot.</param>
 internal sealed class ForecastFit(TrainingJob job, HeldOut heldOut, IModelFamily family, int firstRow, int endRow, double shrinkage)
 {
-    private const double LeastDamping = 1e-4, FirstRetreat = 1e-3;
+    private const double LeastDamping = 1e-4;
 
     private SensitivityPass? _best;
+    private double _damping = LeastDamping;
 
     /// <summary>Takes up to <paramref name="passes"/> passes over the rows, and stops once the loss gains less than <paramref name="tolerance"/>.</summary>
     public double[] Improve(double[] values, FilterSettings settings, int leads, int passes, double tolerance)
     {
         _best = TryPass(values, settings, leads);
-        double damping = LeastDamping;
         for (int pass = 1; _best is not null && pass < passes; pass++)
         {
-            double[] gradient = [.. _best.RunningGradients[^1].Select((slope, i) => slope - shrinkage * MeanCurvature(values.Length) * values[i])];
-            double[] moved = [.. Solve(gradient, damping).Select((change, i) => values[i] + change)];
+            double[] gradient = [.. _best.Gradient.Select((slope, i) => slope - shrinkage * _best.MeanCurvature * values[i])];
+            double[] moved = [.. Solve(gradient, _damping).Select((change, i) => values[i] + change)];
             SensitivityPass? trial = moved.SequenceEqual(values) ? _best : TryPass(moved, settings, leads);
             double gain = _best.Loss - (trial?.Loss ?? double.PositiveInfinity);
-            job.Options.OnTrial?.Invoke($"{values.Length} numbers, {leads} leads, damping {damping:G2}, gain", gain);
+            job.Options.OnTrial?.Invoke($"{values.Length} numbers, {leads} leads, damping {_damping:G2}, gain", gain);
             if (gain > -tolerance)
-                (values, _best, damping) = (moved, trial, Math.Max(damping / 10, LeastDamping));
+                (values, _best, _damping) = (moved, trial, Math.Max(_damping / 2, LeastDamping));
             else
-                damping = Math.Max(damping * 10, FirstRetreat);
+                _damping *= 8;
             if (Math.Abs(gain) < tolerance)
                 break;
         }
@@ -56,8 +56,6 @@ internal sealed class ForecastFit(TrainingJob job, HeldOut heldOut, IModelFamily
         return Array.ConvertAll(variances, Math.Sqrt);
     }
 
-    private double MeanCurvature(int count) => Enumerable.Range(0, count).Average(i => _best!.Curvature(i, i));
-
     private double[] Solve(double[] gradient, double damping)
     {
         int count = gradient.Length;
@@ -66,7 +64,7 @@ internal sealed class ForecastFit(TrainingJob job, HeldOut heldOut, IModelFamily
             matrix[entry] = _best!.Curvature(entry / count, entry % count);
 
         // The same in every direction, so that a step has no part along the directions that the readings leave free.
-        double ridge = (damping + shrinkage) * MeanCurvature(count) + 1e-300;
+        double ridge = (damping + shrinkage) * _best!.MeanCurvature + 1e-300;
         for (int diagonal = 0; diagonal < matrix.Length; diagonal += count + 1)
             matrix[diagonal] += ridge;
         if (!Backend.Reference.Solver.TryFactor(matrix, count, []))

@@ -47,7 +47,7 @@ internal sealed class HeldOut
     /// <summary>Each column's standard deviation.</summary>
     public double[] Scales { get; }
 
-    private int LongestHorizon => Math.Max(1, (EndRow - FirstRow) / 4);
+    public int LongestHorizon => Math.Max(1, (EndRow - FirstRow) / 4);
 
     /// <summary>Makes the horizon about as long as this model's forecasts last.</summary>
     public void FitHorizon(FilterSetup setup, Model model) =>
@@ -75,7 +75,7 @@ internal sealed class HeldOut
     {
         if (track is null)
             return Score.Failed;
-        int[] starts = Starts(leads);
+        int[] starts = Starts(FirstRow, leads, _mostStarts);
         var run = new FreeRun(model, Math.Min(Lanes, starts.Length), _job.Options.Backend);
         var sensor = new Sensor(_job.Measurement, model.Dimension, run.States.Members);
         ReservoirBank? memory = model is HybridModel hybrid ? new(hybrid.Layout, 1, _job.Options.Backend) : null;
@@ -106,9 +106,9 @@ internal sealed class HeldOut
     }
 
     /// <summary>Evenly spread rows that have <paramref name="leads"/> later ones.</summary>
-    public int[] Starts(int leads)
+    public int[] Starts(int firstRow, int leads, int most)
     {
-        int span = Math.Max(1, EndRow - leads - (FirstRow - 1)), count = Math.Min(span, _mostStarts);
+        int span = Math.Max(1, EndRow - leads - (firstRow - 1)), count = Math.Min(span, Math.Min(most, _mostStarts));
         return [.. Enumerable.Range(0, count).Select(i => EndRow - leads - span + (int)((long)i * span / count))];
     }
 

@@ -3,6 +3,8 @@ namespace MlDaFast;
 /// <summary>Models that differ in a few numbers, which <see cref="ForecastFit"/> can estimate.</summary>
 internal interface IModelFamily
 {
+    Anchor? Anchor => null;
+
     Model Create(double[] values);
 
     /// <summary>A change in one number that is small enough to give a derivative, and large enough to outweigh rounding.</summary>
@@ -13,8 +15,10 @@ internal interface IModelFamily
 }
 
 /// <summary>A model with each polynomial correction of one basis.</summary>
-internal sealed class PolynomialFamily(PolynomialBasis basis) : IModelFamily
+internal sealed class PolynomialFamily(PolynomialBasis basis, Anchor? anchor) : IModelFamily
 {
+    public Anchor? Anchor => anchor;
+
     public Model Create(double[] values) => new PolynomialModel(basis, values);
 
     public double Nudge(int index) => 1e-8;

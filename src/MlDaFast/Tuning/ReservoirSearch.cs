@@ -95,7 +95,7 @@ internal sealed class ReservoirSearch(TrainingJob job, HeldOut heldOut, Training
             (Hybrid, score, iterations) = (next, nextScore, iterations + 1);
         }
 
-        Cycling cycling = _given.Cycling ?? (job.IsPaper || score.Value < withModel.Value ? Cycling.Hybrid : Cycling.Model);
+        Cycling cycling = _given.Cycling ?? (job.IsPaper || score.Beats(withModel) ? Cycling.Hybrid : Cycling.Model);
         plan = plan.With(plan.Training with { Iterations = _given.Iterations ?? (cycling == Cycling.Hybrid ? iterations : 1), Cycling = cycling });
         return cycling == Cycling.Hybrid ? score : withModel;
     }

@@ -12,7 +12,7 @@ internal sealed record Score(double[] PerStart, int ValidLeads)
     private const double LeastGain = 0.02;
 
     /// <summary>A gain too small to go on searching for.</summary>
-    public const double Negligible = 0.004;
+    public const double Negligible = 0.015;
 
     public static Score Failed { get; } = new([double.PositiveInfinity], 0);
 

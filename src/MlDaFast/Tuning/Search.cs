@@ -27,15 +27,19 @@ internal sealed class Search<T>(TrainingJob job, T first, Func<T, Score> judge)
         return true;
     }
 
-    /// <summary>Walks one setting along a ladder of values, looking up to <paramref name="reach"/> rungs each way, while that helps.</summary>
-    public bool Climb(IReadOnlyList<double> ladder, Func<T, double> get, Func<T, double, T> with, int reach = 1)
+    /// <summary>Walks one setting along a ladder of values while that helps. Where lower values are <paramref name="risky"/>, they must help clearly.</summary>
+    public bool Climb(double[] ladder, Func<T, double> get, Func<T, double, T> set, bool risky = false)
     {
-        for (bool moved = false; ; moved = true)
+        bool Step(int direction)
         {
-            int rung = Enumerable.Range(0, ladder.Count).MinBy(i => Math.Abs(ladder[i] - get(Best)));
-            if (!Try(ladder.Where((_, i) => i != rung && Math.Abs(i - rung) <= reach).Select(value => with(Best, value))))
-                return moved;
+            int rung = Enumerable.Range(0, ladder.Length).MinBy(i => Math.Abs(ladder[i] - get(Best))) + direction;
+            return rung >= 0 && rung < ladder.Length && Try([set(Best, ladder[rung])], clearly: risky && direction < 0);
         }
+
+        int direction = Step(-1) ? -1 : Step(1) ? 1 : 0;
+        for (bool moving = direction != 0; moving;)
+            moving = Step(direction);
+        return direction != 0;
     }
 
     private Score[] Judge(T[] candidates)

@@ -26,12 +26,13 @@ internal sealed class SensitivityPass
     private readonly Sensor _sensor;
     private readonly RidgeRegression _normal;
     private readonly double[] _reciprocalNudges, _samples;
-    private double _logErrors, _logLeverages;
-    private int _starts;
+    private readonly List<double> _logErrors = [];
+    private double _totalLogError, _totalLogLeverage;
 
     /// <exception cref="NumericalException">The filter blew up.</exception>
     public SensitivityPass(TrainingJob job, HeldOut heldOut, IModelFamily family, double[] values, FilterSettings settings, int leads, int firstRow, int endRow)
     {
+        var anchored = new RidgeRegression(values.Length, 1, Backend.Simd);
         Model model = family.Create(values);
         (_job, _heldOut, _count, _leads, _stepper) = (job, heldOut, values.Length, leads, family.CreateNudgedStepper(values, job.Options.Backend));
         (_followers, _forecasts) = (new(model.Dimension, _count + 1), new(model.Dimension, _count + 1));
@@ -48,26 +49,36 @@ internal sealed class SensitivityPass
         job.Run(filter, endRow - leads, null, (row, mean) =>
         {
             Recentre(mean, restart: !follows || !filter.IsReliable);
-            if (row >= firstRow + heldOut.WarmUp && row % leads == 0)
-                AddForecast(row, filter.IsReliable);
+            if (row >= firstRow + heldOut.WarmUp && row % leads == 0 && AddForecast(row, filter.IsReliable) && follows)
+                family.Anchor?.AddSamples(row, _followers, _reciprocalNudges, anchored);
             if ((endRow - leads - 1 - row) % stretch == 0)
-                RunningGradients.Add(_normal.Gram.Slice(_count * (_count + 1), _count).ToArray());
+                RunningGradients.Add(Gradient);
             _inputs?.Fill(job.Inputs(row));
             if (follows)
                 _stepper.Step(_followers, _inputs);
         }, firstRow);
+        Loss = _logErrors.Order().Take(3 * _logErrors.Count / 4).DefaultIfEmpty(double.PositiveInfinity).Average();
         model.Domain.Sum(_normal.Gram);
         RunningGradients.ForEach(gradient => model.Domain.Sum(gradient));
+        if (Trace(anchored) is > 0 and double trace)
+            TensorPrimitives.MultiplyAdd(anchored.Gram, Anchor.Share * Trace(_normal) / trace, _normal.Gram, _normal.Gram);
     }
 
-    /// <summary>The forecasts' mean logarithm of their squared error.</summary>
-    public double Loss => _starts > 0 ? _logErrors / _starts : double.PositiveInfinity;
+    /// <summary>The mean logarithm of the forecasts' squared errors, without the worst quarter, where chance decides if the filter was lost.</summary>
+    public double Loss { get; }
 
     /// <summary>Jᵀ r up to the end of each stretch.</summary>
     public List<double[]> RunningGradients { get; } = [];
 
+    /// <summary>Jᵀ r.</summary>
+    public double[] Gradient => _normal.Gram.Slice(_count * (_count + 1), _count).ToArray();
+
+    public double MeanCurvature => Trace(_normal) / _count;
+
     /// <summary>An entry of Jᵀ J.</summary>
     public double Curvature(int first, int second) => _normal.Gram[Math.Max(first, second) * (_count + 1) + Math.Min(first, second)];
+
+    private double Trace(RidgeRegression normal) => Enumerable.Range(0, _count).Sum(index => normal.Gram[index * (_count + 2)]);
 
     private void Recentre(ReadOnlySpan<double> mean, bool restart)
     {
@@ -82,7 +93,8 @@ internal sealed class SensitivityPass
             _followers.Fill(mean);
     }
 
-    private void AddForecast(int start, bool reliable)
+    /// <summary>True if the forecast was an ordinary one, which kept most of its weight.</summary>
+    private bool AddForecast(int start, bool reliable)
     {
         Domain domain = _stepper.Model.Domain;
         int width = _count + 1, length = 0;
@@ -112,21 +124,22 @@ internal sealed class SensitivityPass
         }
 
         domain.Sum(sums);
-        if (sums[0] > 0)
-            Accumulate(_samples.AsSpan(0, length), sums[1] / sums[0], sums[2] / sums[0], reliable);
+        return sums[0] > 0 && Accumulate(_samples.AsSpan(0, length), sums[1] / sums[0], sums[2] / sums[0], reliable) > 0.5;
     }
 
     /// <summary>Weighs a forecast down if its error or its derivatives are far above the usual, as after a missed turn or an outlier.</summary>
-    private void Accumulate(ReadOnlySpan<double> samples, double error, double leverage, bool reliable)
+    private double Accumulate(ReadOnlySpan<double> samples, double error, double leverage, bool reliable)
     {
         bool usable = reliable && double.IsFinite(error + leverage);
-        _logErrors += Math.Log(error < 4 ? error + 1e-30 : 4);
-        _logLeverages += usable ? Math.Log(leverage + 1e-300) : _logLeverages / Math.Max(_starts, 1);
-        _starts++;
+        _totalLogLeverage += usable ? Math.Log(leverage + 1e-300) : _totalLogLeverage / Math.Max(_logErrors.Count, 1);
+        _logErrors.Add(Math.Log(error < 4 ? error + 1e-30 : 4));
+        _totalLogError += _logErrors[^1];
         if (!usable)
-            return;
-        double weight = 1 / Math.Sqrt((1 + error / (UsualErrors * Math.Exp(Loss))) * (1 + leverage / (UsualLeverages * Math.Exp(_logLeverages / _starts) + 1e-300)));
+            return 0;
+        double usualError = Math.Exp(_totalLogError / _logErrors.Count), usualLeverage = Math.Exp(_totalLogLeverage / _logErrors.Count) + 1e-300;
+        double weight = 1 / Math.Sqrt((1 + error / (UsualErrors * usualError)) * (1 + leverage / (UsualLeverages * usualLeverage)));
         for (int at = 0; at < samples.Length; at += _count + 1)
             TensorPrimitives.Multiply(samples.Slice(at, _count + 1), weight, _normal.NextSample());
+        return weight;
     }
 }

@@ -13,11 +13,15 @@ internal static class SpreadCalibration
     private const int LeadBlocks = 6;
     private const int MostColumns = 256;
 
+    /// <summary>Overlapping forecasts fail together, so the rows must hold many whole ones, even if that reaches back before the held-out rows.</summary>
+    private const int SeparateForecasts = 30, StartsPerForecast = 3;
+
     public static double[] Find(TrainingJob job, HeldOut heldOut, FilterSetup setup, Model model)
     {
         try
         {
-            int leads = Math.Max(1, heldOut.ValidLeads(setup, model));
+            int leads = heldOut.ValidLeads(setup, model);
+            leads = Math.Max(1, leads < heldOut.LongestHorizon ? 5 * leads / 4 : 2 * leads);
             List<double>[] needed = NeededFactors(job, heldOut, setup, model, leads);
             double[] factors = [.. needed.Select(block => model.Domain.Gather([.. block]) is { Length: > 0 } all ? all.Order().ElementAt((int)(Coverage * all.Length)) : 1)];
             return [.. Enumerable.Range(0, leads).Select(lead => Math.Clamp(Interpolate(factors, (lead + 0.5) * factors.Length / leads - 0.5), LeastFactor, MostFactor))];
@@ -38,12 +42,13 @@ internal static class SpreadCalibration
     private static List<double>[] NeededFactors(TrainingJob job, HeldOut heldOut, FilterSetup setup, Model model, int leads)
     {
         List<double>[] needed = [.. Enumerable.Range(0, Math.Min(LeadBlocks, leads)).Select(_ => new List<double>())];
-        var forecaster = new Forecaster(job.NewFilter(setup with { Sync = heldOut.WarmUp / 2 }, heldOut.FirstRow - heldOut.WarmUp), model);
+        int firstStart = Math.Clamp(heldOut.EndRow - SeparateForecasts * leads, heldOut.FitRow + 2 * heldOut.WarmUp, heldOut.FirstRow);
+        int row = Math.Max(heldOut.FitRow, firstStart - 2 * heldOut.WarmUp), leadStep = Math.Max(1, leads * (model.Domain.WholeVariables / MostColumns) / 256);
+        var forecaster = new Forecaster(job.NewFilter(setup with { Sync = heldOut.WarmUp / 2 }, row), model);
         var run = new FreeRun(model, setup.Members, job.Options.Backend);
         var sensor = new Sensor(job.Measurement, model.Dimension, setup.Members);
         double[] means = new double[job.Measurement.Count], variances = new double[job.Measurement.Count];
-        int row = heldOut.FirstRow - heldOut.WarmUp, leadStep = Math.Max(1, leads * (model.Domain.WholeVariables / MostColumns) / 256);
-        foreach (int start in heldOut.Starts(leads))
+        foreach (int start in heldOut.Starts(firstStart, leads, Math.Max(8, StartsPerForecast * (heldOut.EndRow - firstStart) / leads)))
         {
             job.Options.Cancellation.ThrowIfCancellationRequested();
             for (; row <= start; row++)

@@ -42,10 +42,11 @@ internal static class Tuner
         TrainingPlan plan = TrainingPlan.Untuned(job, baseline.Filter);
         if (!job.IsPaper)
         {
-            plan = plan with { Scaling = Survey(job, heldOut, baseline.Filter) };
+            (Moments scaling, Track? analyses) = Survey(job, heldOut, baseline.Filter);
+            plan = plan with { Scaling = scaling };
             var filters = new FilterSearch(job, heldOut, (given.FirstInflation ?? job.Given.Filter.Inflation) is null, job.NoiseIsOpen && given.FirstNoise is null);
             if (!given.ReservoirAlone && job.Options.FilterModel is null)
-                corrected = new PolynomialSearch(job, heldOut, filters, plan.Scaling).Choose(baseline with { Filter = plan.FirstFilter });
+                corrected = new PolynomialSearch(job, heldOut, filters, scaling, analyses).Choose(baseline with { Filter = plan.FirstFilter });
             plan = plan.WithCorrected(job, corrected);
         }
 
@@ -71,16 +72,16 @@ internal static class Tuner
         };
     }
 
-    private static Moments Survey(TrainingJob job, HeldOut heldOut, FilterSettings filter)
+    private static (Moments Scaling, Track? Analyses) Survey(TrainingJob job, HeldOut heldOut, FilterSettings filter)
     {
         FilterSetup setup = job.Setup(job.FilterModel, filter);
         if (Track.Record(job, setup, heldOut.FitRow, heldOut.EndRow) is { } track)
-            return track.Summarise(job.Model, heldOut.WarmUp);
+            return (track.Summarise(job.Model, heldOut.WarmUp), track);
 
         // Run from the first row, so that the error names the row as the user counts it.
         var moments = new RunningMoments(job.Model.Dimension);
         job.Run(job.NewFilter(setup), heldOut.EndRow, null, (_, mean) => moments.Add(mean));
-        return moments.Summarise(job.Model);
+        return (moments.Summarise(job.Model), null);
     }
 
     private static void NoteDropped(TrainingJob job, TrainingPlan plan)
