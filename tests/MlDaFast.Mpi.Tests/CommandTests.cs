@@ -21,6 +21,8 @@ public sealed class CommandTests : IDisposable
         size = 8
         patch = 4
         halo = 2
+        input_scale = 0.5
+        spectral_radius = 0.6
         [training]
         method = "paper"
         sync = 10
@@ -47,6 +49,16 @@ public sealed class CommandTests : IDisposable
         Outcome outcome = Launcher.Named(mpi).Run(ranks, [.. Launcher.Mlda, .. Command("assimilate", "--out", In("split.csv"), "--json", "--mpi")]).Succeeded();
 
         Assert.Equal(1, JsonElement.Parse(outcome.Out).GetProperty("threads").GetInt32());
+        SameTables("alone.csv", "split.csv", 1e-9);
+    }
+
+    [SkippableFact]
+    public void With_no_settings_ranks_choose_what_one_process_does()
+    {
+        File.WriteAllText(In("problem.toml"), Problem[..Problem.IndexOf("[filter]", StringComparison.Ordinal)].Replace("90", "130"));
+        InProcess("simulate", In("problem.toml"), "--set", "model.parameters.forcing=9", "--steps", "100", "--out", In("data.csv"));
+        InProcess(Command("train", "--out", In("alone.mlda"), "--analyses", In("alone.csv")));
+        Launcher.Mpich.Run(2, [.. Launcher.Mlda, .. Command("train", "--out", In("split.mlda"), "--analyses", In("split.csv"), "--mpi")]).Succeeded();
         SameTables("alone.csv", "split.csv", 1e-9);
     }
 

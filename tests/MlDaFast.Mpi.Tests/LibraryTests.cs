@@ -6,11 +6,11 @@ namespace MlDaFast.Mpi.Tests;
 public class LibraryTests
 {
     [SkippableTheory]
-    [InlineData("mpich", 2)]
-    [InlineData("mpich", 3)]
-    [InlineData("openmpi", 2)]
-    public void Ranks_train_save_and_score_as_one_process_does(string mpi, int ranks) =>
-        Assert.Equal(ranks, Regex.Count(Launcher.Named(mpi).Run(ranks, [.. Launcher.Scenarios, "compare"]).Succeeded().Out, "agreed"));
+    [InlineData("mpich", 3, "compare")]
+    [InlineData("mpich", 2, "tune")]
+    [InlineData("openmpi", 2, "compare")]
+    public void Ranks_train_save_and_score_as_one_process_does(string mpi, int ranks, string scenario) =>
+        Assert.Equal(ranks, Regex.Count(Launcher.Named(mpi).Run(ranks, [.. Launcher.Scenarios, scenario]).Succeeded().Out, "agreed"));
 
     [SkippableFact]
     public void The_manuals_sample_prints_one_whole_state() =>

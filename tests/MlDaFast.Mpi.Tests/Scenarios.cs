@@ -3,12 +3,12 @@ namespace MlDaFast.Mpi.Tests;
 /// <summary>What the ranks run. Each compares its split problem with the whole one, which it also solves alone.</summary>
 internal static class Scenarios
 {
-    private const int Rows = 60;
+    private const int Rows = 40, TunedRows = 100;
 
     private static readonly HybridSettings s_settings = new()
     {
         Filter = new() { Members = 7, Inflation = 1.2, Localization = 2, ModelNoise = 0.01 },
-        Reservoir = new() { Size = 8, Patch = 3, Halo = 1 },
+        Reservoir = new() { Size = 8, Patch = 3, Halo = 1, InputScale = 0.5, SpectralRadius = 0.6 },
         Training = new() { Method = TrainingMethod.Paper, Sync = 10, Ridge = 0.1, Iterations = 2 },
     };
 
@@ -19,12 +19,12 @@ internal static class Scenarios
             if (arguments[0] == "sample")
                 Sample(new Lorenz96(), Every(1, 40), Simulation.Run(new Lorenz96(), Every(1, 40), Rows).Readings, s_settings);
             else
-                MpiJob.Run(arguments[0] switch { "compare" => CompareAll, "fail" => FailMidway, _ => PartWays });
+                MpiJob.Run(arguments[0] switch { "compare" => CompareAll, "tune" => CompareTuned, "fail" => FailMidway, _ => PartWays });
             return 0;
         }
         catch (RankFailedException failure)
         {
-            Console.Error.WriteLine($"{failure.Message} {(arguments[0] == "compare" ? failure.InnerException : null)}");
+            Console.Error.WriteLine($"{failure.Message} {(arguments[0] is "compare" or "tune" ? failure.InnerException : null)}");
             return 1;
         }
     }
@@ -45,7 +45,6 @@ internal static class Scenarios
     {
         var shuffled = Measurement.Of([.. Enumerable.Range(0, 101).Select(i => i * 37 % 101)], Noise.Independent([.. Enumerable.Range(0, 101).Select(i => 0.2 + i % 3 * 0.1)]));
         Compare(job, new Lorenz96(101), shuffled, slabs: true);
-        Compare(job, new Lorenz96(101), shuffled, slabs: true, s_settings with { Training = new() { Smoothing = 2 } });
         Compare(job, new Lorenz96(13), Every(1, 13), slabs: false);
         Compare(job, new KuramotoSivashinsky(0.1, 44, 80), Every(2, 80), slabs: true);
         Compare(job, new GinzburgLandau(5, 25), Every(2, 250), slabs: true);
@@ -62,25 +61,34 @@ internal static class Scenarios
         Console.WriteLine("agreed");
     }
 
-    private static void Compare(MpiJob job, Model model, Measurement measurement, bool slabs, HybridSettings settings = null)
+    /// <summary>The tuner chooses the ridge, fits a polynomial and calibrates the spread, all from sums over the ranks.</summary>
+    private static void CompareTuned(MpiJob job)
     {
+        HybridSettings settings = s_settings with { Training = new() { Smoothing = 2, Polynomial = 1, Correction = 1, Iterations = 2 } };
+        Compare(job, new Lorenz96(101, forcing: 7), Every(1, 101), slabs: true, settings, truthModel: new Lorenz96(101));
+        Console.WriteLine("agreed");
+    }
+
+    private static void Compare(MpiJob job, Model model, Measurement measurement, bool slabs, HybridSettings settings = null, Model truthModel = null)
+    {
+        int rows = settings is null ? Rows : TunedRows;
         settings ??= s_settings;
-        Series inputs = model.InputCount > 0 ? new(Enumerable.Range(0, Rows + 12).Select(row => Math.Sin(row)).ToArray(), 1) : null;
-        (Series truth, Series readings) = Simulation.Run(model, measurement, Rows + 12, seed: 1, inputs);
+        Series inputs = model.InputCount > 0 ? new(Enumerable.Range(0, rows + 12).Select(row => Math.Sin(row)).ToArray(), 1) : null;
+        (Series truth, Series readings) = Simulation.Run(truthModel ?? model, measurement, rows + 12, seed: 1, inputs);
         readings[20].Fill(double.NaN);
         readings[21][1] = double.NaN;
         Subdomain part = job.Split(model, measurement, settings);
         Assert.True(!slabs || job.Ranks == 1 || part.Model.Dimension < model.Dimension);
 
         List<double> expected = [], actual = [];
-        var options = new TrainingOptions { Settings = settings, Inputs = inputs?.Slice(0, Rows), OnAnalysis = (_, mean) => expected.AddRange(mean) };
+        var options = new TrainingOptions { Settings = settings, Inputs = inputs?.Slice(0, rows), OnAnalysis = (_, mean) => expected.AddRange(mean) };
         TrainingOptions splitOptions = options with { OnAnalysis = (_, mean) => actual.AddRange(part.Gather(mean)) };
-        Forecaster whole = HybridTrainer.Train(model, measurement, readings.Slice(0, Rows), options).Hybrid;
-        Forecaster split = HybridTrainer.Train(part.Model, part.Measurement, part.SelectReadings(readings).Slice(0, Rows), splitOptions).Hybrid;
+        Forecaster whole = HybridTrainer.Train(model, measurement, readings.Slice(0, rows), options).Hybrid;
+        Forecaster split = HybridTrainer.Train(part.Model, part.Measurement, part.SelectReadings(readings).Slice(0, rows), splitOptions).Hybrid;
         Check.Close(job.Rank == 0 ? [.. expected] : [], [.. actual], 1e-9);
         CompareSaved(job, whole, split);
 
-        var test = new BacktestOptions { TrainingRows = Rows, Leads = 6, Every = 3, Inputs = inputs };
+        var test = new BacktestOptions { TrainingRows = rows, Leads = 6, Every = 3, Inputs = inputs };
         foreach (bool withTruth in (bool[])[false, true])
         {
             SchemeScore alone = Backtest.Run([("hybrid", whole)], readings, test with { Truth = withTruth ? truth : null })["hybrid"];
@@ -88,7 +96,7 @@ internal static class Scenarios
             Check.Close([.. alone.ErrorByLead, alone.InnovationRatio, alone.Ensemble.Crps], [.. together.ErrorByLead, together.InnovationRatio, together.Ensemble.Crps], 1e-8);
         }
 
-        double[] reading = part.SelectReadings(readings)[Rows].ToArray(), held = new double[model.InputCount];
+        double[] reading = part.SelectReadings(readings)[rows].ToArray(), held = new double[model.InputCount];
         Check.NoAllocation(() => split.Assimilate(reading, held), repeats: 3);
     }
 
