@@ -19,7 +19,7 @@ internal sealed record Trial(double TrainSeconds, double CycleSeconds, long Peak
     private static readonly HybridSettings s_settings = new()
     {
         Filter = new() { Members = 20, Inflation = 1.2, Localization = 7.3 },
-        Reservoir = new() { Size = 32, Patch = 4, Halo = 4, Shared = true },
+        Reservoir = new() { Size = 32, Patch = 4, Halo = 4, Shared = true, InputScale = 0.5, SpectralRadius = 0.6 },
         Training = new() { Method = TrainingMethod.Paper, Sync = 8, Ridge = 1e-2, Cycling = Cycling.Hybrid },
     };
 

@@ -54,7 +54,7 @@ internal sealed class Launcher(string program, params string[] options)
     {
         string found = (Environment.GetEnvironmentVariable("PATH") ?? "").Split(Path.PathSeparator).Select(folder => Path.Combine(folder, name)).FirstOrDefault(File.Exists);
         string absent = $"{name} is not installed (Debian: apt install {package}).";
-        Assert.False(found is null && neededInCi && Environment.GetEnvironmentVariable("CI") == "true", absent);
+        Assert.False(found is null && neededInCi && Environment.GetEnvironmentVariable("MLDA_REQUIRE_NATIVE") == "1", absent);
         Skip.If(found is null, absent);
         return found;
     }

@@ -18,8 +18,9 @@ public sealed class EnsembleFilter
 
     private readonly Analysis _analysis;
     private readonly Sensor _sensor;
-    private readonly ExtrapolatingSensor? _extrapolating;
+    private readonly Extrapolation? _extrapolation;
     private readonly InnovationMonitor _monitor;
+    private readonly EnsembleMoments _moments;
     private readonly Reliability _reliability = new();
     private readonly double[] _mean, _variance, _heldInputs;
     private readonly Ensemble? _inputLanes;
@@ -46,12 +47,13 @@ public sealed class EnsembleFilter
     {
         Model model = setup.Model;
         (Setup, _recovers) = (setup, setup.Settings.Recovery == true);
-        _sensor = new Sensor(setup.Measurement, model.Dimension, setup.Members);
+        _sensor = new Sensor(setup.Measurement, model.Dimension, setup.Members, setup.Backend.Threads);
         if (_recovers && setup.Measurement.Operator is not (SelectionOperator or MatrixOperator))
-            _extrapolating = new ExtrapolatingSensor(_sensor, setup.Measurement, model.Dimension, setup.Members);
-        (_analysis, _monitor, Perturber) = (setup.CreateAnalysis(), new InnovationMonitor(setup), new Perturber(setup));
+            _extrapolation = new Extrapolation(setup.Measurement, model.Dimension, setup.Members);
+        (_analysis, _monitor, Perturber) = (setup.CreateAnalysis(), new InnovationMonitor(setup, _sensor.Predicted), new Perturber(setup));
         (Smoother, Stepper) = (new Smoother(model.Dimension, setup.Members, setup.Lag), model.CreateStepper(setup.Members, setup.Backend));
         (_mean, _variance, _heldInputs) = (new double[model.Dimension], new double[model.Dimension], new double[model.InputCount]);
+        _moments = new EnsembleMoments(Ensemble, setup.Backend.Threads);
         _inputLanes = model.InputCount > 0 ? new Ensemble(model.InputCount, setup.Members) : null;
         (Stepper as IMemoryStepper)?.Guarded = true;
     }
@@ -223,15 +225,15 @@ public sealed class EnsembleFilter
 
     private bool TryAnalyse(ReadOnlySpan<double> reading)
     {
-        Ensemble predicted = Predict();
-        if (!_monitor.Inspect(predicted, reading, gated: !_monitor.IsLost))
+        Predict();
+        if (!_monitor.Inspect(reading, gated: !_monitor.IsLost))
             return false;
         bool lost = _monitor.IsLost;
         if (lost && _recovers)
         {
             Perturber.Widen(Ensemble, Rows, _monitor.RelativeError);
-            predicted = Predict();
-            if (!_monitor.Inspect(predicted, reading, gated: true))
+            Predict();
+            if (!_monitor.Inspect(reading, gated: true))
                 return false;
             (Health, _monitor.Surprise) = (Health with { Recoveries = Health.Recoveries + 1 }, 0);
         }
@@ -242,7 +244,7 @@ public sealed class EnsembleFilter
             Smoother.CancelInflation(Setup.Inflation);
             try
             {
-                _analysis.Update(Smoother.Stack, predicted, _monitor.Accepted, Setup.Inflation, Perturber.AnalysisSeed(Rows));
+                _analysis.Update(Smoother.Stack, _sensor.Predicted, _monitor.Accepted, Setup.Inflation, Perturber.AnalysisSeed(Rows));
             }
             catch (NumericalException)
             {
@@ -258,14 +260,18 @@ public sealed class EnsembleFilter
         return true;
     }
 
-    private Ensemble Predict() => _extrapolating?.Predict(Ensemble) ?? _sensor.Predict(Ensemble);
+    private void Predict()
+    {
+        _sensor.Predict(Ensemble);
+        _extrapolation?.FillUndefined(Ensemble, _sensor.Predicted);
+    }
 
     /// <summary>Takes the mean; false if it has blown up.</summary>
     private bool Summarise()
     {
         // Where no reading holds the spread down, inflation would grow it without end, so there it is taken back.
         bool limitsSpread = (_recovers || _monitor.Missing > 0) && _monitor.Present > 0 && Setup.Inflation > 1;
-        Kernels.Rows.Moments(Ensemble, _mean, limitsSpread ? _variance : default);
+        _moments.Take(_mean, limitsSpread ? _variance : null);
         double[] variation = Setup.Climate.Variation;
         for (int variable = 0; variable < _mean.Length; variable++)
         {
@@ -293,7 +299,7 @@ public sealed class EnsembleFilter
         {
             // A live service can then go on, once whatever caused this has passed.
             StartAfresh(reading: []);
-            Kernels.Rows.Moments(Ensemble, _mean);
+            _moments.Take(_mean);
             (_restarts, Health) = (1, Health with { IsLost = true });
         }
 
@@ -311,7 +317,7 @@ public sealed class EnsembleFilter
 
     private NumericalException BlownUp()
     {
-        Kernels.Rows.Moments(Ensemble, _mean);
+        _moments.Take(_mean);
         bool stateIsSound = Model.Domain.Sum(Enumerable.Range(0, _mean.Length).All(IsSound) ? 0 : 1) == 0;
         return new(stateIsSound && _monitor.Undefined > 0
             ? $"The filter failed at row {Rows}: its state is finite, but the measurement of it is not. " +

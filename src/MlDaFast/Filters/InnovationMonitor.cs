@@ -1,9 +1,7 @@
-using MlDaFast.Kernels;
-
 namespace MlDaFast;
 
 /// <summary>Compares each reading with the ensemble's prediction, to reject outliers and to notice a filter that has lost the state.</summary>
-internal sealed class InnovationMonitor(FilterSetup setup)
+internal sealed class InnovationMonitor(FilterSetup setup, Ensemble predicted)
 {
     // A value is surprising if it is far from the prediction both for the filter's own uncertainty and for the signal's size.
     // The second test keeps an overconfident filter that still tracks well from counting as lost.
@@ -25,6 +23,7 @@ internal sealed class InnovationMonitor(FilterSetup setup)
     /// <summary>A value this many typical variations away is a file's mark for no data, and no filter could survive it.</summary>
     public const double ImpossibleVariations = 1e6;
 
+    private readonly EnsembleMoments _moments = new(predicted, setup.Backend.Threads);
     private readonly double[] _innovations = new double[setup.Measurement.Count];
     private readonly double[] _deviations = new double[setup.Measurement.Count];
     private readonly double[] _accepted = new double[setup.Measurement.Count];
@@ -62,8 +61,8 @@ internal sealed class InnovationMonitor(FilterSetup setup)
         source._deviations.CopyTo(_deviations, 0);
     }
 
-    /// <summary>False if the prediction of a present value is not finite.</summary>
-    public bool Inspect(Ensemble predicted, ReadOnlySpan<double> reading, bool gated)
+    /// <summary>Compares the reading with the latest predictions. False if that of a present value is not finite.</summary>
+    public bool Inspect(ReadOnlySpan<double> reading, bool gated)
     {
         (Domain domain, Noise noise, double inflation) = (setup.Model.Domain, setup.Measurement.Noise, setup.Inflation);
         double gate = gated && setup.Settings.Gate is > 0 and double limit ? limit : double.PositiveInfinity;
@@ -71,7 +70,7 @@ internal sealed class InnovationMonitor(FilterSetup setup)
         double[] variations = setup.Climate.ReadingVariation;
         double present = 0, missing = 0, surprising = 0, rejected = 0, undefined = 0, squares = 0, shock = 0;
         bool split = domain.IsSplit;
-        Rows.Moments(predicted, _innovations, _deviations);
+        _moments.Take(_innovations, _deviations);
         for (int i = 0; i < reading.Length; i++)
         {
             double noiseDeviation = noise.Deviation(i), deviation = Math.Sqrt(inflation * _deviations[i] + noiseDeviation * noiseDeviation);

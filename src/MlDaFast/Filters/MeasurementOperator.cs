@@ -32,9 +32,11 @@ internal sealed class SelectionOperator(int[] variables) : MeasurementOperator(v
         }
     }
 
-    public override void Apply(Ensemble states, Ensemble predicted, Span<double> workspace)
+    public override void Apply(Ensemble states, Ensemble predicted, Span<double> workspace) => Copy(states, predicted, 0, Count);
+
+    public void Copy(Ensemble states, Ensemble predicted, int firstReading, int count)
     {
-        for (int reading = 0; reading < variables.Length; reading++)
+        for (int reading = firstReading; reading < firstReading + count; reading++)
             states[variables[reading]].CopyTo(predicted[reading]);
     }
 }

@@ -6,13 +6,14 @@ namespace MlDaFast;
 /// All the randomness of a filter: its first ensemble, its model noise and its widening. Each draw is keyed by
 /// its row and its variable in the whole state, so the seed and the row count are the generator's whole state.
 /// </summary>
-internal sealed class Perturber(FilterSetup setup)
+internal sealed class Perturber(FilterSetup setup) : VariableBlocks(setup.Model.Dimension, setup.Members, setup.Backend.Threads)
 {
     private const double LeastFirstSpread = 0.3;
 
     private readonly SeededRandom _random = new(setup.Seed);
     private readonly Domain _domain = setup.Model.Domain;
     private readonly double[] _variation = setup.Climate.Variation;
+    private (Ensemble Ensemble, SeededRandom Stream, double Absolute, double Relative) _addition;
 
     private enum Purpose
     {
@@ -65,19 +66,14 @@ internal sealed class Perturber(FilterSetup setup)
         _domain.Exchange(ensemble);
     }
 
-    private void AddModelNoise(Ensemble ensemble, SeededRandom stream)
-    {
-        if (setup.Settings.ModelNoise > 0 || setup.Settings.RelativeNoise > 0)
-            Add(ensemble, stream, setup.Settings.ModelNoise ?? 0, setup.Settings.RelativeNoise ?? 0);
-    }
-
     /// <summary>The noise is centred, so that it widens the ensemble without moving its mean.</summary>
-    private unsafe void Add(Ensemble ensemble, SeededRandom stream, double absolute, double relative)
+    protected override unsafe void RunBlock(int firstVariable, int count)
     {
+        (Ensemble ensemble, SeededRandom stream, double absolute, double relative) = _addition;
         int members = ensemble.Members, stride = ensemble.Stride;
         fixed (double* rows = ensemble)
         {
-            for (int variable = 0; variable < ensemble.Variables; variable++)
+            for (int variable = firstVariable; variable < firstVariable + count; variable++)
             {
                 SeededRandom random = stream.Fork(_domain.WholeIndex(variable));
                 double own = relative * _variation[variable], deviation = absolute == 0 ? own : double.Hypot(absolute, own), total = 0;
@@ -93,6 +89,18 @@ internal sealed class Perturber(FilterSetup setup)
                 Rows.ScaleAndShift(row, 1, stride, 1, &shift, row);
             }
         }
+    }
+
+    private void AddModelNoise(Ensemble ensemble, SeededRandom stream)
+    {
+        if (setup.Settings.ModelNoise > 0 || setup.Settings.RelativeNoise > 0)
+            Add(ensemble, stream, setup.Settings.ModelNoise ?? 0, setup.Settings.RelativeNoise ?? 0);
+    }
+
+    private void Add(Ensemble ensemble, SeededRandom stream, double absolute, double relative)
+    {
+        _addition = (ensemble, stream, absolute, relative);
+        RunBlocks();
     }
 
     private SeededRandom Stream(Purpose purpose, long row) => _random.Fork((long)purpose).Fork(row);

@@ -76,6 +76,19 @@ public class EnsembleFilterTests
     }
 
     [Fact]
+    public void A_large_filter_is_the_same_on_threads_and_allocates_nothing_there()
+    {
+        Twin twin = Twin.Of(new Lorenz96(2501), new Lorenz96(2501), Twin.Every(2, 2501, noise: 0.5), 4);
+        var settings = new FilterSettings { Members = 9, Localization = 2, RelativeNoise = 0.02 };
+        EnsembleFilter alone = new(twin.Model, twin.Sensors, settings), threaded = new(twin.Model, twin.Sensors, settings, Backend.Simd.WithThreads(3));
+
+        Assert.Equal(twin.Follow(alone, 4), twin.Follow(threaded, 4));
+        Check.Close(alone.Ensemble, threaded.Ensemble, 0);
+        Assert.Equal(alone.InnovationDeviations, threaded.InnovationDeviations);
+        Check.NoAllocation(() => threaded.Assimilate(twin.Readings[3]), repeats: 3);
+    }
+
+    [Fact]
     public void A_rows_inputs_act_until_the_next_row()
     {
         var adder = new StepFunctionModel((state, inputs) => state[0] += inputs[0], [0], timeStep: 1, inputCount: 1);

@@ -4,10 +4,10 @@ using MlDaFast.Kernels;
 namespace MlDaFast;
 
 /// <summary>
-/// Predicts a measurement such as a root or a logarithm, whose domain some members may have strayed out of. Their predictions
+/// Some members may stray out of the domain of a measurement such as a root or a logarithm. Their predictions
 /// are extrapolated from near the ensemble's mean, so that the analysis still draws them back.
 /// </summary>
-internal sealed class ExtrapolatingSensor(Sensor sensor, Measurement measurement, int dimension, int members)
+internal sealed class Extrapolation(Measurement measurement, int dimension, int members)
 {
     /// <summary>How far from the mean towards each member the slope is taken.</summary>
     private const double Share = 1.0 / 16;
@@ -15,18 +15,14 @@ internal sealed class ExtrapolatingSensor(Sensor sensor, Measurement measurement
     private readonly Sensor _nearSensor = new(measurement, dimension, members);
     private readonly Ensemble _nearStates = new(dimension, members);
 
-    /// <inheritdoc cref="Sensor.Predict"/>
-    public Ensemble Predict(Ensemble states)
+    public void FillUndefined(Ensemble states, Ensemble predicted)
     {
-        Ensemble predicted = sensor.Predict(states);
         Ensemble? near = null;
         for (int reading = 0; reading < predicted.Variables; reading++)
         {
             if (!TensorPrimitives.IsFiniteAll<double>(predicted[reading]))
                 Extrapolate((near ??= PredictNearMean(states))[reading], predicted[reading]);
         }
-
-        return predicted;
     }
 
     private static void Extrapolate(ReadOnlySpan<double> near, Span<double> predictions)
