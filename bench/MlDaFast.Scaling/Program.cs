@@ -30,28 +30,27 @@ switch (args)
 static int Regenerate(bool quick)
 {
     var tables = new Tables(quick);
-    string page = File.ReadAllText(Page);
     (string Name, Func<string> Measure)[] sections = [("machine", Machine), ("letkf", tables.Letkf), ("size", tables.Size), ("parallel", tables.Parallel), ("cluster", tables.Cluster)];
     try
     {
         foreach ((string name, Func<string> measure) in sections)
         {
+            string page = File.ReadAllText(Page);
             var markers = new Regex($"(<!-- {name} -->\n).*?(<!-- /{name} -->)", RegexOptions.Singleline);
             string text = markers.IsMatch(page) ? measure() : throw new InvalidOperationException($"{Page} has no markers for '{name}'.");
             Console.WriteLine(text + "\n");
-            page = markers.Replace(page, match => $"{match.Groups[1]}{text}\n{match.Groups[2]}");
+            if (quick)
+                continue;
+
+            // Each table is kept at once, so that a later failure does not cost it.
+            File.WriteAllText(Page + ".new", markers.Replace(page, match => $"{match.Groups[1]}{text}\n{match.Groups[2]}"));
+            File.Move(Page + ".new", Page, overwrite: true);
         }
     }
     catch (InvalidOperationException exception)
     {
         Console.Error.WriteLine($"error: {exception.Message}");
         return 1;
-    }
-
-    if (!quick)
-    {
-        File.WriteAllText(Page + ".new", page);
-        File.Move(Page + ".new", Page, overwrite: true);
     }
 
     tables.Misses.ForEach(miss => Console.Error.WriteLine($"missed: {miss}"));

@@ -7,9 +7,9 @@ internal sealed class Tables(bool quick)
     private const double HopSeconds = 2e-6, BytesPerSecond = 1e10;
 
     private readonly int[] _sizes = quick ? [1_000, 10_000] : [1_000, 10_000, 100_000, 1_000_000];
-    private readonly int _parallelSize = quick ? 8_000 : 100_000;
+    private readonly int _parallelSize = quick ? 10_000 : 100_000;
     private readonly int _repeats = quick ? 1 : 3;
-    private Trial? _oneRank, _twoRanks;
+    private Trial? _oneThread, _oneRank, _twoRanks;
 
     public List<string> Misses { get; } = [];
 
@@ -28,6 +28,7 @@ internal sealed class Tables(bool quick)
     public string Size()
     {
         Trial[] trials = [.. _sizes.Select(size => Fastest(size < 1_000_000 ? _repeats : 1, () => Processes.OnThreads(size, 1)))];
+        _oneThread = trials[Array.IndexOf(_sizes, _parallelSize)];
         Expect(trials[^1].PeakBytes <= 8e9, "the largest ring needs more than 8 GB");
         return Table(["variables", "training, s", "×", "cycle, ms", "×", "peak memory, MB", "×", "analysis error"], trials.Select(string[] (trial, index) =>
         {
@@ -46,12 +47,13 @@ internal sealed class Tables(bool quick)
         }));
     }
 
+    /// <summary>It takes one thread's time from <see cref="Size"/>.</summary>
     public string Parallel()
     {
         (_oneRank, _twoRanks) = (Fastest(_repeats, () => Processes.OnRanks(_parallelSize, 1)), Fastest(_repeats, () => Processes.OnRanks(_parallelSize, 2)));
         (string Name, Trial One, Trial Two)[] pairs =
         [
-            ("threads", Fastest(_repeats, () => Processes.OnThreads(_parallelSize, 1)), Fastest(_repeats, () => Processes.OnThreads(_parallelSize, 2))),
+            ("threads", _oneThread!, Fastest(_repeats, () => Processes.OnThreads(_parallelSize, 2))),
             ($"ranks ({_twoRanks.Library})", _oneRank, _twoRanks),
         ];
         return Table([$"{_parallelSize:N0} variables", "cycle on one, ms", "on two, ms", "speed-up", "training's speed-up", "peak memory of a process on two, MB"], pairs.Select(string[] (pair) =>
