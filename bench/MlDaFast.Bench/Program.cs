@@ -14,19 +14,32 @@ const string Page = "docs/performance.md";
     ("growth", GrowthSection.Measure),
 ];
 
-if (!File.Exists(Page) || args.Except(sections.Select(section => section.Name)).Any())
+string[] asked = [.. args.Except([Effort.QuickFlag])];
+if (!File.Exists(Page) || asked.Except(sections.Select(section => section.Name)).Any())
 {
-    Console.Error.WriteLine($"Usage: bench/run [{string.Join(" | ", sections.Select(section => section.Name))}]...");
+    Console.Error.WriteLine($"Usage: bench/run [{Effort.QuickFlag}] [{string.Join(" | ", sections.Select(section => section.Name))}]...");
     return 2;
 }
 
 MathNet.Numerics.Control.UseSingleThread();
-foreach ((string name, Func<string> measure) in sections.Where(section => args.Length == 0 || args.Contains(section.Name)))
+int status = 0;
+foreach ((string name, Func<string> measure) in sections.Where(section => asked.Length == 0 || asked.Contains(section.Name)))
 {
-    var clock = Stopwatch.StartNew();
-    string tables = measure();
-    Markdown.ReplaceBlock(Page, name, tables);
-    Console.WriteLine($"## {name} ({clock.Elapsed.TotalSeconds:F0} s)\n\n{tables}");
+    try
+    {
+        var clock = Stopwatch.StartNew();
+        string tables = measure();
+        Console.WriteLine($"## {name} ({clock.Elapsed.TotalSeconds:F0} s)\n\n{tables}");
+        Markdown.ReplaceBlock(Effort.IsQuick ? CopyOfPage() : Page, name, tables);
+    }
+    catch (Exception failure)
+    {
+        // The other sections' minutes need not be lost with this one.
+        Console.Error.WriteLine($"## {name} failed: {failure}");
+        status = 1;
+    }
 }
 
-return 0;
+return status;
+
+static string CopyOfPage() => new FileInfo(Page).CopyTo("artifacts/bench/quick.md", overwrite: true).FullName;

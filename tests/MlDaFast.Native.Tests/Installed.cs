@@ -3,7 +3,7 @@
 
 namespace MlDaFast.Tests;
 
-/// <summary>The real libraries. A missing one skips its tests on a developer's machine, and fails them in CI.</summary>
+/// <summary>The real libraries. A missing one skips its tests, unless .ci/run has installed it and requires it.</summary>
 internal static class Installed
 {
     public static NativeProbe Mkl =>
@@ -20,7 +20,7 @@ internal static class Installed
 
     private static NativeProbe Needed(NativeProbe probe)
     {
-        Skip.If(probe.Backend is null && Environment.GetEnvironmentVariable("CI") != "true", probe.Problem);
+        Skip.If(probe.Backend is null && Environment.GetEnvironmentVariable("MLDA_REQUIRE_NATIVE") != "1", probe.Problem);
         Assert.True(probe.Backend is not null, probe.Problem);
         return probe;
     }

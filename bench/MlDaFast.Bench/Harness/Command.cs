@@ -30,15 +30,16 @@ internal sealed record Command(double Seconds, double PeakBytes, string Output, 
             : throw new InvalidOperationException($"'{string.Join(' ', arguments)}' failed: {error.Result}");
     }
 
-    public static Command Median(int runs, params string[] arguments) =>
-        Enumerable.Range(0, runs).Select(_ => Run(arguments)).OrderBy(command => command.Seconds).ElementAt(runs / 2);
+    public static Command Median(int runs, params string[] arguments) => Effort.IsQuick
+        ? Run(arguments)
+        : Enumerable.Range(0, runs).Select(_ => Run(arguments)).OrderBy(command => command.Seconds).ElementAt(runs / 2);
 
     /// <summary>Debian's Python, whose NumPy is on the system's OpenBLAS, unless PYTHON names another.</summary>
     public static Command Python(params string[] arguments) =>
         Run(["env", "OPENBLAS_VERBOSE=2", Environment.GetEnvironmentVariable("PYTHON") ?? "/usr/bin/python3", .. arguments]);
 
     /// <summary>Simulates the true system to a file, and gives the arguments that run <paramref name="verb"/> on it.</summary>
-    public static string[] OnSimulated(string verb, PaperSystem system, int rows = PaperSystem.Rows, params string[] overrides)
+    public static string[] OnSimulated(string verb, PaperSystem system, int rows, params string[] overrides)
     {
         string data = $"{Folder}/{system.Name}-{rows}.csv";
         string[] settings = [.. system.Overrides.Concat(overrides).SelectMany(setting => new[] { "--set", setting })];

@@ -5,9 +5,6 @@ namespace MlDaFast.Bench;
 /// <summary>One of the paper's two systems: its shipped problem, at the inflation that the NumPy timing uses, with simulated readings.</summary>
 internal sealed class PaperSystem
 {
-    /// <summary>The paper's 500 rows of synchronisation and 20,000 of training.</summary>
-    public const int Rows = 20_500;
-
     private readonly Lazy<Series> _readings;
 
     private PaperSystem(string title, string name, double inflation)
@@ -16,6 +13,9 @@ internal sealed class PaperSystem
         Problem = Problem.Load(File, Overrides);
         _readings = new(() => Simulation.Run(Problem.Load(File, TrueModel).Model, Problem.Measurement, 2 * Rows).Readings);
     }
+
+    /// <summary>The paper's 500 rows of synchronisation and 20,000 of training.</summary>
+    public static int Rows => Effort.Of(20_500, quick: 800);
 
     public static string TrueModel => "model.parameters.epsilon=0";
 

@@ -27,6 +27,9 @@ internal sealed record Timing(double Seconds, long Bytes)
         double first = Stopwatch.GetElapsedTime(start).TotalSeconds;
         afterFirstCall?.Invoke();
 
+        if (Effort.IsQuick && first > 0.01)
+            return new(first, 0);
+
         // A long call is its own iteration, and the first has warmed it up.
         Job job = first > 0.25
             ? Job.Default.WithStrategy(RunStrategy.Monitoring).WithWarmupCount(0).WithIterationCount(first > 1 ? 1 : 3)

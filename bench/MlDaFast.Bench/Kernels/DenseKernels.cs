@@ -5,7 +5,7 @@ namespace MlDaFast.Bench;
 /// <summary>The ridge regression's kernels and the readout's product.</summary>
 internal static unsafe class DenseKernels
 {
-    private const int BlockRows = 512;
+    private const int BlockRows = 2 * Gram.BlockRows;
 
     private delegate void AddSquare(double* factor, double* result);
 
@@ -72,12 +72,19 @@ internal static unsafe class DenseKernels
     {
         (int targets, int members) = (system.Model.Dimension, system.Members);
         int size = system.Nodes + targets;
-        Ensemble features = Data.UniformEnsemble(size, members, seed: 4), result = new(targets, members);
+        Ensemble features = Data.UniformEnsemble(size, members, seed: 4);
         AlignedBuffer weights = Data.Uniform(targets * size, seed: 5), plainFeatures = Data.Aligned(features.ByVariable()), plainResult = new(targets * members);
+
+        // As a hybrid's stepper does it: the nodes packed where that is faster, and the rest as they are.
+        PackedReadout? packed = PackedReadout.IsFaster(targets, system.Nodes, features.Stride) ? new(targets, system.Nodes) : null;
+        packed?.Pack(weights.Span, size);
+        Ensemble workspace = new(packed?.OutputRows ?? targets, members), result = workspace.Slice(0, targets);
+        int first = packed is null ? 0 : system.Nodes;
         void Run()
         {
-            result.Padded.Clear();
-            Readout.AddProduct(weights.Span, size, features.Padded, result.Padded, features.Stride, plain: false);
+            workspace.Padded.Clear();
+            packed?.AddProduct(features.Padded, workspace.Padded, features.Stride);
+            Readout.AddProduct(weights.Span[first..], size, features.Padded[(first * features.Stride)..], result.Padded, features.Stride, plain: false);
         }
 
         Contender[] contenders =

@@ -3,7 +3,7 @@ namespace MlDaFast.Bench;
 /// <summary>How KS training grows with each size, from a base small enough for ten times its reservoir to fit.</summary>
 internal static class GrowthSection
 {
-    private const int Rows = 10_000;
+    private static int Rows => Effort.Of(10_000, quick: 550);
 
     public static string Measure()
     {

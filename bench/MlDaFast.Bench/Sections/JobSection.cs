@@ -3,7 +3,9 @@ namespace MlDaFast.Bench;
 /// <summary>Each whole job on every backend that makes a difference to it, on few enough rows for the slowest.</summary>
 internal static class JobSection
 {
-    private const int Rows = 1000, Cycles = 50, Leads = 100;
+    private const int Cycles = 50, Leads = 100;
+
+    private static int Rows => Effort.Of(1000, quick: 600);
 
     public static string Measure()
     {

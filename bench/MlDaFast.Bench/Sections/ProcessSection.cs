@@ -28,7 +28,7 @@ internal static class ProcessSection
 
     private static Dictionary<string, Command> Train(PaperSystem system)
     {
-        string[] train = Command.OnSimulated("train", system);
+        string[] train = Command.OnSimulated("train", system, PaperSystem.Rows);
         return new()
         {
             ["AOT"] = Command.Median(3, [Command.Aot, .. train, "--threads", "1"]),

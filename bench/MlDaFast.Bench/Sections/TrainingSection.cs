@@ -12,13 +12,13 @@ internal static class TrainingSection
 
     private static string[][] Rows(PaperSystem system, double trainTarget, double filterTarget, double hybridTarget)
     {
-        JsonElement numPy = Command.Python("bench/oracle/timing.py", system.Name, "--iterate").Json;
+        JsonElement numPy = Command.Python("bench/oracle/timing.py", system.Name, "--iterate", $"--rows={PaperSystem.Rows}").Json;
         double NumPy(string stage) => numPy.GetProperty(stage).GetDouble();
         string[] Row(string work, double theirs, double ours, double target) =>
             [work, system.Title, Markdown.Time(theirs), Markdown.Time(ours), Markdown.Times(theirs / ours), $"{target}×", Markdown.Verdict(theirs / ours >= target)];
 
-        Command train = Command.Median(3, [Command.Aot, .. Command.OnSimulated("train", system), "--threads", "1"]);
-        Command filter = Command.Median(3, [Command.Aot, .. Command.OnSimulated("assimilate", system), "--threads", "1"]);
+        Command train = Command.Median(5, [Command.Aot, .. Command.OnSimulated("train", system, PaperSystem.Rows), "--threads", "1"]);
+        Command filter = Command.Median(5, [Command.Aot, .. Command.OnSimulated("assimilate", system, PaperSystem.Rows), "--threads", "1"]);
         return
         [
             Row("train", NumPy("assimilate") + NumPy("train"), train.Seconds, trainTarget),

@@ -3,7 +3,7 @@ namespace MlDaFast.Cli.Bench;
 /// <summary>The paper's Kuramoto–Sivashinsky problem, whole and in its main parts.</summary>
 internal sealed class Workloads(int nodes, CancellationToken cancellation)
 {
-    private const int Points = 64, Members = 30, Rows = 600, Sync = 88, BlockRows = Rows - Sync;
+    private const int Points = 64, Members = 30, Rows = 600, Sync = 24, BlockRows = Rows - Sync;
     private const double Inflation = 1.6;
 
     private readonly KuramotoSivashinsky _model = new(epsilon: 0.1);
