@@ -119,6 +119,49 @@ public sealed class LibraryPageTests
     }
 
     [Fact]
+    public void Uncertain_parameters()
+    {
+        (Measurement sensors, Series history) = (s_sensors, s_history.Slice(0, 2000));
+
+        ParameterEstimate[] found = ParameterEstimator.Estimate(values => new Lorenz63(b: values[0]), guess: [30.8], sensors, history);
+        var better = new Lorenz63(b: found[0].Value);
+
+        Assert.Equal(28, found[0].Value, 0.2);
+        Assert.Equal(0.906, LyapunovExponent.Largest(better), 0.05);
+    }
+
+    [Fact]
+    public void Files()
+    {
+        using var scratch = new Scratch();
+        (string path, string dataPath) = (scratch["model.mlda"], scratch["data.csv"]);
+        (Forecaster forecaster, Model model, Measurement sensors) = (s_trained.Hybrid.Clone(), s_model, s_sensors);
+
+        new SavedModel(forecaster).Save(path);
+        Forecaster restored = SavedModel.Load(path, model, sensors).Hybrid;
+
+        Assert.Equal(Ahead(forecaster), Ahead(restored));
+        string problemPath = Repository.Example("lorenz63.toml");
+        Table.Write(dataPath, s_history, "x");
+
+        Problem problem = Problem.Load(problemPath, "reservoir.size=100");
+        (Series readings, Series? inputs) = problem.ReadData(dataPath);
+        var options = new TrainingOptions { Settings = problem.Settings, Inputs = inputs, FilterModel = problem.FilterModel };
+        TrainingResult trained = HybridTrainer.Train(problem.Model, problem.Measurement, readings, options);
+        new SavedModel(trained.Hybrid, trained.Baseline, problem).Save(path);
+
+        Assert.Equal(Ahead(trained.Hybrid), Ahead(SavedModel.Load(path).Hybrid));
+
+        static double[] Ahead(Forecaster from)
+        {
+            var states = new double[3 * 50];
+            from.Assimilate(s_data.Readings[5000]);
+            from.Forecast(states);
+            return states;
+        }
+    }
+
+    [Fact]
     public void Own_filter()
     {
         (Model model, Measurement sensors, Series history, HybridSettings settings) = (s_model, s_sensors, s_history, s_settings);

@@ -7,7 +7,8 @@ namespace MlDaFast.Cli.Reports;
 /// <param name="Settings">Every setting used, as text for a problem file.</param>
 /// <param name="Notes">Training's warnings.</param>
 /// <param name="LyapunovExponent">The largest, if valid times should be given in Lyapunov times too.</param>
-internal sealed record ReportContext(string Title, IReadOnlyList<string> Columns, double TimeStep, string Settings, IReadOnlyList<string> Notes, double? LyapunovExponent = null);
+internal sealed record ReportContext(string Title, IReadOnlyList<string> Columns, double TimeStep, string Settings,
+    IReadOnlyList<string> Notes, double? LyapunovExponent = null);
 
 /// <summary>The page that <c>backtest --report</c> writes.</summary>
 internal static class BacktestReport
@@ -24,7 +25,8 @@ internal static class BacktestReport
         page.Table(Skill(result, context));
         page.Figure(
             ScorePictures.Skill(result),
-            "Left: valid times; boxes show the 5th, 25th, 50th, 75th and 95th percentiles. Right: the median error, with the middle half of the forecasts shaded and the threshold dotted.");
+            "Left: valid times; boxes show the 5th, 25th, 50th, 75th and 95th percentiles. "
+                + "Right: the median error, with the middle half of the forecasts shaded and the threshold dotted.");
 
         page.Heading("Forecasts against measurements");
         foreach ((Picture picture, string caption) in examples.All())
@@ -32,17 +34,24 @@ internal static class BacktestReport
 
         page.Heading("Innovations");
         page.Paragraph("An innovation is a reading minus the filter's prediction of it, here divided by the size that the filter expected. "
-            + "A consistent filter stays near 1. Far above 1, it trusts its model too much or has lost the state; far below, the noise or the inflation is too large.");
+            + "A consistent filter stays near 1. "
+            + "Far above 1, it trusts its model too much or has lost the state; far below, the noise or the inflation is too large.");
+        if (result.Schemes.Count > 1 && result.Schemes.All(scheme => scheme.InnovationRatio == result.Schemes[0].InnovationRatio))
+            page.Paragraph("Here every scheme forecasts from the same filter, so their curves coincide.");
         page.Table(FilterTable(result));
-        page.Figure(ScorePictures.Innovations(result), "Left: the innovations' size through the rows after training. Right: their distribution; the outer bins hold all that lie beyond.");
+        page.Figure(ScorePictures.Innovations(result), "Left: the innovations' size through the rows after training. "
+            + "Right: their distribution; the outer bins hold all that lie beyond.");
 
         if (result.Schemes.Any(scheme => scheme.Ensemble is not null))
         {
             page.Heading("Uncertainty");
-            page.Paragraph("Ensemble forecasts against the readings, up to each scheme's median valid time, in units of each column's standard deviation. "
-                + "Spread includes the measurement noise, and should match the error. The CRPS is taken over the same leads for every scheme; lower is better.");
+            page.Paragraph("Ensemble forecasts against the readings, up to each scheme's median valid time, "
+                + "in units of each column's standard deviation. "
+                + "Spread includes the measurement noise, and should match the error. "
+                + "The CRPS is taken over the same leads for every scheme; lower is better.");
             page.Table(EnsembleTable(result));
-            page.Figure(ScorePictures.Uncertainty(result), "Left: the error of the ensemble's mean, and the spread that should match it. Right: the share of readings inside the 90% interval.");
+            page.Figure(ScorePictures.Uncertainty(result), "Left: the error of the ensemble's mean, and the spread that should match it. "
+                + "Right: the share of readings inside the 90% interval.");
         }
 
         page.Heading("Settings");
@@ -56,7 +65,8 @@ internal static class BacktestReport
         string error = result.AgainstTruth
             ? "its distance from the truth, divided by the truth's root mean square size,"
             : "its root mean square error on the measured columns, each divided by its standard deviation over the training rows,";
-        return $"Trained on rows 0 to {options.TrainingRows - 1}. Each scheme then forecast {Numbers.Count(result.Leads, "row")} ahead from {Numbers.Count(result.Starts.Count, "start")}, "
+        return $"Trained on rows 0 to {options.TrainingRows - 1}. "
+            + $"Each scheme then forecast {Numbers.Count(result.Leads, "row")} ahead from {Numbers.Count(result.Starts.Count, "start")}, "
             + $"without seeing a later reading. A forecast is valid until {error} exceeds {Numbers.Text(ValidTime.Threshold)}.";
     }
 
@@ -66,15 +76,21 @@ internal static class BacktestReport
         List<(string Title, Func<SchemeScore, string> Cell)> columns =
         [
             ("Median valid time (rows)", scheme => Numbers.Text(scheme.MedianValidSteps)),
-            ("Quartiles", scheme => $"{Numbers.Text(scheme.ValidStepsQuantile(0.25), "0.#")} to {Numbers.Text(scheme.ValidStepsQuantile(0.75), "0.#")}"),
+            ("Quartiles", scheme => $"{Quartile(scheme, 0.25)}\u00A0to\u00A0{Quartile(scheme, 0.75)}"),
             ("In model time", scheme => Numbers.Text(scheme.MedianValidSteps * context.TimeStep, "G3")),
         ];
         if (context.LyapunovExponent is > 0 and double exponent)
-            columns.Add(("In Lyapunov times", scheme => Numbers.Text(scheme.MedianValidSteps * context.TimeStep * exponent, "0.00")));
+        {
+            string title = $"In Lyapunov times (Λ\u00A0=\u00A0{Numbers.Text(exponent, "G3")})";
+            columns.Add((title, scheme => Numbers.Text(scheme.MedianValidSteps * context.TimeStep * exponent, "0.00")));
+        }
+
         columns.Add(($"Against the {first.Name}", scheme => $"× {Numbers.Text(scheme.MedianValidSteps / first.MedianValidSteps, "0.00")}"));
         columns.Add(("Valid to the end", scheme => Numbers.Text(scheme.StillValid)));
         columns.Add(("Blew up", scheme => Numbers.Text(scheme.BlowUps)));
         return Table(result.Schemes, [.. columns]);
+
+        static string Quartile(SchemeScore scheme, double probability) => Numbers.Text(scheme.ValidStepsQuantile(probability), "0");
     }
 
     private static TextTable FilterTable(BacktestResult result) => Table(
@@ -87,6 +103,7 @@ internal static class BacktestReport
     private static TextTable EnsembleTable(BacktestResult result) => Table(
         result.Schemes.Where(scheme => scheme.Ensemble is not null),
         ("Forecasts", scheme => Numbers.Text(scheme.Ensemble!.Starts)),
+        ("Blew up", scheme => Numbers.Text(scheme.Ensemble!.BlowUps)),
         ("Leads", scheme => $"1 to {scheme.Ensemble!.Leads}"),
         ("Error", scheme => Numbers.Text(scheme.Ensemble!.Error, "G3")),
         ("Spread", scheme => Numbers.Text(scheme.Ensemble!.Spread, "G3")),

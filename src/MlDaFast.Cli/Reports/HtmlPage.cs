@@ -7,7 +7,8 @@ namespace MlDaFast.Cli.Reports;
 internal sealed class HtmlPage(string title)
 {
     private const string Style = """
-        body { font: 16px/1.5 system-ui, sans-serif; color: #1a1a1a; background: #fff; max-width: 60rem; margin: 2rem auto; padding: 0 1rem; overflow-wrap: break-word; }
+        body { font: 16px/1.5 system-ui, sans-serif; color: #1a1a1a; background: #fff; }
+        body { max-width: 60rem; margin: 2rem auto; padding: 0 1rem; overflow-wrap: break-word; }
         h1 { font-size: 1.6rem; line-height: 1.25; }
         h2 { font-size: 1.2rem; margin-top: 2.5rem; border-bottom: 1px solid #ccc; }
         .table, pre { overflow-x: auto; }
@@ -32,8 +33,11 @@ internal sealed class HtmlPage(string title)
 
     public void Code(string text) => Append(Element("pre", text));
 
-    public void Table(TextTable table) =>
-        Append($"<div class=\"table\"><table>\n{Row("th", table.Header)}{string.Concat(table.Rows.Select(row => Row("td", row)))}</table></div>");
+    public void Table(TextTable table)
+    {
+        string rows = Row("th", table.Header) + string.Concat(table.Rows.Select(row => Row("td", row)));
+        Append($"<div class=\"table\"><table>\n{rows}</table></div>");
+    }
 
     /// <summary>Adds a picture, its caption, and links to any files that lie beside the page.</summary>
     public void Figure(Picture picture, string caption, params string[] files)

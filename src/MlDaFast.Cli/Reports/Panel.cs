@@ -11,14 +11,22 @@ namespace MlDaFast.Cli.Reports;
 /// <summary>One pair of axes and what is drawn on them.</summary>
 internal sealed class Panel
 {
-    private const int LongestLabel = 48;
+    private const int LongestLabel = 100;
     private const double LineWidth = 1.6;
     private static readonly double[] s_boxLevels = [0.05, 0.25, 0.5, 0.75, 0.95];
     private static readonly OxyColor s_faint = OxyColor.FromRgb(0xE6, 0xE6, 0xE6);
 
     public Panel(string? xTitle, string yTitle, int height, string? title = null)
     {
-        X = new() { Position = AxisPosition.Bottom, Title = Label(xTitle), MinimumPadding = 0, MaximumPadding = 0, MinorTickSize = 0, AxisTitleDistance = 6 };
+        X = new()
+        {
+            Position = AxisPosition.Bottom,
+            Title = Label(xTitle),
+            MinimumPadding = 0,
+            MaximumPadding = 0,
+            MinorTickSize = 0,
+            AxisTitleDistance = 11,
+        };
         Y = new()
         {
             Position = AxisPosition.Left,
@@ -44,7 +52,7 @@ internal sealed class Panel
             DefaultFontSize = 13,
             Culture = CultureInfo.InvariantCulture,
             Padding = new(4),
-            PlotMargins = new(76, 4, 16, xTitle is null ? 26 : 48),
+            PlotMargins = new(80, 4, 16, xTitle is null ? 30 : 50),
             Axes = { X, Y },
         };
     }
@@ -58,7 +66,8 @@ internal sealed class Panel
     public PlotModel Model { get; }
 
     /// <summary>Cuts the middle out of a long name, whose end often tells it from its neighbours.</summary>
-    public static string Shorten(string text, int longest) => text.Length <= longest ? text : $"{text[..(longest / 2)]}…{text[^(longest / 2 - 1)..]}";
+    public static string Shorten(string text, int longest) =>
+        text.Length <= longest ? text : $"{text[..(longest / 2)]}…{text[^(longest / 2 - 1)..]}";
 
     /// <summary>Names the series above the axes.</summary>
     public Panel WithLegend()
@@ -70,6 +79,7 @@ internal sealed class Panel
             LegendOrientation = LegendOrientation.Horizontal,
             LegendSymbolLength = 26,
             LegendMargin = 0,
+            LegendItemSpacing = 8,
             LegendPadding = 4,
             LegendFontSize = 13,
         });
@@ -91,7 +101,8 @@ internal sealed class Panel
             Title = Label(ink.Name),
             Color = ink.Color,
             LineStyle = ink.Style,
-            StrokeThickness = LineWidth,
+            Dashes = ink.Dashes,
+            StrokeThickness = ink.Style == LineStyle.None ? 0 : LineWidth,
             MarkerType = ink.Marker,
             MarkerFill = ink.Color,
             MarkerSize = ink.Style == LineStyle.None ? 1.8 : 4,
@@ -151,7 +162,10 @@ internal sealed class Panel
         Model.Series.Add(boxes);
     }
 
-    /// <summary>A map of value(i, j) at the evenly spaced (x[i], y[j]): blue at −<paramref name="reach"/>, red at +<paramref name="reach"/>, and grey where it is not finite.</summary>
+    /// <summary>
+    /// A map of value(i, j) at the evenly spaced (x[i], y[j]): blue at −<paramref name="reach"/>, red at +<paramref name="reach"/>, and
+    /// grey where it is not finite.
+    /// </summary>
     public void Map(double[] x, double[] y, Func<int, int, double> value, double reach, string colorTitle)
     {
         var clipped = new double[x.Length, y.Length];
@@ -161,7 +175,7 @@ internal sealed class Panel
                 clipped[i, j] = value(i, j) is double v && double.IsFinite(v) ? Math.Clamp(v, -reach, reach) : double.NaN;
         }
 
-        OxyColor[] ramp = [OxyColor.FromRgb(0x05, 0x30, 0x61), OxyColor.FromRgb(0x43, 0x93, 0xC3), OxyColors.White, OxyColor.FromRgb(0xD6, 0x60, 0x4D), OxyColor.FromRgb(0x67, 0, 0x1F)];
+        OxyColor[] ramp = [.. ((string[])["#053061", "#4393C3", "#FFFFFF", "#D6604D", "#67001F"]).Select(OxyColor.Parse)];
         Model.Axes.Add(new LinearColorAxis
         {
             Position = AxisPosition.Right,

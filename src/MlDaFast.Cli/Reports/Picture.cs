@@ -14,9 +14,11 @@ internal sealed partial record Picture(IReadOnlyList<Panel> Panels, int Width = 
     /// <param name="idPrefix">Keeps this picture's identifiers apart from those of others on the same page.</param>
     public string ToSvg(string description, string idPrefix = "p")
     {
-        var root = new XElement(s_svg + "svg", new XAttribute(XNamespace.Xmlns + "xlink", "http://www.w3.org/1999/xlink"), new XAttribute("role", "img"));
+        var root = new XElement(
+            s_svg + "svg", new XAttribute(XNamespace.Xmlns + "xlink", "http://www.w3.org/1999/xlink"), new XAttribute("role", "img"));
         root.Add(new XElement(s_svg + "desc", description));
-        root.Add(new XElement(s_svg + "rect", new XAttribute("width", "100%"), new XAttribute("height", "100%"), new XAttribute("fill", "white")));
+        root.Add(new XElement(s_svg + "rect", new XAttribute("width", "100%"), new XAttribute("height", "100%"),
+            new XAttribute("fill", "white")));
         int top = 0;
         foreach (Panel[] row in Panels.Chunk(Columns))
         {
@@ -34,7 +36,14 @@ internal sealed partial record Picture(IReadOnlyList<Panel> Panels, int Width = 
 
     private XElement Place(Panel panel, int left, int top, string idPrefix)
     {
-        var exporter = new SvgExporter { Width = Width / Columns, Height = panel.Height, IsDocument = false, TextMeasurer = new TextRuler(), UseVerticalTextAlignmentWorkaround = true };
+        var exporter = new SvgExporter
+        {
+            Width = Width / Columns,
+            Height = panel.Height,
+            IsDocument = false,
+            TextMeasurer = new TextRuler(),
+            UseVerticalTextAlignmentWorkaround = true,
+        };
         XElement drawn = XElement.Parse(exporter.ExportToString(panel.Model));
         foreach (XAttribute attribute in drawn.Descendants().Attributes())
         {
@@ -44,7 +53,8 @@ internal sealed partial record Picture(IReadOnlyList<Panel> Panels, int Width = 
                 "clip-path" => attribute.Value.Replace("#", "#" + idPrefix, StringComparison.Ordinal),
 
                 // A tenth of a pixel is finer than anyone sees, and makes the file a third smaller.
-                "points" => LongDecimal.Replace(attribute.Value, number => Numbers.Text(double.Parse(number.Value, CultureInfo.InvariantCulture), "0.#")),
+                "points" => LongDecimal.Replace(
+                    attribute.Value, number => Numbers.Text(double.Parse(number.Value, CultureInfo.InvariantCulture), "0.#")),
                 _ => attribute.Value,
             };
         }

@@ -44,13 +44,15 @@ internal static class ScorePictures
         int stretch = (rows + MostStretches - 1) / MostStretches, bins = result.Schemes[0].Innovations.Histogram.Length;
         double binWidth = 2 * InnovationTally.Reach / bins;
         double[] centers = [.. Enumerable.Range(0, bins).Select(bin => (bin + 0.5) * binWidth - InnovationTally.Reach)];
-        shape.Line(Ink.Black("expected") with { Style = LineStyle.Dot }, centers.Select(z => (z, Math.Exp(-0.5 * z * z) / Math.Sqrt(2 * Math.PI))));
+        shape.Line(
+            Ink.Black("ideal") with { Style = LineStyle.Dot }, centers.Select(z => (z, Math.Exp(-0.5 * z * z) / Math.Sqrt(2 * Math.PI))));
         foreach ((int index, SchemeScore scheme) in result.Schemes.Index())
         {
             InnovationTally tally = scheme.Innovations;
             double count = tally.Histogram.Sum();
             shape.Line(Ink.Nth(index, scheme.Name), centers.Select((z, bin) => (z, tally.Histogram[bin] / (count * binWidth))));
-            sizes.Line(Ink.Nth(index, scheme.Name), Enumerable.Range(0, rows).Chunk(stretch).Select(part => (firstRow + part.Average(), tally.RootMeanSquare(part[0], part.Length))));
+            sizes.Line(Ink.Nth(index, scheme.Name), Enumerable.Range(0, rows).Chunk(stretch)
+                .Select(part => (firstRow + part.Average(), tally.RootMeanSquare(part[0], part.Length))));
         }
 
         sizes.MarkY(1, Ink.Black(null));

@@ -2,7 +2,9 @@ using MlDaFast.Kernels;
 
 namespace MlDaFast.Cli.Reproduce;
 
-/// <summary>Which part of the trials one process runs: those whose number leaves <paramref name="Index"/> when divided by <paramref name="Count"/>.</summary>
+/// <summary>
+/// Which part of the trials one process runs: those whose number leaves <paramref name="Index"/> when divided by <paramref name="Count"/>.
+/// </summary>
 internal readonly record struct Shard(int Index, int Count)
 {
     public static Shard Whole { get; } = new(0, 1);
@@ -20,7 +22,9 @@ internal sealed class Campaign(IEnumerable<Condition> conditions, int? trials, s
     private readonly Condition[] _conditions = [.. conditions.DistinctBy(condition => condition.Description)];
     private readonly TrialStore _store = new(outputFolder, seed);
 
-    /// <summary>Runs the missing units in the order of their trials, so that a partial run is a smaller whole one. Returns their number.</summary>
+    /// <summary>
+    /// Runs the missing units in the order of their trials, so that a partial run is a smaller whole one. Returns their number.
+    /// </summary>
     public int Run(Shard shard, Backend backend, Action<double> showProgress, CancellationToken cancellation)
     {
         // Within a trial the longest units start first, which leaves no thread a long one at the end.
@@ -53,9 +57,14 @@ internal sealed class Campaign(IEnumerable<Condition> conditions, int? trials, s
         var outcomes = new Dictionary<string, Outcome[][]>();
         foreach (IGrouping<string, Condition> system in _conditions.GroupBy(condition => condition.System.Name))
         {
-            int[] finished = [.. Enumerable.Range(0, system.Min(TrialsOf)).TakeWhile(trial => system.All(condition => _store.Has(condition, trial)))];
+            int[] finished =
+                [.. Enumerable.Range(0, system.Min(TrialsOf)).TakeWhile(trial => system.All(condition => _store.Has(condition, trial)))];
             if (finished.Length == 0)
-                throw new InvalidDataException($"{outputFolder} has no finished {system.Key} trial of these figures with this seed. Run without --gather first.");
+            {
+                throw new InvalidDataException(
+                    $"{outputFolder} has no finished {system.Key} trial of these figures with this seed. Run without --gather first.");
+            }
+
             foreach (Condition condition in system)
                 outcomes[condition.Description] = [.. finished.Select(trial => _store.Read(condition, trial))];
         }
@@ -64,7 +73,8 @@ internal sealed class Campaign(IEnumerable<Condition> conditions, int? trials, s
     }
 
     private static double Cost(Condition condition) =>
-        condition.Inflations.Length * (2.0 * condition.Passes - 1) * condition.System.TrainingRows * Math.Pow(condition.System.Reservoir.Size!.Value, 2);
+        condition.Inflations.Length * (2.0 * condition.Passes - 1) * condition.System.TrainingRows
+        * Math.Pow(condition.System.Reservoir.Size!.Value, 2);
 
     private int TrialsOf(Condition condition) => trials ?? condition.System.Trials;
 }

@@ -57,5 +57,6 @@ internal sealed record Finding(string Id, Claim Claim, Estimate Estimate)
 
     public static TextTable Table(IEnumerable<Finding> findings) => new(
         ["", "The paper's claim", "Measure", "Claimed", "Ours (95% interval)", "Verdict"],
-        [.. findings.Select(f => new[] { f.Id, f.Claim.Statement, f.Claim.Measure, f.Claim.Range.Text, f.Estimate.Format("0.00"), f.VerdictText })]);
+        [.. findings.Select(f =>
+            new[] { f.Id, f.Claim.Statement, f.Claim.Measure, f.Claim.Range.Text, f.Estimate.Format("0.00"), f.VerdictText })]);
 }

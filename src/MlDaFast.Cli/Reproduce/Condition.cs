@@ -12,10 +12,13 @@ namespace MlDaFast.Cli.Reproduce;
 internal sealed record Condition(TestSystem System, int[] Measured, double Epsilon, double Noise, double[] Inflations, int Passes = 1)
 {
     /// <summary>Everything that decides the outcomes, apart from the seed and the trial.</summary>
-    public string Description => Invariant(
-        $"{System.Name}, measured {string.Join(' ', Measured)}, epsilon {Epsilon}, noise {Noise}, inflations {string.Join(' ', Inflations.Select(rho => Invariant($"{rho}")))}, ")
-        + Invariant($"passes {Passes}, sync {TestSystem.Sync}, rows {System.TrainingRows}, leads {System.Leads}, forecasts {System.Forecasts}, members {System.Members}, ridge {System.Ridge}, ")
-        + Invariant($"nodes {System.Reservoir.Size}, degree {System.Reservoir.Degree}, radius {System.Reservoir.SpectralRadius}, input scale {System.Reservoir.InputScale}");
+    public string Description => string.Join(
+        ", ",
+        Invariant($"{System.Name}, measured {string.Join(' ', Measured)}, epsilon {Epsilon}, noise {Noise}"),
+        Invariant($"inflations {string.Join(' ', Inflations.Select(rho => Invariant($"{rho}")))}, passes {Passes}"),
+        Invariant($"sync {TestSystem.Sync}, rows {System.TrainingRows}, leads {System.Leads}, forecasts {System.Forecasts}"),
+        Invariant($"members {System.Members}, ridge {System.Ridge}, nodes {System.Reservoir.Size}, degree {System.Reservoir.Degree}"),
+        Invariant($"radius {System.Reservoir.SpectralRadius}, input scale {System.Reservoir.InputScale}"));
 
     /// <summary>A folder name that differs whenever the outcomes would, so that runs of other settings are never mixed.</summary>
     public string FolderName(long seed)

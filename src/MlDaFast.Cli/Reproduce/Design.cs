@@ -10,7 +10,8 @@ internal sealed class Design
     private static readonly int[] s_xAndZ = [0, 2];
     private static readonly int[] s_everyFourth = [.. Enumerable.Range(0, 16).Select(i => 4 * i)];
 
-    private Design(TestSystem lorenz, TestSystem ks, double[] inflations, double[] epsilons, double[] noises, (double Epsilon, double[] Inflations)[] ksGrids, int passes)
+    private Design(TestSystem lorenz, TestSystem ks, double[] inflations, double[] epsilons, double[] noises,
+        (double Epsilon, double[] Inflations)[] ksGrids, int passes)
     {
         Lorenz = new(lorenz, s_x, UsualEpsilon, UsualNoise, inflations);
         LorenzByEpsilon = [.. epsilons.Select(epsilon => Lorenz with { Epsilon = epsilon })];

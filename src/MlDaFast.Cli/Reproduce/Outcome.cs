@@ -1,4 +1,5 @@
 using System.Globalization;
+using static System.FormattableString;
 
 namespace MlDaFast.Cli.Reproduce;
 
@@ -12,6 +13,8 @@ internal enum Scheme
 internal readonly record struct SplitError(double Total, double Measured, double Unmeasured)
 {
     public static SplitError Unknown { get; } = new(double.NaN, double.NaN, double.NaN);
+
+    public string Cells => Invariant($"{Total},{Measured},{Unmeasured}");
 }
 
 /// <summary>What one forecast of one trial came to.</summary>
@@ -22,7 +25,8 @@ internal readonly record struct SplitError(double Total, double Measured, double
 /// <param name="ValidSteps">The valid time in rows; 0 if training failed, so that there was no forecast.</param>
 /// <param name="Forecast">The forecast's error over its first Lyapunov time.</param>
 /// <param name="Analysis">The error of that pass's analyses after synchronisation.</param>
-internal sealed record Outcome(int Trial, Scheme Scheme, double Inflation, int Iteration, int ValidSteps, SplitError Forecast, SplitError Analysis)
+internal sealed record Outcome(
+    int Trial, Scheme Scheme, double Inflation, int Iteration, int ValidSteps, SplitError Forecast, SplitError Analysis)
 {
     public const string Header = "trial,scheme,inflation,iteration,valid_steps,"
         + "forecast_error,forecast_error_measured,forecast_error_unmeasured,analysis_error,analysis_error_measured,analysis_error_unmeasured";
@@ -45,9 +49,9 @@ internal sealed record Outcome(int Trial, Scheme Scheme, double Inflation, int I
         $"system,measured,epsilon,noise,training_rows,ridge,{Header},valid_lyapunov_times\n" + string.Concat(
             from c in conditions
             from outcome in results.Of(c)
-            select FormattableString.Invariant(
-                $"{c.System.Name},{string.Join(' ', c.Measured)},{c.Epsilon},{c.Noise},{c.System.TrainingRows},{c.System.Ridge},{outcome.ToLine()},{c.System.LyapunovTimes(outcome.ValidSteps):0.#####}\n"));
+            let setting = Invariant($"{string.Join(' ', c.Measured)},{c.Epsilon},{c.Noise},{c.System.TrainingRows},{c.System.Ridge}")
+            select Invariant($"{c.System.Name},{setting},{outcome.ToLine()},{c.System.LyapunovTimes(outcome.ValidSteps):0.#####}\n"));
 
-    public string ToLine() => FormattableString.Invariant(
-        $"{Trial},{Scheme.ToString().ToLowerInvariant()},{Inflation},{Iteration},{ValidSteps},{Forecast.Total},{Forecast.Measured},{Forecast.Unmeasured},{Analysis.Total},{Analysis.Measured},{Analysis.Unmeasured}");
+    public string ToLine() =>
+        Invariant($"{Trial},{Scheme.ToString().ToLowerInvariant()},{Inflation},{Iteration},{ValidSteps},{Forecast.Cells},{Analysis.Cells}");
 }

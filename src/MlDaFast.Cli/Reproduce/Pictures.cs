@@ -13,15 +13,18 @@ internal sealed class Pictures(Results results, long seed, Backend backend, Canc
     private static readonly Scheme[] s_schemes = [Scheme.Baseline, Scheme.Hybrid];
 
     public Picture ByInflation(Condition condition) => new(
-        [Boxes("Covariance inflation ρ", null, condition.Inflations, inflation => inflation, (inflation, scheme) => results.ValidTimes(condition, scheme, inflation))], NarrowWidth);
+        [Boxes("Covariance inflation ρ", null, condition.Inflations, inflation => inflation,
+            (inflation, scheme) => results.ValidTimes(condition, scheme, inflation))], NarrowWidth);
 
     public Picture ByNoise(IReadOnlyList<Condition> conditions) =>
         new([Boxes("Measurement noise σ (units of x)", null, conditions, condition => condition.Noise, AtBest)], NarrowWidth);
 
     public Picture ByEpsilon(params (string? Title, IReadOnlyList<Condition> Conditions)[] sweeps)
     {
-        Panel[] panels = [.. sweeps.Select(sweep => Boxes("Model error ε", sweep.Title, sweep.Conditions, condition => condition.Epsilon, AtBest))];
-        double highest = (from sweep in sweeps from condition in sweep.Conditions from scheme in s_schemes select Statistics.Quantile(AtBest(condition, scheme), 0.95)).Max();
+        Panel[] panels =
+            [.. sweeps.Select(sweep => Boxes("Model error ε", sweep.Title, sweep.Conditions, condition => condition.Epsilon, AtBest))];
+        double highest = sweeps.SelectMany(sweep => sweep.Conditions)
+            .Max(condition => s_schemes.Max(scheme => Statistics.Quantile(AtBest(condition, scheme), 0.95)));
         foreach (Panel panel in panels)
             panel.Y.Maximum = 1.05 * highest;
         return panels.Length == 1 ? new(panels, NarrowWidth) : new(panels, Columns: panels.Length);
@@ -38,13 +41,14 @@ internal sealed class Pictures(Results results, long seed, Backend backend, Canc
             (Ink.Nth(3, "unmeasured") with { Marker = MarkerType.Triangle }, error => error.Unmeasured),
         ];
         foreach ((Ink ink, Func<SplitError, double> part) in curves)
-            errors.Line(ink, iterations.Select(i => ((double)i, results.MedianError(condition, Scheme.Hybrid, outcome => part(outcome.Analysis), i))));
+            errors.Line(ink, iterations.Select(i => ((double)i, results.AnalysisError(condition, i, part))));
 
         var valid = new Panel("Iteration", ValidTimeTitle, 360).WithLegend();
-        valid.Boxes(InkOf(Scheme.Hybrid), 0.45, iterations.Select(i => ((double)i, results.ValidTimes(condition, Scheme.Hybrid, condition.Inflations[0], i))));
+        valid.Boxes(InkOf(Scheme.Hybrid), 0.45,
+            iterations.Select(i => ((double)i, results.ValidTimes(condition, Scheme.Hybrid, condition.Inflations[0], i))));
         foreach (Panel panel in (Panel[])[errors, valid])
             panel.Categories([.. iterations.Select(i => Numbers.Text(i))]);
-        errors.Y.Minimum = 0;
+        (errors.Y.Minimum, errors.Y.MaximumPadding) = (0, 0.2);
         return new([errors, valid], Columns: 2);
     }
 
@@ -56,7 +60,8 @@ internal sealed class Pictures(Results results, long seed, Backend backend, Canc
         for (int variable = 0; variable < model.Dimension; variable++)
         {
             string role = condition.Measured.Contains(variable) ? "measured" : "unmeasured";
-            var panel = new Panel(variable == model.Dimension - 1 ? LeadTitle : null, $"{model.VariableName(variable)} ({role})", variable == 1 ? 170 : 194);
+            var panel = new Panel(
+                variable == model.Dimension - 1 ? LeadTitle : null, $"{model.VariableName(variable)} ({role})", variable == 1 ? 170 : 194);
             panel.Line(Ink.Black("truth"), example.Curve(lead => example.Truth[lead][variable]));
             foreach (Scheme scheme in s_schemes)
                 panel.Line(InkOf(scheme), example.Curve(lead => example[scheme][lead][variable]));
@@ -74,7 +79,8 @@ internal sealed class Pictures(Results results, long seed, Backend backend, Canc
         var curves = new Panel(LeadTitle, "Normalised RMS error", 230).WithLegend().WithRoomForColorBar();
         foreach (Scheme scheme in s_schemes)
         {
-            panels.Add(Map($"Error of the {InkOf(scheme).Name}", "forecast − truth", (lead, point) => example[scheme][lead][point] - example.Truth[lead][point]));
+            panels.Add(Map($"Error of the {InkOf(scheme).Name}", "forecast − truth",
+                (lead, point) => example[scheme][lead][point] - example.Truth[lead][point]));
             double[] errors = ValidTime.Errors(example[scheme], example.Truth);
             curves.Line(InkOf(scheme), example.Curve(lead => errors[lead]));
         }
@@ -86,7 +92,8 @@ internal sealed class Pictures(Results results, long seed, Backend backend, Canc
         Panel Map(string title, string colorTitle, Func<int, int, double> value)
         {
             var panel = new Panel(null, "Grid point", 190, title);
-            panel.Map([.. Enumerable.Range(1, example.Shown).Select(example.Time)], [.. Enumerable.Range(0, example.Truth.Columns)], value, reach, colorTitle);
+            panel.Map([.. Enumerable.Range(1, example.Shown).Select(example.Time)], [.. Enumerable.Range(0, example.Truth.Columns)], value,
+                reach, colorTitle);
             (panel.X.Minimum, panel.X.Maximum) = (0, example.Time(example.Shown));
             return panel;
         }
@@ -102,25 +109,33 @@ internal sealed class Pictures(Results results, long seed, Backend backend, Canc
         return panel;
     }
 
-    private static Panel Boxes<T>(string xTitle, string? title, IReadOnlyList<T> groups, Func<T, double> label, Func<T, Scheme, double[]> validTimes)
+    private static Panel Boxes<T>(
+        string xTitle, string? title, IReadOnlyList<T> groups, Func<T, double> label, Func<T, Scheme, double[]> validTimes)
     {
         var panel = new Panel(xTitle, ValidTimeTitle, 380, title).WithLegend();
         panel.Categories([.. groups.Select(group => Numbers.Text(label(group)))]);
         foreach (Scheme scheme in s_schemes)
-            panel.Boxes(InkOf(scheme), 0.3, groups.Select((group, index) => (index + (scheme == Scheme.Baseline ? -0.18 : 0.18), validTimes(group, scheme))));
+        {
+            panel.Boxes(InkOf(scheme), 0.3,
+                groups.Select((group, index) => (index + (scheme == Scheme.Baseline ? -0.18 : 0.18), validTimes(group, scheme))));
+        }
+
         return panel;
     }
 
-    private double[] AtBest(Condition condition, Scheme scheme) => results.ValidTimes(condition, scheme, results.BestInflation(condition, scheme));
+    private double[] AtBest(Condition condition, Scheme scheme) =>
+        results.ValidTimes(condition, scheme, results.BestInflation(condition, scheme));
 
     /// <summary>The trial whose two valid times are nearest to their medians, so that nobody picks a flattering one.</summary>
     private Example Typical(Condition condition)
     {
         var reruns = new List<Example>();
-        foreach (int number in Enumerable.Range(0, results.Trials(condition)).OrderBy(number => Distance(scheme => Recorded(number, scheme))).Take(MostReruns))
+        foreach (int number in Enumerable.Range(0, results.Trials(condition))
+            .OrderBy(number => Distance(scheme => Recorded(number, scheme))).Take(MostReruns))
         {
             var trial = new Trial(condition, number, seed, backend, cancellation);
-            var rerun = new Example(condition.System, trial.Future, [.. s_schemes.Select(scheme => trial.Forecast(scheme, results.BestInflation(condition, scheme)))]);
+            var rerun = new Example(condition.System, trial.Future,
+                [.. s_schemes.Select(scheme => trial.Forecast(scheme, results.BestInflation(condition, scheme)))]);
 
             // A trial from a processor that rounds differently reruns as another truth, and then the nearest of a few must do.
             if (s_schemes.All(scheme => rerun.ValidFor(scheme) == Recorded(number, scheme)))
@@ -131,7 +146,8 @@ internal sealed class Pictures(Results results, long seed, Backend backend, Canc
         return reruns.MinBy(rerun => Distance(rerun.ValidFor))!;
 
         double Recorded(int number, Scheme scheme) => AtBest(condition, scheme)[number * condition.System.Forecasts];
-        double Distance(Func<Scheme, double> validTime) => s_schemes.Sum(scheme => Math.Abs(Math.Log(validTime(scheme) / results.Best(condition, scheme))));
+        double Distance(Func<Scheme, double> validTime) =>
+            s_schemes.Sum(scheme => Math.Abs(Math.Log(validTime(scheme) / results.Best(condition, scheme))));
     }
 
     private sealed record Example(TestSystem System, Series Truth, Series[] Forecasts)
@@ -145,6 +161,7 @@ internal sealed class Pictures(Results results, long seed, Backend backend, Canc
 
         public double ValidFor(Scheme scheme) => Time(ValidTime.Steps(this[scheme], Truth));
 
-        public IEnumerable<(double, double)> Curve(Func<int, double> atLead) => Enumerable.Range(0, Shown).Select(lead => (Time(lead + 1), atLead(lead)));
+        public IEnumerable<(double, double)> Curve(Func<int, double> atLead) =>
+            Enumerable.Range(0, Shown).Select(lead => (Time(lead + 1), atLead(lead)));
     }
 }

@@ -13,12 +13,20 @@ internal sealed class ReproduceCommand
     private readonly SharedOptions _shared = new();
     private readonly Argument<string[]> _figures = new("FIGURE")
     {
-        Description = $"Figures by number or name; the default is all seven: {Choices()}. '{FactorStudy.Name}' studies how T, the ridge and the inflations change figure 1.",
+        Description = $"Figures by number or name; the default is all seven: {Choices()}. "
+            + $"'{FactorStudy.Name}' studies how T, the ridge and the inflations change figure 1.",
         Arity = ArgumentArity.ZeroOrMore,
     };
 
-    private readonly Option<string> _folder = new("--out") { Description = "The folder for the results. A run resumes from the trials that it finds there.", HelpName = "DIR", Required = true };
-    private readonly Option<int?> _trials = SharedOptions.Count<int?>("--trials", "The trials in each box. The default is the paper's: 100 for Lorenz 63, and 50 for KS.", most: MostTrials);
+    private readonly Option<string> _folder = new("--out")
+    {
+        Description = "The folder for the results. A run resumes from the trials that it finds there.",
+        HelpName = "DIR",
+        Required = true,
+    };
+
+    private readonly Option<int?> _trials = SharedOptions.Count<int?>(
+        "--trials", "The trials in each box. The default is the paper's: 100 for Lorenz 63, and 50 for KS.", most: MostTrials);
     private readonly Option<Shard?> _shard = new("--shard")
     {
         Description = "Runs only part i (from 1) of n of the trials, and draws nothing. A last run without it gathers the parts.",
@@ -26,8 +34,10 @@ internal sealed class ReproduceCommand
         CustomParser = ParseShard,
     };
 
-    private readonly Option<bool> _gather = new("--gather") { Description = "Runs no new trial, and draws the figures from those finished so far." };
-    private readonly Option<bool> _quick = new("--quick") { Description = "Runs smaller experiments, which show only the direction of each claim." };
+    private readonly Option<bool> _gather =
+        new("--gather") { Description = "Runs no new trial, and draws the figures from those finished so far." };
+    private readonly Option<bool> _quick =
+        new("--quick") { Description = "Runs smaller experiments, which show only the direction of each claim." };
 
     private ReproduceCommand(Terminal terminal) => _terminal = terminal;
 
@@ -36,7 +46,8 @@ internal sealed class ReproduceCommand
         var self = new ReproduceCommand(terminal);
         var command = new Command("reproduce", "Repeats the experiments of Wikner et al. (2021), and puts each claim beside our number.")
         {
-            self._figures, self._folder, self._trials, self._shard, self._gather, self._quick, self._shared.Seed, self._shared.Threads, self._shared.BackendName, self._shared.Json,
+            self._figures, self._folder, self._trials, self._shard, self._gather, self._quick,
+            self._shared.Seed, self._shared.Threads, self._shared.BackendName, self._shared.Json,
         };
         command.SetAction(self.Run);
         return command;
@@ -47,8 +58,12 @@ internal sealed class ReproduceCommand
     private static Shard? ParseShard(ArgumentResult result)
     {
         string text = result.Tokens[^1].Value;
-        if (text.Split('/') is [var first, var second] && int.TryParse(first, out int index) && int.TryParse(second, out int count) && index >= 1 && index <= count)
+        if (text.Split('/') is [var first, var second] && int.TryParse(first, out int index) && int.TryParse(second, out int count)
+            && index >= 1 && index <= count)
+        {
             return new(index - 1, count);
+        }
+
         result.AddError($"--shard must be i/n with i from 1 to n, such as 3/10, but is '{text}'.");
         return null;
     }
@@ -77,14 +92,16 @@ internal sealed class ReproduceCommand
         string[] names = parsed.GetValue(_figures) ?? [];
         Figure[] figures = Choose(Figure.All(parsed.GetValue(_quick) ? Design.Quick : Design.Full), names);
         (string folder, long seed, Shard? shard) = (parsed.GetRequiredValue(_folder), parsed.GetValue(_shared.Seed), parsed.GetValue(_shard));
-        (bool withFactorStudy, bool gatherOnly, bool asJson) = (names.Contains(FactorStudy.Name), parsed.GetValue(_gather), parsed.GetValue(_shared.Json));
+        (bool withFactorStudy, bool gatherOnly, bool asJson) =
+            (names.Contains(FactorStudy.Name), parsed.GetValue(_gather), parsed.GetValue(_shared.Json));
         if (gatherOnly && shard is not null)
             throw new ArgumentException("--shard runs trials and --gather runs none. Give one of them.");
         if (withFactorStudy && parsed.GetValue(_quick))
             throw new ArgumentException($"'{FactorStudy.Name}' has no --quick form. Use --trials to shorten it.");
 
         Backend backend = _shared.GetBackend(parsed);
-        var campaign = new Campaign(figures.SelectMany(figure => figure.Conditions).Concat(withFactorStudy ? FactorStudy.Conditions : []), parsed.GetValue(_trials), folder, seed);
+        var campaign = new Campaign(figures.SelectMany(figure => figure.Conditions).Concat(withFactorStudy ? FactorStudy.Conditions : []),
+            parsed.GetValue(_trials), folder, seed);
         int ran = 0;
         if (!gatherOnly)
         {
@@ -115,7 +132,11 @@ internal sealed class ReproduceCommand
         if (reproduction.Findings.Count > 0)
             _terminal.Out.WriteLine(reproduction.Scope);
         foreach (Finding finding in reproduction.Findings)
-            _terminal.Out.WriteLine($"{finding.Id}  {finding.VerdictText,-13}  {finding.Estimate.Format("0.00"),-21}  {finding.Claim.Statement}");
+        {
+            _terminal.Out.WriteLine(
+                $"{finding.Id}  {finding.VerdictText,-13}  {finding.Estimate.Format("0.00"),-21}  {finding.Claim.Statement}");
+        }
+
         _terminal.Out.WriteLine($"Open {page}");
     }
 

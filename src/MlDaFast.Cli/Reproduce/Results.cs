@@ -54,25 +54,36 @@ internal sealed class Results
         Statistics.Median(ValidTimes(condition, scheme, inflation, iteration));
 
     /// <summary>The ρ with the longest median valid time, which is how the paper tunes each scheme.</summary>
-    public double BestInflation(Condition condition, Scheme scheme) => condition.Inflations.MaxBy(inflation => Median(condition, scheme, inflation));
+    public double BestInflation(Condition condition, Scheme scheme) =>
+        condition.Inflations.MaxBy(inflation => Median(condition, scheme, inflation));
 
     public double Best(Condition condition, Scheme scheme) => condition.Inflations.Max(inflation => Median(condition, scheme, inflation));
 
-    public string DescribeBest(Condition condition, Scheme scheme) => $"{Numbers.Text(Best(condition, scheme), "0.00")} ({Numbers.Text(BestInflation(condition, scheme))})";
+    public string DescribeBest(Condition condition, Scheme scheme) =>
+        $"{Numbers.Text(Best(condition, scheme), "0.00")} ({Numbers.Text(BestInflation(condition, scheme))})";
 
     /// <summary>How many times longer the hybrid lasts than the baseline, each at its best ρ.</summary>
     public double Gain(Condition condition) => Best(condition, Scheme.Hybrid) / Best(condition, Scheme.Baseline);
 
     /// <summary>The median of an error at a scheme's best ρ. A run that failed counts as the worst.</summary>
     public double MedianError(Condition condition, Scheme scheme, Func<Outcome, double> error, int iteration = 0) =>
-        Statistics.Median(Of(condition, scheme, BestInflation(condition, scheme), iteration).Select(outcome => outcome.Failed ? double.PositiveInfinity : error(outcome)));
+        Statistics.Median(Of(condition, scheme, BestInflation(condition, scheme), iteration)
+            .Select(outcome => outcome.Failed ? double.PositiveInfinity : error(outcome)));
 
-    /// <summary>Resamples whole trials of <paramref name="condition"/>'s system. The statistic chooses ρ afresh each time, so the interval includes that choice.</summary>
+    /// <summary>The median of one part of the error of an iteration's analyses.</summary>
+    public double AnalysisError(Condition condition, int iteration, Func<SplitError, double> part) =>
+        MedianError(condition, Scheme.Hybrid, outcome => part(outcome.Analysis), iteration);
+
+    /// <summary>
+    /// Resamples whole trials of <paramref name="condition"/>'s system. The statistic chooses ρ afresh each time, so the interval includes
+    /// that choice.
+    /// </summary>
     public Estimate Bootstrap(Condition condition, Func<Results, double> statistic)
     {
         if (Trials(condition) < FewestTrialsForInterval)
             return new(statistic(this), double.NaN, double.NaN);
-        double[] values = [.. Enumerable.Range(0, Resamples).Select(seed => statistic(new(_byDescription, _byCondition, new SeededRandom(seed))))];
+        double[] values =
+            [.. Enumerable.Range(0, Resamples).Select(seed => statistic(new(_byDescription, _byCondition, new SeededRandom(seed))))];
         return new(statistic(this), Statistics.Quantile(values, 0.025), Statistics.Quantile(values, 0.975));
     }
 

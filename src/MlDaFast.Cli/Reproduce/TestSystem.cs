@@ -12,17 +12,20 @@ namespace MlDaFast.Cli.Reproduce;
 /// <param name="Ridge">β.</param>
 /// <param name="Leads">The length of a forecast (P).</param>
 internal sealed record TestSystem(
-    string Name, string Title, Func<double, Model> Create, double TimeStep, double Exponent, int Trials, int Members, ReservoirSettings Reservoir, double Ridge, int Leads)
+    string Name, string Title, Func<double, Model> Create, double TimeStep, double Exponent, int Trials, int Members,
+    ReservoirSettings Reservoir, double Ridge, int Leads)
 {
     /// <summary>The rows that only synchronise (Ts).</summary>
     public const int Sync = 500;
 
     public static TestSystem Lorenz { get; } = new(
-        "lorenz63", "Lorenz 63", epsilon => new Lorenz63(b: 28 * (1 + epsilon), timeStep: 0.01), TimeStep: 0.01, Exponent: 0.906, Trials: 100, Members: 15,
+        "lorenz63", "Lorenz 63", epsilon => new Lorenz63(b: 28 * (1 + epsilon), timeStep: 0.01),
+        TimeStep: 0.01, Exponent: 0.906, Trials: 100, Members: 15,
         new() { Size = 1000, Degree = 3, SpectralRadius = 0.9, InputScale = 0.1, Patch = 0 }, Ridge: 1e-2, Leads: 1500);
 
     public static TestSystem Ks { get; } = new(
-        "ks", "KS", epsilon => new KuramotoSivashinsky(epsilon, length: 35, points: 64, timeStep: 0.25), TimeStep: 0.25, Exponent: 0.072, Trials: 50, Members: 30,
+        "ks", "KS", epsilon => new KuramotoSivashinsky(epsilon, length: 35, points: 64, timeStep: 0.25),
+        TimeStep: 0.25, Exponent: 0.072, Trials: 50, Members: 30,
         new() { Size = 2000, Degree = 3, SpectralRadius = 0.6, InputScale = 1, Patch = 0 }, Ridge: 3, Leads: 800);
 
     /// <summary>The rows that the readout is fitted to (T).</summary>

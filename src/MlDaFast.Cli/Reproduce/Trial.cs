@@ -101,9 +101,12 @@ internal sealed class Trial
     // Forecasts start a few Lyapunov times apart, which makes their errors nearly independent.
     private int FirstLead(int forecast) => TestSystem.Sync + _system.TrainingRows + 1 + forecast * (_system.Leads / 4);
 
-    private TrainingResult Train(TrainingOptions options) => HybridTrainer.Train(_model, _measurement, _readings.Slice(0, FirstLead(0)), options);
+    private TrainingResult Train(TrainingOptions options) =>
+        HybridTrainer.Train(_model, _measurement, _readings.Slice(0, FirstLead(0)), options);
 
-    private TrainingOptions Options(double inflation) => new() { Settings = _condition.Settings(inflation, _seed), Backend = _backend, Cancellation = _cancellation };
+    private TrainingOptions Options(double inflation) =>
+        new() { Settings = _condition.Settings(inflation, _seed), Backend = _backend, Cancellation = _cancellation };
 
-    private Outcome Blank(Scheme scheme, double inflation, int iteration) => new(_number, scheme, inflation, iteration, 0, SplitError.Unknown, SplitError.Unknown);
+    private Outcome Blank(Scheme scheme, double inflation, int iteration) =>
+        new(_number, scheme, inflation, iteration, 0, SplitError.Unknown, SplitError.Unknown);
 }

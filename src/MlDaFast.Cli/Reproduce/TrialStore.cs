@@ -9,7 +9,8 @@ internal sealed class TrialStore(string outputFolder, long seed)
     {
         string path = PathOf(condition, trial);
         Directory.CreateDirectory(Path.GetDirectoryName(path)!);
-        TextFile.Write(path, $"# {condition.Description}\n{Outcome.Header}\n{string.Concat(outcomes.Select(outcome => outcome.ToLine() + '\n'))}");
+        TextFile.Write(
+            path, $"# {condition.Description}\n{Outcome.Header}\n{string.Concat(outcomes.Select(outcome => outcome.ToLine() + '\n'))}");
     }
 
     /// <exception cref="InvalidDataException">The file is damaged.</exception>

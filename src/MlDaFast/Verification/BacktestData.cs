@@ -18,9 +18,13 @@ internal sealed class BacktestData
         OwnedReadings = [.. Enumerable.Range(0, readings.Columns).Where(Domain.OwnsReading)];
         ComparedColumns = options.Truth is null ? OwnedReadings : [.. Enumerable.Range(Domain.FirstOwned, Domain.OwnedCount)];
         Scales = ColumnScales(readings.Slice(0, options.TrainingRows), measurement.Noise);
+        WholeScales = ColumnScales(readings, measurement.Noise);
         ScoredStarts = StartsWithSomethingToCompare(options.Truth ?? readings);
         if (ScoredStarts.Length == 0)
-            Require.Fail($"Every value {(options.Truth is null ? "measured" : "of the truth")} is missing in the rows that the forecasts reach, so there is nothing to score. Train on fewer rows.");
+        {
+            Require.Fail($"Every value {(options.Truth is null ? "measured" : "of the truth")} is missing in the rows that the forecasts "
+                + "reach, so there is nothing to score. Train on fewer rows.");
+        }
     }
 
     public Measurement Measurement { get; }
@@ -44,6 +48,9 @@ internal sealed class BacktestData
     /// <summary>Each column's standard deviation over the training rows, or its noise's if it did not vary there.</summary>
     public double[] Scales { get; }
 
+    /// <summary>The same over all rows, which allows for a column that is quiet in training.</summary>
+    public double[] WholeScales { get; }
+
     /// <summary>The inputs that a forecast needs. The start's own were given with its reading.</summary>
     public ReadOnlySpan<double> FutureInputs(int start, int leads) => InputRows.Of(Options.Inputs, start + 1, leads - 1);
 
@@ -53,13 +60,13 @@ internal sealed class BacktestData
         forecaster.Assimilate(Readings[row], InputRows.Of(Options.Inputs, row));
     }
 
-    private static double[] ColumnScales(Series training, Noise noise)
+    private static double[] ColumnScales(Series readings, Noise noise)
     {
         // Welford's update, which keeps its accuracy on a column with a large offset.
-        var columns = new (int Count, double Mean, double Squares)[training.Columns];
-        for (int row = 0; row < training.Rows; row++)
+        var columns = new (int Count, double Mean, double Squares)[readings.Columns];
+        for (int row = 0; row < readings.Rows; row++)
         {
-            ReadOnlySpan<double> values = training[row];
+            ReadOnlySpan<double> values = readings[row];
             for (int column = 0; column < values.Length; column++)
             {
                 if (!double.IsFinite(values[column]))

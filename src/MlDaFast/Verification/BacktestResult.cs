@@ -3,7 +3,8 @@ namespace MlDaFast;
 /// <summary>The skill of each scheme in a <see cref="Backtest"/>.</summary>
 public sealed class BacktestResult
 {
-    internal BacktestResult(BacktestData data, IReadOnlyList<SchemeScore> schemes, IReadOnlyList<string> notes) => (Data, Schemes, Notes) = (data, schemes, notes);
+    internal BacktestResult(BacktestData data, IReadOnlyList<SchemeScore> schemes, IReadOnlyList<string> notes) =>
+        (Data, Schemes, Notes) = (data, schemes, notes);
 
     /// <summary>The rows from which the scored forecasts start. A forecast with nothing to compare it with is not scored.</summary>
     public IReadOnlyList<int> Starts => Data.ScoredStarts;
@@ -25,5 +26,6 @@ public sealed class BacktestResult
     /// <summary>One scheme's score.</summary>
     /// <exception cref="ArgumentException">No scheme has that name.</exception>
     public SchemeScore this[string name] => Schemes.FirstOrDefault(scheme => scheme.Name == name)
-        ?? throw new ArgumentException($"There is no scheme '{name}'. The schemes are {string.Join(", ", Schemes.Select(scheme => scheme.Name))}.");
+        ?? throw new ArgumentException(
+            $"There is no scheme '{name}'. The schemes are {string.Join(", ", Schemes.Select(scheme => scheme.Name))}.");
 }

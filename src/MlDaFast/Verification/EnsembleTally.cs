@@ -18,7 +18,10 @@ internal sealed class EnsembleTally(int leads)
         Crps,
     }
 
-    /// <summary>The continuous ranked probability score of a normal forecast whose mean is off by <paramref name="error"/> (Gneiting and Raftery 2007).</summary>
+    /// <summary>
+    /// The continuous ranked probability score of a normal forecast whose mean is off by <paramref name="error"/> (Gneiting and Raftery
+    /// 2007).
+    /// </summary>
     public static double NormalCrps(double error, double deviation)
     {
         double z = Math.Abs(error) / deviation, density = Math.Exp(-0.5 * z * z) / Math.Sqrt(2 * Math.PI);
@@ -39,13 +42,8 @@ internal sealed class EnsembleTally(int leads)
         Span<double> sums = _sums[lead];
         sums[(int)Sum.Readings]++;
 
-        double total = 0, squares = 0;
-        foreach (double member in members)
-            total += member;
-        double mean = total / members.Length;
-        foreach (double member in members)
-            squares += (member - mean) * (member - mean);
-        (double error, double deviation) = ((mean - observed) / scale, Math.Sqrt(squares / (members.Length - 1) + noise * noise) / scale);
+        (double mean, double variance) = Statistics.Moments(members);
+        (double error, double deviation) = ((mean - observed) / scale, Math.Sqrt(variance + noise * noise) / scale);
         if (!double.IsFinite(error * error + deviation * deviation))
             return;
 

@@ -53,7 +53,8 @@ internal sealed class ForecastLane
         Series? truth = _data.Options.Truth;
         for (int lead = 0; lead < Forecast.Rows; lead++)
         {
-            ReadOnlySpan<double> expected = (truth is null ? Predicted : Forecast)[lead], observed = (truth ?? _data.Readings)[start + 1 + lead];
+            ReadOnlySpan<double> expected = (truth is null ? Predicted : Forecast)[lead];
+            ReadOnlySpan<double> observed = (truth ?? _data.Readings)[start + 1 + lead];
             foreach (int column in _data.ComparedColumns)
                 Curve.Add(lead, expected[column], observed[column], truth is null ? _data.Scales[column] : 1);
         }

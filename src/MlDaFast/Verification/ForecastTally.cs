@@ -36,14 +36,17 @@ internal sealed class ForecastTally(BacktestData data)
             _curves.Add(lane.Curve.Errors.ToArray());
         if (_exampleStarts.Contains(lane.Start))
         {
-            double[] kept = [.. from lead in Enumerable.Range(0, data.Options.Leads) from column in ExampleColumns select lane.Predicted[lead][column]];
+            double[] kept =
+                [.. from lead in Enumerable.Range(0, data.Options.Leads) from column in ExampleColumns select lane.Predicted[lead][column]];
             Examples.Add((lane.Start, new Series(kept, ExampleColumns.Length)));
         }
     }
 
     /// <summary>A quantile of the normalised error at each lead.</summary>
     public double[] ErrorQuantile(double probability) =>
-        [.. Enumerable.Range(0, data.Options.Leads).Select(lead => Statistics.Quantile(_curves.Select(curve => curve[lead]).Where(error => !double.IsNaN(error)), probability))];
+        [.. Enumerable.Range(0, data.Options.Leads)
+            .Select(lead => Statistics.Quantile(_curves.Select(curve => curve[lead]).Where(error => !double.IsNaN(error)), probability))];
 
-    private static HashSet<int> Sample(BacktestData data, int most) => [.. Statistics.EvenlySpaced(data.ScoredStarts.Length, most).Select(index => data.ScoredStarts[index])];
+    private static HashSet<int> Sample(BacktestData data, int most) =>
+        [.. Statistics.EvenlySpaced(data.ScoredStarts.Length, most).Select(index => data.ScoredStarts[index])];
 }

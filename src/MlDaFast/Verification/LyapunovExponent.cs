@@ -19,7 +19,8 @@ public static class LyapunovExponent
     /// <returns>The exponent: positive for chaos, and negative infinity if the model forgets its state altogether.</returns>
     /// <exception cref="ArgumentException">There are fewer than 100 rows, or the inputs do not fit the model.</exception>
     /// <exception cref="NumericalException">The model blows up.</exception>
-    public static double Largest(Model model, int rows = 100_000, long seed = 0, Series? inputs = null, Backend? backend = null, CancellationToken cancellation = default)
+    public static double Largest(Model model, int rows = 100_000, long seed = 0, Series? inputs = null, Backend? backend = null,
+        CancellationToken cancellation = default)
     {
         ArgumentNullException.ThrowIfNull(model);
         InputRows.Check(inputs, model, Math.Max(inputs?.Rows ?? 0, 1));
@@ -97,7 +98,8 @@ public static class LyapunovExponent
             double distance = Math.Sqrt(domain.Sum(squares) / domain.WholeVariables);
             return double.IsFinite(distance)
                 ? distance
-                : throw new NumericalException($"The model blew up at row {_row} of a free run, so it has no Lyapunov exponent. Use more substeps or a shorter time step.");
+                : throw new NumericalException($"The model blew up at row {_row} of a free run, so it has no Lyapunov exponent. "
+                    + "Use more substeps or a shorter time step.");
         }
 
         private void PullBack(double distance)

@@ -24,10 +24,14 @@ public sealed class SchemeScore
     /// <summary>The forecasts that were still valid at the last lead, whose valid times are therefore lower bounds.</summary>
     public int StillValid => Forecasts.StillValid;
 
-    /// <summary>The median normalised error at each lead: NaN where there was nothing to compare with, and infinite where most had blown up.</summary>
+    /// <summary>
+    /// The median normalised error at each lead: NaN where there was nothing to compare with, and infinite where most had blown up.
+    /// </summary>
     public IReadOnlyList<double> ErrorByLead { get; }
 
-    /// <summary>The root mean square of the filter's innovations after training, each divided by its expected size. A consistent filter has 1.</summary>
+    /// <summary>
+    /// The root mean square of the filter's innovations after training, each divided by its expected size. A consistent filter has 1.
+    /// </summary>
     public double InnovationRatio => Innovations.Ratio;
 
     /// <summary>The filter's health after the last row.</summary>
@@ -78,7 +82,10 @@ public sealed record EnsembleScore
     /// <summary>The share of readings inside the 90% interval. Those that follow a blow-up count as outside.</summary>
     public double Coverage { get; internal init; }
 
-    /// <summary>The ensemble forecasts that blew up. Their later leads are in no score but <see cref="Coverage"/>.</summary>
+    /// <summary>
+    /// The ensemble forecasts that overflowed, or spread over 20 standard deviations of a measured column.
+    /// Their later leads are in no score but <see cref="Coverage"/>.
+    /// </summary>
     public int BlowUps { get; internal init; }
 
     internal IReadOnlyList<(double Spread, double Error, double Coverage)> ByLead { get; init; } = [];

@@ -45,10 +45,13 @@ public sealed class Simulation
     /// <summary>The number of rows written so far.</summary>
     public long Rows { get; private set; }
 
-    /// <summary>Simulates <paramref name="rows"/> rows at once. <paramref name="inputs"/> has each row's known inputs, if the model has any.</summary>
+    /// <summary>
+    /// Simulates <paramref name="rows"/> rows at once. <paramref name="inputs"/> has each row's known inputs, if the model has any.
+    /// </summary>
     /// <exception cref="ArgumentException">The count is below 1, or the measurement or the inputs do not fit the model.</exception>
     /// <exception cref="NumericalException">The model blows up.</exception>
-    public static (Series Truth, Series Readings) Run(Model model, Measurement measurement, int rows, long seed = 0, Series? inputs = null, Backend? backend = null)
+    public static (Series Truth, Series Readings) Run(
+        Model model, Measurement measurement, int rows, long seed = 0, Series? inputs = null, Backend? backend = null)
     {
         var simulation = new Simulation(model, measurement, seed, backend);
         InputRows.Check(inputs, model, Require.AtLeast(rows, 1));
@@ -78,12 +81,17 @@ public sealed class Simulation
         if (FirstNotFinite(truth) is >= 0 and int variable)
         {
             throw new NumericalException(
-                $"The model blew up at row {Rows}, in {_stepper.Model.VariableName(variable)}. Use more substeps or a shorter time step, or check its equations and its start.");
+                $"The model blew up at row {Rows}, in {_stepper.Model.VariableName(variable)}. "
+                    + "Use more substeps or a shorter time step, or check its equations and its start.");
         }
 
         Measure(reading);
         if (FirstNotFinite(reading) is >= 0 and int column)
-            throw new NumericalException($"Reading {column} is not finite at row {Rows}, although the state is. Check the measurement for a division by zero, or a root or logarithm of a negative number.");
+        {
+            throw new NumericalException($"Reading {column} is not finite at row {Rows}, although the state is. "
+                + "Check the measurement for a division by zero, or a root or logarithm of a negative number.");
+        }
+
         Rows++;
     }
 

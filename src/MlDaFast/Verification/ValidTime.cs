@@ -14,7 +14,9 @@ public static class ValidTime
     public static int Steps(Series forecast, Series truth, double threshold = Threshold) =>
         Compare(forecast, truth, []).FirstBeyond(Require.Positive(threshold)) ?? truth.Rows;
 
-    /// <summary>The valid time without a truth, in rows: the root mean square over the measured columns, each divided by its own scale.</summary>
+    /// <summary>
+    /// The valid time without a truth, in rows: the root mean square over the measured columns, each divided by its own scale.
+    /// </summary>
     /// <param name="predicted">The readings that the forecast predicts.</param>
     /// <param name="readings">The readings that came.</param>
     /// <param name="scales">Each column's standard deviation over the training rows.</param>
@@ -29,7 +31,9 @@ public static class ValidTime
         return Compare(predicted, readings, scales).FirstBeyond(Require.Positive(threshold)) ?? readings.Rows;
     }
 
-    /// <summary>The paper's normalised error at each lead: infinite once the forecast has blown up, and NaN where the truth is missing.</summary>
+    /// <summary>
+    /// The paper's normalised error at each lead: infinite once the forecast has blown up, and NaN where the truth is missing.
+    /// </summary>
     /// <exception cref="ArgumentException">The shapes differ, or the truth has no value.</exception>
     public static double[] Errors(Series forecast, Series truth) => Compare(forecast, truth, []).Errors.ToArray();
 
@@ -38,7 +42,10 @@ public static class ValidTime
         ArgumentNullException.ThrowIfNull(forecast);
         ArgumentNullException.ThrowIfNull(observed);
         if ((forecast.Rows, forecast.Columns) != (observed.Rows, observed.Columns))
-            Require.Fail($"The forecast has {forecast.Rows} rows of {forecast.Columns} values, but is compared with {observed.Rows} rows of {observed.Columns}.");
+        {
+            Require.Fail($"The forecast has {forecast.Rows} rows of {forecast.Columns} values, "
+                + $"but is compared with {observed.Rows} rows of {observed.Columns}.");
+        }
 
         var curve = new ErrorCurve(forecast.Rows);
         for (int lead = 0; lead < forecast.Rows; lead++)

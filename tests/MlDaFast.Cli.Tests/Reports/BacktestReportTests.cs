@@ -16,7 +16,8 @@ public partial class BacktestReportTests
     public void The_page_has_every_part_and_needs_no_other_file()
     {
         (BacktestResult result, string page) = Report(new Lorenz63(), [0], rows: 400, leads: 60);
-        Assert.All(["Skill", "Forecasts against measurements", "Innovations", "Uncertainty", "Settings"], heading => Assert.Contains($"<h2>{heading}</h2>", page));
+        Assert.All(["Skill", "Forecasts against measurements", "Innovations", "Uncertainty", "Settings"],
+            heading => Assert.Contains($"<h2>{heading}</h2>", page));
         Assert.Contains($"<td>hybrid</td><td>{result["hybrid"].MedianValidSteps}</td>", page);
         Assert.DoesNotMatch("(src|href)=\"(?!data:)", page);
 
@@ -46,8 +47,21 @@ public partial class BacktestReportTests
     {
         string page = Report(new Lorenz96(columns), [.. Enumerable.Range(0, columns)], rows, leads, "bell\a\uD800" + new string('x', 300)).Page;
         Assert.InRange(page.Length, 10_000, 1_000_000);
-        Assert.DoesNotContain(Pictures(page).Descendants().Attributes().Where(a => a.Name.LocalName != "href"), a => a.Value.Contains("NaN") || a.Value.Contains("Infinity"));
+        Assert.DoesNotContain(Pictures(page).Descendants().Attributes().Where(a => a.Name.LocalName != "href"),
+            a => a.Value.Contains("NaN") || a.Value.Contains("Infinity"));
         Assert.DoesNotContain("exception", page);
+    }
+
+    [Theory]
+    [InlineData(-20, 20, "p", 20)]
+    [InlineData(-2e10, 1e10, "p ÷ 1E+09", 10)]
+    [InlineData(101_325, 101_328, "p − 101320", 8)]
+    [InlineData(-5.00004, -5.00001, "(p + 5.0001) ÷ 1E-06", 90)]
+    public void Readings_of_any_size_get_short_labels(double low, double high, string title, double top)
+    {
+        var axis = ReadingAxis.For(low, high);
+        Assert.Equal(title, axis.Describe("p"));
+        Assert.Equal(top, axis.Place(high), 1e-6);
     }
 
     private static XElement[] Pictures(string page) => [.. Svg.Matches(page).Select(match => XElement.Parse(match.Value))];
@@ -66,7 +80,8 @@ public partial class BacktestReportTests
             Training = new() { Method = TrainingMethod.Paper, Sync = 20, Ridge = 1 },
         };
         TrainingResult trained = HybridTrainer.Train(model, sensors, readings.Slice(0, Training), new() { Settings = settings });
-        BacktestResult result = Backtest.Run([("baseline", trained.Baseline), ("hybrid", trained.Hybrid)], readings, new() { TrainingRows = Training, Leads = leads, Every = 10 });
+        BacktestResult result = Backtest.Run([("baseline", trained.Baseline), ("hybrid", trained.Hybrid)], readings,
+            new() { TrainingRows = Training, Leads = leads, Every = 10 });
         return (result, BacktestReport.Render(result, new(name, [.. measured.Select(_ => name)], model.TimeStep, name, [name])));
     }
 }

@@ -1,3 +1,4 @@
+using System.Globalization;
 using System.Text.Json;
 using System.Xml.Linq;
 
@@ -19,8 +20,19 @@ public sealed class ReproduceTests : IDisposable
 
         // The claims left out give sizes, which so few trials cannot judge, or are ties at full size too.
         string[] directions = ["1a", "2a", "2b", "3a", "3b", "4a", "5a", "6a", "6b", "7a", "7b", "7c"];
-        Assert.All(directions, id => Assert.True(claims.GetProperty(id).GetProperty("verdict").GetString() == "likely holds", $"{id}: {claims.GetProperty(id)}"));
-        Assert.All(["3c", "3d", "6c", "7e"], id => Assert.True(claims.GetProperty(id).GetProperty("value").GetDouble() < 1.25, $"{id} is no tie: {claims.GetProperty(id)}"));
+        Assert.All(directions, id =>
+            Assert.True(claims.GetProperty(id).GetProperty("verdict").GetString() == "likely holds", $"{id}: {claims.GetProperty(id)}"));
+        Assert.All(["3c", "3d", "6c", "7e"],
+            id => Assert.True(claims.GetProperty(id).GetProperty("value").GetDouble() < 1.25, $"{id} is no tie: {claims.GetProperty(id)}"));
+
+        // The truth's root mean square is 1.3, which turns the normalised analysis errors into absolute ones.
+        double[] errors =
+        [
+            .. from row in File.ReadLines(Path.Combine(Folder("all"), "iterations.md")).Skip(2)
+               select 1.3 * double.Parse(row.Split('|')[2], CultureInfo.InvariantCulture),
+        ];
+        Assert.InRange(errors[0], 0.08, 0.1);
+        Assert.InRange(errors[2], 0.04, 0.065);
 
         string[] pictures = Directory.GetFiles(Folder("all"), "*.svg");
         string page = File.ReadAllText(Path.Combine(Folder("all"), "index.html"));

@@ -29,7 +29,8 @@ public class VerdictTests
     public void The_interval_of_a_median_has_its_theoretical_width()
     {
         // The median of n values spread evenly over a width w has a standard error of w / (2√n): here 10 rows.
-        Estimate median = Trials(400, (trial, _, _) => 1000 + trial).Bootstrap(s_condition, r => Statistics.Median(r.Of(s_condition, Scheme.Hybrid, 1).Select(o => (double)o.ValidSteps)));
+        Estimate median = Trials(400, (trial, _, _) => 1000 + trial).Bootstrap(
+            s_condition, r => Statistics.Median(r.Of(s_condition, Scheme.Hybrid, 1).Select(o => (double)o.ValidSteps)));
         Assert.Equal(1199.5, median.Value);
         Assert.InRange(median.High - median.Low, 2 * 1.96 * 8.5, 2 * 1.96 * 11.5);
     }
@@ -37,7 +38,8 @@ public class VerdictTests
     [Fact]
     public void Schemes_are_resampled_in_pairs()
     {
-        Estimate gain = Trials(20, (trial, scheme, _) => (1 + trial * trial) * (scheme == Scheme.Hybrid ? 2 : 1)).Bootstrap(s_condition, r => r.Gain(s_condition));
+        Estimate gain = Trials(20, (trial, scheme, _) => (1 + trial * trial) * (scheme == Scheme.Hybrid ? 2 : 1)).Bootstrap(
+            s_condition, r => r.Gain(s_condition));
         Assert.Equal(2, gain.Low, 1e-12);
         Assert.Equal(2, gain.High, 1e-12);
     }
@@ -49,7 +51,8 @@ public class VerdictTests
             .. Enumerable.Range(0, count).Select(trial => (
                 from scheme in Enum.GetValues<Scheme>()
                 from inflation in Enumerable.Range(1, 2)
-                select new Outcome(trial, scheme, inflation, 0, validSteps(trial, scheme, inflation), SplitError.Unknown, SplitError.Unknown)).ToArray()),
+                select new Outcome(
+                    trial, scheme, inflation, 0, validSteps(trial, scheme, inflation), SplitError.Unknown, SplitError.Unknown)).ToArray()),
         ],
     });
 }

@@ -18,7 +18,8 @@ public class BacktestTests
 
     [Fact]
     public void Too_few_rows_say_how_many_are_needed() =>
-        Assert.Contains("needs 15 rows", Assert.Throws<ArgumentException>(() => Backtest.Starts(14, new() { TrainingRows = 10, Leads = 5 })).Message);
+        Assert.Contains(
+            "needs 15 rows", Assert.Throws<ArgumentException>(() => Backtest.Starts(14, new() { TrainingRows = 10, Leads = 5 })).Message);
 
     [Theory]
     [InlineData(true)]
@@ -71,7 +72,8 @@ public class BacktestTests
         SchemeScore one = Run(s_options)["hybrid"], three = Run(s_options with { Backend = Backend.Simd.WithThreads(3) })["hybrid"];
         Assert.Equal(one.ValidSteps, three.ValidSteps);
         Assert.Equal(one.ErrorByLead, three.ErrorByLead);
-        Assert.Equal((one.InnovationRatio, one.Ensemble.Crps, one.Ensemble.Coverage), (three.InnovationRatio, three.Ensemble.Crps, three.Ensemble.Coverage));
+        Assert.Equal((one.InnovationRatio, one.Ensemble.Crps, one.Ensemble.Coverage),
+            (three.InnovationRatio, three.Ensemble.Crps, three.Ensemble.Coverage));
     }
 
     [Fact]
@@ -94,8 +96,10 @@ public class BacktestTests
         Series inputs = new(Sample.Normal(460, seed: 1), 1);
         inputs[455][0] = 1000;
         var sensor = Measurement.Of([0], 0.1);
-        (Series truth, Series readings) = Simulation.Run(new StepFunctionModel((x, u) => x[0] = u[0], [0], 1, inputCount: 1), sensor, 460, inputs: inputs);
-        var frail = new StepFunctionModel((x, u) => x[0] = u[0] == 1000 && Math.Abs(x[0] - inputs[454][0]) < 1e-12 ? double.NaN : u[0], [0], 1, inputCount: 1);
+        (Series truth, Series readings) =
+            Simulation.Run(new StepFunctionModel((x, u) => x[0] = u[0], [0], 1, inputCount: 1), sensor, 460, inputs: inputs);
+        var frail = new StepFunctionModel(
+            (x, u) => x[0] = u[0] == 1000 && Math.Abs(x[0] - inputs[454][0]) < 1e-12 ? double.NaN : u[0], [0], 1, inputCount: 1);
 
         Forecaster baseline = Train(frail, sensor, readings, inputs, modelNoise: 0.05).Baseline;
         BacktestOptions options = new() { TrainingRows = Training, Leads = 20, Every = 20, Inputs = inputs, Truth = truth, EnsembleStarts = 0 };
@@ -106,11 +110,34 @@ public class BacktestTests
     }
 
     [Fact]
+    public void Members_that_run_away_count_as_blown_up_before_they_overflow()
+    {
+        // At the fourth lead of the last of three forecasts, the members' differences grow by a factor of 1e60, and stay finite.
+        var (inputs, sensor) = (new Series(430, 1), Measurement.Of([0], 0.1));
+        inputs[422][0] = 1e60;
+        var readings = new Series(Sample.Normal(430, seed: 2, deviation: 0.1), 1);
+        var model = new StepFunctionModel((x, u) => x[0] = u[0] > 0 ? u[0] * x[0] : Math.Clamp(x[0], -1, 1), [0], 1, inputCount: 1);
+
+        BacktestOptions options = new() { TrainingRows = Training, Leads = 10, Every = 10, Inputs = inputs };
+        Forecaster baseline = Train(model, sensor, readings, inputs, modelNoise: 0.05).Baseline;
+        var data = new BacktestData(model, sensor, readings, options);
+        var (lane, tally) = (new EnsembleLane(data, baseline, leads: 10), new EnsembleTally(leads: 10));
+        Assert.Equal([false, false, true], data.Starts.Select(start =>
+        {
+            lane.ForecastFrom(start);
+            lane.AddTo(tally);
+            return lane.BlewUp;
+        }).ToArray());
+        Assert.InRange(tally.Finish(data.Domain, crpsLeads: 10).Crps, 0.1, 2);
+    }
+
+    [Fact]
     public void A_forecaster_that_has_seen_the_test_rows_is_refused() =>
         Assert.Contains("must not see", Assert.Throws<ArgumentException>(() => Run(s_options with { TrainingRows = Training - 1 })).Message);
 
     [Fact]
-    public void It_can_be_cancelled() => Assert.Throws<OperationCanceledException>(() => Run(s_options with { Cancellation = new(canceled: true) }));
+    public void It_can_be_cancelled() =>
+        Assert.Throws<OperationCanceledException>(() => Run(s_options with { Cancellation = new(canceled: true) }));
 
     [Theory]
     [InlineData(0, 1)]
@@ -152,7 +179,8 @@ public class BacktestTests
         EnsembleForecast forecast = s_trained.Baseline.CreateEnsembleForecast(score.Leads);
         s_trained.Baseline.Clone().Forecast(forecast);
         double meanSquare = Enumerable.Range(1, score.Leads).Average(lead =>
-            Enumerable.Range(0, 2).Average(column => Math.Pow((forecast.Mean(lead, 2 * column) - s_data.Readings[Training - 1 + lead][column]) / Deviation(column), 2)));
+            Enumerable.Range(0, 2).Average(column =>
+                Math.Pow((forecast.Mean(lead, 2 * column) - s_data.Readings[Training - 1 + lead][column]) / Deviation(column), 2)));
         Assert.Equal(result["baseline"].MedianValidSteps, score.Leads);
         Assert.Equal(Math.Sqrt(meanSquare), score.Error, 1e-9);
     }
@@ -167,8 +195,8 @@ public class BacktestTests
         return Math.Sqrt(values.Average(value => (value - mean) * (value - mean)));
     }
 
-    private static TrainingResult Train(Model model, Measurement sensors, Series readings, Series inputs = null, double modelNoise = 0) => HybridTrainer.Train(
-        model, sensors, readings.Slice(0, Training), new()
+    private static TrainingResult Train(Model model, Measurement sensors, Series readings, Series inputs = null, double modelNoise = 0) =>
+        HybridTrainer.Train(model, sensors, readings.Slice(0, Training), new()
         {
             Inputs = inputs?.Slice(0, Training),
             Settings = new()
