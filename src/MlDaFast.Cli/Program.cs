@@ -25,6 +25,7 @@ internal static class Program
         };
 
         HelpExamples.AddTo(root);
+        arguments = arguments is ["help", .. string[] topic] ? [.. topic, "--help"] : arguments;
         ParseResult parsed = root.Parse(arguments, new ParserConfiguration { ResponseFileTokenReplacer = null });
         return ExitStatus.Of(terminal, () => Invoke(parsed, terminal));
     }
@@ -38,11 +39,7 @@ internal static class Program
     private static int Invoke(ParseResult parsed, Terminal terminal)
     {
         if (parsed.Errors.Count > 0)
-        {
-            string command = parsed.CommandResult.Command is RootCommand ? "mlda" : $"mlda {parsed.CommandResult.Command.Name}";
-            throw new ArgumentException($"{string.Join("\n       ", parsed.Errors.Select(error => error.Message))}\nRun '{command} --help' for the usage.");
-        }
-
-        return parsed.Invoke(new InvocationConfiguration { Output = terminal.Out, Error = terminal.Error, EnableDefaultExceptionHandler = false });
+            throw new ArgumentException(Usage.Explain(parsed));
+        return parsed.Invoke(new() { Output = terminal.Out, Error = terminal.Error, EnableDefaultExceptionHandler = false });
     }
 }

@@ -59,9 +59,9 @@ internal sealed class ForecastCommand
         Series? inputs = KnownInputs.Read(problem, parsed.GetValue(_inputs), parsed.GetValue(_hold) ? 0 : leads - 1, terminal, ", or keep the last ones with --hold-inputs");
         summary.AddSeconds("read", began);
 
-        using var outputs = new Outputs(terminal, [modelFile, dataFile, parsed.GetValue(_inputs), .. parsed.GetValue(_library) ?? []]);
+        using var outputs = new Outputs(terminal, summary, [modelFile, dataFile, parsed.GetValue(_inputs), .. parsed.GetValue(_library) ?? []]);
         Stream? save = outputs.File(parsed.GetValue(_save), updates: modelFile);
-        var columns = new ForecastColumns(isLive, parsed.GetValue(_readings), parsed.GetValue(_spread), ParseQuantiles(parsed.GetValue(_quantiles)));
+        var columns = new ForecastColumns(isLive, parsed.GetValue(_readings), parsed.GetValue(_spread), [.. ParseQuantiles(parsed.GetValue(_quantiles)).Distinct()]);
         var writer = new ForecastWriter(problem, forecaster, leads, columns, outputs, parsed.GetRequiredValue(_out)!, parsed.GetValue(_members));
         var session = new ForecastSession(saved, forecaster, keepsBoth: save is not null, writer, inputs, terminal);
 
@@ -79,7 +79,6 @@ internal sealed class ForecastCommand
         outputs.Commit();
         if (badRow is not null)
             throw save is null ? badRow : new InvalidDataException($"{badRow.Message} The model was saved as it stood after the {Wording.Count(session.NewRows, "row")} before that.");
-        summary.IsSilent = outputs.TakesStandardOutput;
         string made = isLive ? "a forecast after each" : $"{Wording.Count(leads, "lead")} from row {forecaster.Filter.Rows - 1}";
         summary.Print($"Assimilated {Wording.Count(session.NewRows, "new row")}, and wrote {made} to {parsed.GetValue(_out)}.", json =>
         {

@@ -11,8 +11,6 @@ namespace MlDaFast.Cli.Commands;
 /// <param name="terminal">Where rows may come from, and where warnings go.</param>
 internal sealed class ForecastSession(SavedModel saved, Forecaster forecaster, bool keepsBoth, ForecastWriter writer, Series? futureInputs, Terminal terminal)
 {
-    private const string StandardInput = "standard input";
-
     private readonly Problem _problem = saved.Problem!;
     private readonly FilterHealth _healthBefore = forecaster.Filter.Health;
     private readonly Forecaster? _other = !keepsBoth ? null : forecaster == saved.Hybrid ? saved.Baseline : saved.Hybrid;
@@ -47,7 +45,7 @@ internal sealed class ForecastSession(SavedModel saved, Forecaster forecaster, b
         try
         {
             using Stream input = terminal.OpenInput();
-            AnswerEach(RowSource.Open(input, StandardInput, [.. _problem.Columns, .. _problem.Inputs], _problem.Format with { IsLive = true }, terminal.Warn));
+            AnswerEach(RowSource.Open(input, Terminal.InputName, [.. _problem.Columns, .. _problem.Inputs], _problem.Format with { IsLive = true }, terminal.Warn));
         }
         catch (OperationCanceledException)
         {
@@ -63,13 +61,16 @@ internal sealed class ForecastSession(SavedModel saved, Forecaster forecaster, b
 
     public IEnumerable<string> Warnings()
     {
+        const string Advice = "Check that they follow the rows that the model has seen.";
         FilterHealth health = forecaster.Filter.Health;
         if (health.Rejected - _healthBefore.Rejected is > 0 and long rejected)
             yield return $"The gate rejected {Wording.Count(rejected, "value")} of the new rows.";
         if (health.Recoveries - _healthBefore.Recoveries is > 0 and long recoveries)
             yield return $"The filter lost the state, and widened its ensemble to recover it, {Wording.Count(recoveries, "time")} in the new rows.";
         if (health.IsLost)
-            yield return "The filter had lost the state at the last row, so do not trust the forecast. Check that the new rows follow those that the model has seen.";
+            yield return "The filter had lost the state at the last of the new rows, so do not trust the forecast. " + Advice;
+        else if (health.LostRows - _healthBefore.LostRows is > 0 and long lost)
+            yield return $"The filter had lost the state in {lost} of the new rows. {Advice}";
         if (_leftTrainedRange)
             yield return "The forecast left the range that the hybrid was trained on; the model alone advanced it there.";
     }

@@ -29,8 +29,7 @@ internal sealed class Job : IDisposable
         Limits.RequireMemory(Model, Measurement.Count, settings, trains);
 
         Clock = new TimeLine(Problem.Format);
-        (Series readings, Series? inputs) = DataFile.Read(Problem, dataFile, Clock, terminal.Warn);
-        CheckReadings(readings, dataFile);
+        (Series readings, Series? inputs) = ReadData(dataFile, trains);
         Readings = partition.SelectReadings(readings);
         Options = new TrainingOptions
         {
@@ -42,7 +41,7 @@ internal sealed class Job : IDisposable
             Cancellation = terminal.Cancellation,
         };
         Summary.AddSeconds("read", began);
-        Outputs = new Outputs(terminal, [Problem.Source, dataFile, otherInput], partition.Writes);
+        Outputs = new Outputs(terminal, Summary, [Problem.Source, dataFile, otherInput], partition.Writes);
     }
 
     /// <summary>The whole problem. <see cref="Model"/>, <see cref="Measurement"/> and <see cref="Readings"/> are this process's share.</summary>
@@ -99,14 +98,22 @@ internal sealed class Job : IDisposable
         long began = Stopwatch.GetTimestamp();
         Outputs.Commit();
         Summary.AddSeconds("write", began);
-        Summary.IsSilent = Outputs.TakesStandardOutput;
     }
 
     public void Dispose() => Outputs.Dispose();
 
     private Model? SelectFilterModel() => Problem.FilterModel is { } other ? _partition.Select(other) : null;
 
-    private void CheckReadings(Series readings, string file)
+    private (Series Readings, Series? Inputs) ReadData(string path, bool trains)
+    {
+        (bool isPiped, string name) = path == Outputs.Standard ? (true, Terminal.InputName) : (false, path);
+        using Stream stream = isPiped ? _terminal.OpenInput() : TextInput.Open(path);
+        (Series readings, Series? inputs) = DataFile.Read(Problem, stream, name, Clock, _terminal.Warn);
+        CheckReadings(readings, name, trains);
+        return (readings, inputs);
+    }
+
+    private void CheckReadings(Series readings, string file, bool trains)
     {
         if (readings.Rows == 0)
             throw new InvalidDataException($"{file}: there are too few rows: none follows the header.");
@@ -117,6 +124,8 @@ internal sealed class Job : IDisposable
                 isSeen[column] |= !double.IsNaN(readings[row][column]);
         }
 
+        if (trains && !isSeen.Contains(true))
+            throw new InvalidDataException($"{file}: every reading is missing, so there is nothing to learn from.");
         if (isSeen.Contains(false))
             _terminal.Warn($"{file}: every value is missing in {Wording.List([.. Problem.Columns.Where((_, column) => !isSeen[column])])}.");
     }

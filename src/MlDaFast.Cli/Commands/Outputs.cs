@@ -4,9 +4,10 @@ namespace MlDaFast.Cli.Commands;
 
 /// <summary>A command's output files. They are opened before the work, never replace an input, and appear only when all are complete.</summary>
 /// <param name="terminal">Where the table <c>-</c> goes.</param>
+/// <param name="summary">What is otherwise printed there.</param>
 /// <param name="inputs">The files that the command reads; null for those not given.</param>
 /// <param name="writes">False to discard everything, on all but one of several processes.</param>
-internal sealed class Outputs(Terminal terminal, IEnumerable<string?> inputs, bool writes = true) : IDisposable
+internal sealed class Outputs(Terminal terminal, Summary summary, IEnumerable<string?> inputs, bool writes = true) : IDisposable
 {
     public const string Standard = "-";
 
@@ -15,9 +16,6 @@ internal sealed class Outputs(Terminal terminal, IEnumerable<string?> inputs, bo
     private readonly List<TableWriter> _tables = [];
     private readonly List<AtomicFile> _files = [];
     private readonly List<Stream> _live = [];
-
-    /// <summary>Whether a table goes to standard output, which then has no room for a summary.</summary>
-    public bool TakesStandardOutput => _outputs.Contains(Standard);
 
     private static StringComparer PathComparer => OperatingSystem.IsLinux() ? StringComparer.Ordinal : StringComparer.OrdinalIgnoreCase;
 
@@ -29,6 +27,10 @@ internal sealed class Outputs(Terminal terminal, IEnumerable<string?> inputs, bo
     {
         if (path is null)
             return null;
+        if (Path.GetExtension(path).ToUpperInvariant() is ".XLSX" or ".XLS" or ".NPZ" or ".GZ" or ".ZIP" or ".NC" or ".H5" or ".MAT" or ".PARQUET")
+            throw new ArgumentException($"'{path}' would hold CSV, whatever its name says. End the name with .csv or .npy.");
+        if (path == Standard)
+            summary.Silence();
         Claim(path);
         _tables.Add(!writes ? new TableWriter(Stream.Null, columns)
             : path == Standard ? new TableWriter(terminal.OutBytes, columns)

@@ -8,7 +8,7 @@ internal sealed class ProblemOptions
 {
     public Argument<string> ProblemFile { get; } = new("PROBLEM") { Description = "The problem file (TOML): the model, what is measured, and any settings." };
 
-    public Argument<string> DataFile { get; } = new("DATA") { Description = "The measurements (CSV or .npy), one row for each dt." };
+    public Argument<string> DataFile { get; } = new("DATA") { Description = "The measurements (CSV or .npy), one row for each dt; - for standard input." };
 
     public SharedOptions Shared { get; } = new();
 
@@ -23,5 +23,11 @@ internal sealed class ProblemOptions
         return command;
     }
 
-    public Problem Load(ParseResult parsed) => Problem.Load(parsed.GetRequiredValue(ProblemFile), parsed.GetValue(Shared.Set));
+    public Problem Load(ParseResult parsed)
+    {
+        string path = parsed.GetRequiredValue(ProblemFile);
+        if (Path.GetExtension(path).ToUpperInvariant() is ".CSV" or ".NPY")
+            throw new ArgumentException($"'{path}' is named like a table, but the problem file (TOML) comes first.");
+        return Problem.Load(path, parsed.GetValue(Shared.Set));
+    }
 }

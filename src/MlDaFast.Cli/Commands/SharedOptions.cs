@@ -1,4 +1,5 @@
 using System.CommandLine;
+using MlDaFast.Files;
 
 namespace MlDaFast.Cli.Commands;
 
@@ -13,7 +14,17 @@ internal sealed class SharedOptions
         HelpName = "table.key=value",
     };
 
-    public Option<long> Seed { get; } = new("--seed") { Description = "Decides every random number. The default is 0.", HelpName = "N" };
+    public Option<long> Seed { get; } = new("--seed")
+    {
+        Description = "Decides every random number. The default is 0.",
+        HelpName = "N",
+        CustomParser = result =>
+        {
+            if (!long.TryParse(result.Tokens[^1].Value, out long seed))
+                result.AddError($"--seed must be a whole number, but is '{result.Tokens[^1].Value}'.");
+            return seed;
+        },
+    };
 
     public Option<int?> Threads { get; } = Count<int?>("--threads", "The most threads to use. The default is all cores; results do not depend on it.", most: MostThreads);
 
@@ -34,8 +45,8 @@ internal sealed class SharedOptions
         CustomParser = result =>
         {
             string text = result.Tokens[^1].Value;
-            if (int.TryParse(text, out int count) && count >= 1 && count <= most)
-                return (T)(object)count;
+            if (NumberText.TryParse(text, out double count) && double.IsInteger(count) && count >= 1 && count <= most)
+                return (T)(object)(int)count;
             result.AddError($"{name} must be a whole number from 1 to {most}, but is '{text}'.");
             return default;
         },

@@ -26,7 +26,7 @@ internal sealed class SimulateCommand
         var summary = new Summary(terminal, parsed.GetValue(_options.Shared.Json), _options.Shared.GetBackend(parsed));
         (Problem problem, int rows) = (_options.Load(parsed), parsed.GetValue(_steps));
         Series? inputs = KnownInputs.Read(problem, parsed.GetValue(_inputs), rows, terminal);
-        using var outputs = new Outputs(terminal, [problem.Source, parsed.GetValue(_inputs)]);
+        using var outputs = new Outputs(terminal, summary, [problem.Source, parsed.GetValue(_inputs)]);
         TableWriter data = outputs.Table(parsed.GetValue(_out), [.. problem.Columns, .. problem.Inputs])!;
         TableWriter? truth = outputs.Table(parsed.GetValue(_truth), problem.Variables);
 
@@ -45,7 +45,6 @@ internal sealed class SimulateCommand
 
         outputs.Commit();
         summary.AddSeconds("simulate", began);
-        summary.IsSilent = outputs.TakesStandardOutput;
         summary.Print($"Wrote {Wording.Count(rows, "row")} of {Wording.List(problem.Columns)} to {parsed.GetValue(_out)}.", json => json.WriteNumber("rows", rows));
     }
 }

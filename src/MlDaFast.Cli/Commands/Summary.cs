@@ -9,11 +9,9 @@ internal sealed class Summary(Terminal terminal, bool asJson, Backend backend)
 {
     private readonly OrderedDictionary<string, double> _seconds = [];
     private readonly List<(string Name, ParameterEstimate Estimate)> _estimates = [];
+    private bool _isSilent;
 
     public Backend Backend => backend;
-
-    /// <summary>Set when standard output holds a table.</summary>
-    public bool IsSilent { get; set; }
 
     public List<string> Notes { get; } = [];
 
@@ -26,6 +24,14 @@ internal sealed class Summary(Terminal terminal, bool asJson, Backend backend)
         json.WriteNumber("fallbacks", health.Fallbacks);
         json.WriteBoolean("is_lost", health.IsLost);
         json.WriteEndObject();
+    }
+
+    /// <summary>Leaves standard output to a table.</summary>
+    public void Silence()
+    {
+        if (asJson)
+            throw new ArgumentException("--json and a table cannot share standard output. Name a file in place of '-'.");
+        _isSilent = true;
     }
 
     public void AddSeconds(string stage, long began) => Add(stage, Stopwatch.GetElapsedTime(began).TotalSeconds);
@@ -56,7 +62,7 @@ internal sealed class Summary(Terminal terminal, bool asJson, Backend backend)
     public void Print(string text, Action<Utf8JsonWriter> writeJson, HybridSettings? settings = null, bool filterOnly = false)
     {
         terminal.ClearProgress();
-        if (IsSilent)
+        if (_isSilent)
             return;
         if (asJson)
         {

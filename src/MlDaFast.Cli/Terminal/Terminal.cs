@@ -6,6 +6,9 @@ namespace MlDaFast.Cli;
 internal sealed class Terminal(Func<Stream> openInput, TextWriter output, TextWriter error, bool showsProgress, CancellationToken cancellation)
     : IProgress<TrainingProgress>
 {
+    /// <summary>What messages call standard input.</summary>
+    public const string InputName = "standard input";
+
     private const int BarWidth = 30;
     private const int LabelWidth = 36;
     private static readonly TimeSpan s_redrawInterval = TimeSpan.FromMilliseconds(150);

@@ -9,7 +9,14 @@ internal static class DataFile
     public static (Series Readings, Series? Inputs) Read(Problem problem, string path, TimeLine clock, Action<string>? warn)
     {
         using FileStream file = TextInput.Open(path);
-        Series table = Read(RowSource.Open(file, path, [.. problem.Columns, .. problem.Inputs], problem.Format, warn), problem.Columns.Count + problem.Inputs.Count, clock, warn);
+        return Read(problem, file, path, clock, warn);
+    }
+
+    /// <inheritdoc cref="Read(Problem, string, TimeLine, Action{string})"/>
+    public static (Series Readings, Series? Inputs) Read(Problem problem, Stream stream, string name, TimeLine clock, Action<string>? warn)
+    {
+        string[] columns = [.. problem.Columns, .. problem.Inputs];
+        Series table = Read(RowSource.Open(stream, name, columns, problem.Format, warn), columns.Length, clock, warn);
         if (problem.Inputs.Count == 0)
             return (table, null);
 
@@ -18,7 +25,7 @@ internal static class DataFile
         var readings = new Series(table.Rows, count);
         for (int row = 0; row < table.Rows; row++)
         {
-            HoldInputs(table[row][count..], clock, problem.Inputs, new Place(path));
+            HoldInputs(table[row][count..], clock, problem.Inputs, new Place(name));
             table[row][count..].CopyTo(inputs[row]);
             table[row][..count].CopyTo(readings[row]);
         }

@@ -55,7 +55,7 @@ internal sealed class Header
         {
             throw Place.Error(
                 $"there is no column '{Wording.Shorten(absent[0])}'{(absent.Length > 1 ? $", nor {Wording.List(absent[1..])}" : "")}. The header has: {Wording.List(Names)}."
-                + $"{Wording.Nearest(absent[0], Names, "one")} Rename the column, or give its name in the problem file.");
+                + $"{Wording.Nearest(absent[0], Names.Except(_wanted), "one")} Rename the column, or give its name in the problem file.");
         }
 
         HashSet<int> taken = [];

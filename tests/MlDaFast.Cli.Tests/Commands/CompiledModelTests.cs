@@ -62,7 +62,7 @@ public sealed class CompiledModelTests : IDisposable
             compiler.WaitForExit();
             Assert.Equal(0, compiler.ExitCode);
         }
-        catch (Win32Exception)
+        catch (Win32Exception) when (Environment.GetEnvironmentVariable("MLDA_REQUIRE_NATIVE") != "1")
         {
             throw new SkipException("There is no C compiler named cc.");
         }

@@ -33,6 +33,10 @@ public sealed class FilteringTests : IDisposable
     }
 
     [Fact]
+    public void The_filter_works_in_a_pipe() =>
+        Assert.Equal(Assimilate(_work.Data, "-"), Mlda.Run(["assimilate", _work.Problem, "-", "--out", "-"], File.ReadAllText(_work.Data), default));
+
+    [Fact]
     public void NumPy_files_hold_the_same_numbers()
     {
         Table.Write(_work["data.npy"], Table.Read(_work.Data, "x"), "x");

@@ -44,6 +44,9 @@ public sealed class RefusalTests : IDisposable
         AssertRefused(["train", _work.Model, _work.Data, "--out", _work.Out], 2, "this is a saved model");
         AssertRefused(["train", _work.Problem, _work.Data, "--out", _work.Data], 2, "would be overwritten");
         AssertRefused(["train", _work.Problem, _work.Data, "--out", _work["absent/model.mlda"]], 2, "its folder does not exist");
+        AssertRefused(["train", _work.Problem, _work.Scratch.Write("gaps.csv", "x\nNaN\nNaN\n"), "--out", _work.Out], 2, "every reading is missing");
+        AssertRefused(["forecast", _work.Model, "--steps", "1", "--out", _work["out.xlsx"]], 2, ".csv or .npy");
+        AssertRefused(["forecast", _work.Model, "--steps", "1", "--out", "-", "--json"], 2, "cannot share standard output");
         AssertRefused(["forecast", _work.Model, "--steps", "1", "--out", _work.Out, "--set", "filter.members=3"], 2, "Train again");
     }
 

@@ -5,7 +5,11 @@ namespace MlDaFast.Cli.Tests;
 public sealed class UsageTests
 {
     [Theory]
-    [InlineData("frobnicate", "frobnicate", "mlda --help")]
+    [InlineData("trian", "no command 'trian'. The nearest one is 'train'", "mlda --help")]
+    [InlineData("train p.toml --out m", "DATA is missing")]
+    [InlineData("train --sede 1 p.toml d.csv --out m", "no option '--sede'. The nearest one is '--seed'")]
+    [InlineData("train p.toml d.csv --out m --seed x", "--seed must be a whole number")]
+    [InlineData("train d.csv p.toml --out m", "the problem file (TOML) comes first")]
     [InlineData("train p.toml d.csv", "--out", "mlda train --help")]
     [InlineData("simulate p.toml --steps 0 --out d.csv", "--steps must be a whole number from 1")]
     [InlineData("simulate p.toml --steps 1 --out d.csv --backend cuda", "cuda", "openblas")]
