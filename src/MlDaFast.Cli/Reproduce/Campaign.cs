@@ -50,19 +50,19 @@ internal sealed class Campaign(IEnumerable<Condition> conditions, int? trials, s
         return units.Length;
     }
 
-    /// <summary>Reads the first trials that every condition of a system has finished.</summary>
+    /// <summary>Reads the first trials that all conditions with one system and number of trials have finished, so that they pair.</summary>
     /// <exception cref="InvalidDataException">A system has none.</exception>
     public Results Gather()
     {
         var outcomes = new Dictionary<string, Outcome[][]>();
-        foreach (IGrouping<string, Condition> system in _conditions.GroupBy(condition => condition.System.Name))
+        foreach (var system in _conditions.GroupBy(condition => (condition.System.Title, Trials: TrialsOf(condition))))
         {
             int[] finished =
-                [.. Enumerable.Range(0, system.Min(TrialsOf)).TakeWhile(trial => system.All(condition => _store.Has(condition, trial)))];
+                [.. Enumerable.Range(0, system.Key.Trials).TakeWhile(trial => system.All(condition => _store.Has(condition, trial)))];
             if (finished.Length == 0)
             {
                 throw new InvalidDataException(
-                    $"{outputFolder} has no finished {system.Key} trial of these figures with this seed. Run without --gather first.");
+                    $"{outputFolder} has no finished {system.Key.Title} trial of these figures with this seed. Run without --gather first.");
             }
 
             foreach (Condition condition in system)

@@ -1,6 +1,7 @@
 using System.Globalization;
 using System.Text.Json;
 using System.Xml.Linq;
+using MlDaFast.Cli.Reproduce;
 
 namespace MlDaFast.Cli.Tests;
 
@@ -65,6 +66,18 @@ public sealed class ReproduceTests : IDisposable
         string trial = Directory.GetFiles(Folder("whole"), "001.csv", SearchOption.AllDirectories).Single();
         File.WriteAllLines(trial, File.ReadAllLines(trial)[..^1]);
         Mlda.Run("reproduce", "1", "--quick", "--out", Folder("whole")).AssertFails(2, "001.csv is damaged");
+    }
+
+    [Fact]
+    public void A_study_with_few_trials_does_not_cut_the_figures_short()
+    {
+        TestSystem tiny = TestSystem.Lorenz with { TrainingRows = 50, Leads = 120, Reservoir = TestSystem.Lorenz.Reservoir with { Size = 10 } };
+        var figure = new Condition(tiny with { Trials = 3 }, [0], Epsilon: 0.1, Noise: 0.1, Inflations: [1.1]);
+        Condition study = figure with { System = tiny with { Trials = 1, Forecasts = 2 } };
+        var campaign = new Campaign([figure, study], trials: null, Folder("mixed"), seed: 0);
+        campaign.Run(Shard.Whole, Backend.Simd, _ => { }, CancellationToken.None);
+        Results results = campaign.Gather();
+        Assert.Equal((3, 1), (results.Trials(figure), results.Trials(study)));
     }
 
     [Fact]
