@@ -33,13 +33,29 @@ public sealed class EquationModelTests
         AssertSameSteps(model.CreateStepper(members), model.CreateStepper(members, Backend.Reference));
     }
 
-    [Fact]
-    public void Lorenz_63_as_equations_is_the_built_in_model() =>
-        AssertSameSteps(Problem.Parse(Problems.Equations).Model.CreateStepper(15), new Lorenz63().CreateStepper(15));
+    [Theory]
+    [InlineData(3)]
+    [InlineData(15)]
+    [InlineData(24)]
+    [InlineData(41)]
+    public void Lorenz_63_as_equations_is_the_built_in_model(int members) =>
+        AssertSameSteps(Problem.Parse(Problems.Equations).Model.CreateStepper(members), new Lorenz63().CreateStepper(members));
 
     [Fact]
-    public void Lorenz_63_compiles_to_six_instructions_at_most() =>
-        Assert.InRange(((EquationModel)Problem.Parse(Problems.Equations).Model).Tape.Instructions.Length, 1, 6);
+    public void Quadratic_equations_leave_nothing_to_interpret()
+    {
+        RateSums sums = ((EquationModel)Problem.Parse(Problems.Equations).Model).Sums;
+        Assert.Equal((7, 0), (sums.Terms.Length, sums.Tape.Instructions.Length));
+    }
+
+    [Fact]
+    public void Sums_that_share_sums_are_not_written_out()
+    {
+        string lets = string.Concat(Enumerable.Range(0, 60).Select(level => $"s{level + 1} = '0.5 * (s{level} + s{level})'\n"));
+        string text = $"[model]\ndt = 0.01\nstart = 1\nequations.x = '-s60'\n[model.let]\ns0 = 'x'\n{lets}{Problems.MeasureX}";
+        Model model = Problem.Parse(text).Model;
+        AssertSameSteps(model.CreateStepper(3), model.CreateStepper(3, Backend.Reference));
+    }
 
     [Fact]
     public void Halving_the_step_divides_the_error_by_sixteen()

@@ -109,6 +109,30 @@ public sealed class ExpressionTests
     }
 
     [Fact]
+    public void Random_equations_step_as_the_reference_does()
+    {
+        var random = new Random(6);
+        int compared = 0;
+        for (int trial = 0; trial < 300; trial++)
+        {
+            string rates = $"x = '{RandomExpression(random, 3)} - s'\ny = '{RandomExpression(random, 3)} + s / 4 * y'";
+            string text = $"[model]\ndt = 1e-3\nstart = 1\nlet.s = '{RandomExpression(random, 2)}'\n[model.equations]\n{rates}";
+            (Model model, int members) = (Problem.Parse(text + Problems.MeasureX).Model, random.Next(1, 36));
+            (var actual, var expected, double[] start) = (new Ensemble(2, members), new Ensemble(2, members), new[] { 0.6, 1.3 });
+            actual.Fill(start);
+            expected.Fill(start);
+            model.CreateStepper(members).Step(actual);
+            model.CreateStepper(members, Backend.Reference).Step(expected);
+            if (!(Math.Abs(expected[0][0] - start[0]) + Math.Abs(expected[1][0] - start[1]) < 0.05))
+                continue;
+            Assert.True(Math.Abs(actual[0][^1] - expected[0][^1]) + Math.Abs(actual[1][^1] - expected[1][^1]) < 1e-11, text);
+            compared++;
+        }
+
+        Assert.True(compared > 200);
+    }
+
+    [Fact]
     public void A_mutated_expression_is_compiled_or_refused_with_its_position()
     {
         const string Alphabet = "xy01.9e+-*/^(), pimax\0é\ud800";
@@ -151,7 +175,7 @@ public sealed class ExpressionTests
 
     private static double[] RunTape(string text, double[] x, double[] y)
     {
-        var measure = new ExpressionOperator([-1], TapeCompiler.Compile(CreateScope(), [], [Parse(text)], allSources: false), 2);
+        var measure = new ExpressionOperator([-1], TapeCompiler.Compile(CreateScope(), [], [Parse(text)]), 2);
         (var states, var predicted) = (new Ensemble(2, x.Length), new Ensemble(1, x.Length));
         x.CopyTo(states[0]);
         y.CopyTo(states[1]);

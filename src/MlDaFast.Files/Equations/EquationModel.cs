@@ -5,7 +5,7 @@ internal sealed class EquationModel : UserModel
 {
     public EquationModel(ModelOutline outline, Scope scope, Expression[] rates, double[] parameters)
         : base(outline) =>
-        (Scope, Rates, Parameters, Tape) = (scope, rates, parameters, TapeCompiler.Compile(scope, parameters, rates, allSources: true));
+        (Scope, Rates, Parameters, Sums) = (scope, rates, parameters, new RateSums(scope, parameters, rates));
 
     public Scope Scope { get; }
 
@@ -13,8 +13,8 @@ internal sealed class EquationModel : UserModel
 
     public double[] Parameters { get; }
 
-    public Tape Tape { get; }
+    public RateSums Sums { get; }
 
     public override Stepper CreateStepper(int members, Backend? backend = null) =>
-        backend is { IsReference: true } ? new ReferenceEquationStepper(this, members) : new TapeStepper(this, members);
+        backend is { IsReference: true } ? new ReferenceEquationStepper(this, members) : new EquationStepper(this, members);
 }

@@ -7,9 +7,7 @@ namespace MlDaFast.Files;
 internal readonly struct Instruction(Operation operation, int destination, int a, int b, int c)
 {
     public readonly Operation Operation = operation;
-    public readonly uint Destination = Offset(destination), A = Offset(a), B = Offset(b), C = Offset(c);
-
-    private static uint Offset(int register) => checked((uint)register * Tape.Width);
+    public readonly uint Destination = Tape.OffsetOf(destination), A = Tape.OffsetOf(a), B = Tape.OffsetOf(b), C = Tape.OffsetOf(c);
 }
 
 /// <summary>
@@ -36,6 +34,8 @@ internal sealed unsafe class Tape(Instruction[] instructions, int[] sources, int
 
     /// <summary>The offset of the first result's register.</summary>
     public int FirstResult => sources.Length * Width;
+
+    public static uint OffsetOf(int register) => checked((uint)register * Width);
 
     /// <summary>Copies up to <see cref="Width"/> members of a padded row, starting at a whole cache line.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

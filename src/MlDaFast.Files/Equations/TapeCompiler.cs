@@ -12,24 +12,29 @@ internal sealed class TapeCompiler
     private readonly Stack<int> _free = [];
     private int _registerCount;
 
-    private TapeCompiler(ExpressionGraph graph, IEnumerable<Expression> results)
+    private TapeCompiler(ExpressionGraph graph, int[] results)
     {
-        _results = [.. results.Select(graph.Add)];
-        _nodes = graph.ToArray();
+        (_results, _nodes) = (results, graph.ToArray());
         (_uses, _registers) = (new int[_nodes.Length], new int[_nodes.Length]);
         Array.Fill(_registers, Unassigned);
     }
 
-    /// <param name="scope">The names that the expressions use.</param>
-    /// <param name="parameters">The value of each of its parameters.</param>
-    /// <param name="results">What the tape computes.</param>
-    /// <param name="allSources">Whether every variable and input gets a register, or only those used.</param>
-    public static Tape Compile(Scope scope, double[] parameters, IEnumerable<Expression> results, bool allSources)
+    /// <summary>A tape whose sources are just the variables and inputs that the expressions use.</summary>
+    public static Tape Compile(Scope scope, double[] parameters, IEnumerable<Expression> results)
     {
-        var compiler = new TapeCompiler(new ExpressionGraph(scope, parameters), results);
+        var graph = new ExpressionGraph(scope, parameters);
+        return Compile(graph, [.. results.Select(graph.Add)], sourceCount: null);
+    }
+
+    /// <param name="graph">The expressions.</param>
+    /// <param name="results">The nodes that the tape computes.</param>
+    /// <param name="sourceCount">The number of variables and inputs, if each is to have a register whether it is used or not.</param>
+    public static Tape Compile(ExpressionGraph graph, int[] results, int? sourceCount)
+    {
+        var compiler = new TapeCompiler(graph, results);
         compiler.CountUses();
         compiler.Fuse();
-        return compiler.Emit(allSources ? scope.FirstLet - parameters.Length : null);
+        return compiler.Emit(sourceCount);
     }
 
     private void CountUses()

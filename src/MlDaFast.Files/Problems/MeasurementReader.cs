@@ -27,7 +27,7 @@ internal sealed class MeasurementReader(ModelDefinition definition, IReadOnlyLis
 
         MeasurementOperator measure = _expressions.Count == 0
             ? new SelectionOperator([.. _variables])
-            : new ExpressionOperator([.. _variables], TapeCompiler.Compile(definition.Scope, [.. definition.Parameters.Values], _expressions, allSources: false), _model.Dimension);
+            : new ExpressionOperator([.. _variables], TapeCompiler.Compile(definition.Scope, [.. definition.Parameters.Values], _expressions), _model.Dimension);
         bool needsPositions = _model.Grid is not null && _unplaced is null && (_anyPositionGiven || _expressions.Count > 0);
         GridPoint[]? positions = needsPositions ? [.. _positions.Select((given, reading) => given ?? _model.Grid!.PointOf(_variables[reading]))] : null;
         return (new Measurement(measure, JoinNoise(tables), positions), _columns);
