@@ -76,7 +76,7 @@ internal static class BacktestReport
         List<(string Title, Func<SchemeScore, string> Cell)> columns =
         [
             ("Median valid time (rows)", scheme => Numbers.Text(scheme.MedianValidSteps)),
-            ("Quartiles", scheme => $"{Quartile(scheme, 0.25)}\u00A0to\u00A0{Quartile(scheme, 0.75)}"),
+            ("Quartiles", scheme => $"{Quartile(scheme, 0.25)} to {Quartile(scheme, 0.75)}"),
             ("In model time", scheme => Numbers.Text(scheme.MedianValidSteps * context.TimeStep, "G3")),
         ];
         if (context.LyapunovExponent is > 0 and double exponent)

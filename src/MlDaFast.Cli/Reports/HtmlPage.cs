@@ -6,6 +6,7 @@ namespace MlDaFast.Cli.Reports;
 /// <summary>Builds a page that needs no other file and runs no script. Every string that it is given is text, never markup.</summary>
 internal sealed class HtmlPage(string title)
 {
+    private const int LongestUnbrokenCell = 26;
     private const string Style = """
         body { font: 16px/1.5 system-ui, sans-serif; color: #1a1a1a; background: #fff; }
         body { max-width: 60rem; margin: 2rem auto; padding: 0 1rem; overflow-wrap: break-word; }
@@ -35,7 +36,7 @@ internal sealed class HtmlPage(string title)
 
     public void Table(TextTable table)
     {
-        string rows = Row("th", table.Header) + string.Concat(table.Rows.Select(row => Row("td", row)));
+        string rows = Row("th", table.Header) + string.Concat(table.Rows.Select(row => Row("td", row.Select(KeepShortWhole))));
         Append($"<div class=\"table\"><table>\n{rows}</table></div>");
     }
 
@@ -64,7 +65,11 @@ internal sealed class HtmlPage(string title)
 
         """;
 
-    private static string Row(string tag, string[] cells) => $"<tr>{string.Concat(cells.Select(cell => Element(tag, cell)))}</tr>\n";
+    // A browser would break an interval over two lines to make room for a sentence beside it.
+    private static string KeepShortWhole(string cell) => cell.Length <= LongestUnbrokenCell ? cell.Replace(' ', '\u00A0') : cell;
+
+    private static string Row(string tag, IEnumerable<string> cells) =>
+        $"<tr>{string.Concat(cells.Select(cell => Element(tag, cell)))}</tr>\n";
 
     private static string Element(string tag, string text) => $"<{tag}>{Escape(text)}</{tag}>";
 
