@@ -20,7 +20,7 @@ internal static class Defaults
         double localization = given.Localization ?? (IsLarge(model) && canBeLocal ? (model.Domain.WholeGrid!.Height > 1 ? 3 : 8) : 0);
         return given with
         {
-            Members = given.Members ?? (localization > 0 ? 16 : Math.Clamp(AlignedBuffer.Pad(model.Dimension / 2 + 12), 24, 40)),
+            Members = given.Members ?? (localization > 0 ? 16 : Math.Clamp(AlignedBuffer.Pad(model.Dimension / 3 + 8), 24, 40)),
             Inflation = given.Inflation ?? 1.1,
             ModelNoise = given.ModelNoise ?? 0,
             RelativeNoise = given.RelativeNoise ?? 0,

@@ -36,6 +36,8 @@ internal sealed class TrainingJob
     /// <summary>The paper has no model noise, and a user who gave some has said how much.</summary>
     public bool NoiseIsOpen => !IsPaper && Given.Filter is { ModelNoise: null, RelativeNoise: null };
 
+    public double? GivenFirstInflation => Given.Training.FirstInflation ?? Given.Filter.Inflation;
+
     public FilterSettings DefaultFilter { get; }
 
     public Climate Climate { get; }

@@ -3,7 +3,7 @@ namespace MlDaFast;
 /// <summary>Chooses a filter's open settings by the skill of the forecasts that start from its analyses.</summary>
 internal sealed class FilterSearch(TrainingJob job, HeldOut heldOut, bool inflationOpen, bool noiseOpen)
 {
-    private static readonly double[] s_inflations = [1.002, 1.005, 1.01, 1.02, 1.04, 1.07, 1.12, 1.2, 1.35, 1.6, 2, 2.8];
+    public static readonly double[] Inflations = [1.002, 1.005, 1.01, 1.02, 1.04, 1.07, 1.12, 1.2, 1.35, 1.6, 2, 2.8];
     private static readonly double[] s_noises = [0, 1e-7, 1e-6, 1e-5, 1e-4, 3e-4, 1e-3, 3e-3, 0.01, 0.02, 0.04, 0.08, 0.16];
     private static readonly double[] s_lineRadii = [2, 4, 8, 12], s_planeRadii = [1.5, 2, 3, 4];
 
@@ -13,10 +13,10 @@ internal sealed class FilterSearch(TrainingJob job, HeldOut heldOut, bool inflat
         // Inflation and noise can stand in for each other, so each is scanned alone before they are refined together.
         Search<FilterSettings> coarse = Begin(cycled, forecasting, start);
         if (inflationOpen)
-            coarse.Try(s_inflations.Where((_, i) => i % 2 == 1).Select(inflation => start with { Inflation = inflation }));
+            coarse.Try(Inflations.Where((_, i) => i % 2 == 1).Select(inflation => start with { Inflation = inflation }));
         if (noiseOpen)
             coarse.Try(s_noises.Where((_, i) => i % 2 == 0 && i > 2).Select(noise => start with { Inflation = inflationOpen ? 1.02 : start.Inflation, RelativeNoise = noise }));
-        heldOut.FitHorizon(job.Setup(cycled, coarse.Best), forecasting);
+        heldOut.FitHorizon(heldOut.Filter(job.Setup(cycled, coarse.Best)), forecasting);
 
         Search<FilterSettings> search = Begin(cycled, forecasting, coarse.Best);
         bool reshaped = job.Given.Filter.Localization is null && start.Localization > 0 && search.Climb(
@@ -30,7 +30,11 @@ internal sealed class FilterSearch(TrainingJob job, HeldOut heldOut, bool inflat
 
         if (reshaped)
             Descend(search);
-        return (search.Best, search.Score);
+
+        // Fitted again, so that what follows depends on the chosen settings alone, and giving them repeats the run.
+        Track? track = heldOut.Filter(job.Setup(cycled, search.Best));
+        heldOut.FitHorizon(track, forecasting);
+        return (search.Best, heldOut.Judge(track, forecasting));
     }
 
     /// <summary>A search of the inflation and the noise near settings that suited a similar model.</summary>
@@ -52,14 +56,15 @@ internal sealed class FilterSearch(TrainingJob job, HeldOut heldOut, bool inflat
         for (bool moved = inflationOpen && noiseOpen; moved;)
         {
             FilterSettings best = search.Best;
-            moved = search.Try([best with { Inflation = TwoBelow(s_inflations, best.Inflation), RelativeNoise = TwoBelow(s_noises, best.RelativeNoise) }], clearly: true);
+            moved = search.Try([best with { Inflation = TwoBelow(Inflations, best.Inflation), RelativeNoise = TwoBelow(s_noises, best.RelativeNoise) }], clearly: true);
         }
 
         for (bool moved = true; moved;)
         {
             if (inflationOpen)
-                search.Climb(s_inflations, settings => settings.Inflation!.Value, (settings, inflation) => settings with { Inflation = inflation }, risky: true);
-            moved = noiseOpen && search.Climb(s_noises, settings => settings.RelativeNoise!.Value, (settings, noise) => settings with { RelativeNoise = noise }, risky: true);
+                search.Climb(Inflations, settings => settings.Inflation!.Value, (settings, inflation) => settings with { Inflation = inflation }, risky: true);
+            moved = noiseOpen && search.Best.RelativeNoise > 0
+                && search.Climb(s_noises, settings => settings.RelativeNoise!.Value, (settings, noise) => settings with { RelativeNoise = noise }, risky: true);
         }
     }
 }

@@ -17,10 +17,13 @@ internal sealed class ForecastFit(TrainingJob job, HeldOut heldOut, IModelFamily
     private SensitivityPass? _best;
     private double _damping = LeastDamping;
 
+    /// <summary>How far the last <see cref="Improve"/> lowered the loss.</summary>
+    public double Gain { get; private set; }
+
     /// <summary>Takes up to <paramref name="passes"/> passes over the rows, and stops once the loss gains less than <paramref name="tolerance"/>.</summary>
     public double[] Improve(double[] values, FilterSettings settings, int leads, int passes, double tolerance)
     {
-        _best = TryPass(values, settings, leads);
+        (_best, Gain) = (TryPass(values, settings, leads), 0);
         for (int pass = 1; _best is not null && pass < passes; pass++)
         {
             double[] gradient = [.. _best.Gradient.Select((slope, i) => slope - shrinkage * _best.MeanCurvature * values[i])];
@@ -29,7 +32,7 @@ internal sealed class ForecastFit(TrainingJob job, HeldOut heldOut, IModelFamily
             double gain = _best.Loss - (trial?.Loss ?? double.PositiveInfinity);
             job.Options.OnTrial?.Invoke($"{values.Length} numbers, {leads} leads, damping {_damping:G2}, gain", gain);
             if (gain > -tolerance)
-                (values, _best, _damping) = (moved, trial, Math.Max(_damping / 2, LeastDamping));
+                (values, _best, _damping, Gain) = (moved, trial, Math.Max(_damping / 2, LeastDamping), Gain + gain);
             else
                 _damping *= 8;
             if (Math.Abs(gain) < tolerance)

@@ -6,10 +6,11 @@ namespace MlDaFast;
 /// </summary>
 internal sealed class HeldOut
 {
-    /// <summary>The most rows, and the most values, that tuning looks at, so that its cost stops growing with the recording.</summary>
-    private const int MostRows = 24_000, MostValues = 8_000_000;
+    /// <summary>Tuning looks at the last rows only, so that its cost stops growing with the recording. A larger state says more in each row.</summary>
+    private const int MostRows = 24_000, RowsTimesRootOfVariables = 80_000;
 
     private const int MostWarmUp = 200;
+    private const int FirstHorizon = 24;
     private const int Lanes = 32;
     private const int LeadBlocks = 8;
 
@@ -22,10 +23,10 @@ internal sealed class HeldOut
     public HeldOut(TrainingJob job)
     {
         (_job, EndRow) = (job, job.Readings.Rows);
-        int variables = job.Model.Domain.WholeVariables, rows = Math.Min(EndRow, Math.Clamp(MostValues / variables, 200, MostRows));
+        int variables = job.Model.Domain.WholeVariables, rows = Math.Min(EndRow, Math.Min((int)(RowsTimesRootOfVariables / Math.Sqrt(variables)), MostRows));
         (FitRow, FirstRow) = (EndRow - rows, EndRow - rows / 5);
         WarmUp = Math.Min(MostWarmUp, rows / 8);
-        (Horizon, _mostStarts) = (Math.Min(LongestHorizon, 24), Math.Clamp(4096 / variables / 8 * 8, 8, 128));
+        (Horizon, _mostStarts) = (Math.Min(LongestHorizon, FirstHorizon), Math.Clamp(4096 / variables / 8 * 8, 8, 128));
         Scales = RunningMoments.Of(job.Readings).Deviation;
         for (int column = 0; column < Scales.Length; column++)
             Scales[column] = Math.Max(Scales[column], job.Measurement.Noise.Deviation(column));
@@ -50,14 +51,13 @@ internal sealed class HeldOut
     public int LongestHorizon => Math.Max(1, (EndRow - FirstRow) / 4);
 
     /// <summary>Makes the horizon about as long as this model's forecasts last.</summary>
-    public void FitHorizon(FilterSetup setup, Model model) =>
-        Horizon = Math.Clamp(3 * ValidLeads(setup, model) / 2, Math.Min(4, LongestHorizon), LongestHorizon);
+    public void FitHorizon(Track? track, Model model) =>
+        Horizon = Math.Clamp(3 * ValidLeads(track, model) / 2, Math.Min(4, LongestHorizon), LongestHorizon);
 
     /// <summary>The median valid time, however long.</summary>
-    public int ValidLeads(FilterSetup setup, Model model)
+    public int ValidLeads(Track? track, Model model)
     {
-        Track? track = Filter(setup);
-        for (int leads = Math.Min(2 * Horizon, LongestHorizon); ; leads = Math.Min(3 * leads, LongestHorizon))
+        for (int leads = Math.Min(2 * FirstHorizon, LongestHorizon); ; leads = Math.Min(3 * leads, LongestHorizon))
         {
             int valid = Judge(track, model, leads).ValidLeads;
             if (valid < leads || leads == LongestHorizon)
@@ -102,7 +102,7 @@ internal sealed class HeldOut
             }
         }
 
-        return new Score([.. scores], validLeads.Order().ElementAt(validLeads.Count / 2));
+        return new Score([.. scores], validLeads.Order().ElementAt(validLeads.Count / 2), (double)(EndRow - FirstRow) / leads);
     }
 
     /// <summary>Evenly spread rows that have <paramref name="leads"/> later ones.</summary>

@@ -4,37 +4,60 @@ namespace MlDaFast;
 internal sealed record Candidate(Model Model, FilterSettings Filter, Score Score);
 
 /// <summary>Fits polynomial corrections of rising degree, and keeps one only if its held-out forecasts are clearly better.</summary>
-internal sealed class PolynomialSearch(TrainingJob job, HeldOut heldOut, FilterSearch filters, Moments scaling, Track? analyses)
+internal sealed class PolynomialSearch(TrainingJob job, HeldOut heldOut, Moments scaling, Track? analyses)
 {
     /// <summary>Readings enough to settle a few weights; more would only cost time.</summary>
-    private const int MostValues = 150_000;
+    private const int MostValues = 100_000;
 
     /// <summary>Keeps the weights that the readings leave free at zero.</summary>
     private const double Shrinkage = 3e-6;
 
+    private const double Tolerance = 0.01;
+
     private const int MostRounds = 4, PassesPerRound = 5, FitsPerHorizon = 8;
+
+    /// <summary>The fit tightens a filter of its own whatever the user gave, so the weights depend only on the baseline's settings.</summary>
+    private readonly FilterSearch _filters = new(job, heldOut, inflationOpen: true, noiseOpen: true);
 
     public Candidate Choose(Candidate plain)
     {
         int? given = job.Given.Training.Polynomial;
-        Candidate best = plain, last = plain;
-        PolynomialBasis[] bases = [.. Enumerable.Range(1, given ?? 2).Select(degree => PolynomialBasis.Create(job.Model, degree, scaling, job.InputScaling)).OfType<PolynomialBasis>()];
-        if (bases.Length < given)
+        PolynomialBasis? linear = Basis(1), quadratic = given == 1 ? null : Basis(2);
+        if ((given == 1 && linear is null) || (given == 2 && quadratic is null))
             Require.Fail($"training.polynomial = {given} would need too many weights for this model. Lower it.");
-        foreach (PolynomialBasis basis in bases)
+        if (given == 0 || linear is null)
+            return plain;
+
+        Candidate? chosen = null;
+        if (quadratic is not null)
         {
-            // A lower degree is mostly the start for the next, so it gets one round.
-            job.Report($"fitting a polynomial of degree {basis.Degree}", 0);
-            last = Fit(basis, last.Score.Value < plain.Score.Value ? last : plain, basis == bases[^1] ? MostRounds : 1);
-            if (basis.Degree == given || (given is null && last.Score.Beats(best.Score, best == plain ? 2 : 1)))
-                best = last;
+            // One round of the linear fit gives the quadratic one its start, and the score that it must beat.
+            Candidate rough = Fit(linear, plain, rounds: 1), fine = Fit(quadratic, rough.Score.Value < plain.Score.Value ? rough : plain, MostRounds);
+            if (given == 2 || fine.Score.Beats(rough.Score))
+                chosen = fine;
+            else if (!rough.Score.Beats(plain.Score))
+                return plain;
         }
 
-        return best;
+        chosen = WithGivenFilter(chosen ?? Fit(linear, plain, MostRounds));
+        return given is not null || chosen.Score.Beats(plain.Score, standardErrors: 2) ? chosen : plain;
+    }
+
+    private PolynomialBasis? Basis(int degree) => PolynomialBasis.Create(job.Model, degree, scaling, job.InputScaling);
+
+    private Candidate WithGivenFilter(Candidate fitted)
+    {
+        FilterSettings filter = fitted.Filter with
+        {
+            Inflation = job.GivenFirstInflation ?? fitted.Filter.Inflation,
+            RelativeNoise = job.Given.Training.FirstNoise ?? (job.NoiseIsOpen ? fitted.Filter : job.DefaultFilter).RelativeNoise,
+        };
+        return filter == fitted.Filter ? fitted : new(fitted.Model, filter, heldOut.Judge(job.Setup(fitted.Model, filter), fitted.Model));
     }
 
     private Candidate Fit(PolynomialBasis basis, Candidate start, int rounds)
     {
+        job.Report($"fitting a polynomial of degree {basis.Degree}", 0);
         int readings = (int)job.Model.Domain.Sum(Enumerable.Range(0, job.Measurement.Count).Count(job.Model.Domain.OwnsReading));
         int firstRow = Math.Max(heldOut.FitRow, heldOut.FirstRow - heldOut.WarmUp - Math.Max(MostValues / readings, heldOut.WarmUp));
         var family = new PolynomialFamily(basis, analyses is null ? null : new(analyses, scaling.Deviation));
@@ -46,9 +69,11 @@ internal sealed class PolynomialSearch(TrainingJob job, HeldOut heldOut, FilterS
         for (int round = 0; round < rounds; round++)
         {
             int leads = Math.Clamp(heldOut.Horizon / FitsPerHorizon, 1, Math.Max(1, MostValues / readings));
-            weights = fit.Improve(weights, best.Filter, leads, PassesPerRound, tolerance: 0.01);
+            weights = fit.Improve(weights, best.Filter, leads, PassesPerRound, Tolerance);
+            if (round > 0 && fit.Gain < Tolerance)
+                break;
             Model model = family.Create(weights);
-            (FilterSettings filter, Score score) = filters.Refine(model, model, best.Filter);
+            (FilterSettings filter, Score score) = _filters.Refine(model, model, best.Filter);
             bool worthAnother = score.Beats(best.Score);
             if (score.Value < best.Score.Value)
                 best = new(model, filter, score);

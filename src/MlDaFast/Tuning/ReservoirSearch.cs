@@ -1,3 +1,5 @@
+using System.Collections.Concurrent;
+
 namespace MlDaFast;
 
 /// <summary>Chooses the reservoir, its training states, its ridge and the iterations, and drops a correction that does not help.</summary>
@@ -7,24 +9,27 @@ internal sealed class ReservoirSearch(TrainingJob job, HeldOut heldOut, Training
     private static readonly double[] s_inputScales = [0.05, 0.1, 0.25, 0.5, 1, 2], s_radii = [0.1, 0.3, 0.6, 0.9];
 
     private readonly TrainingSettings _given = job.Given.Training;
-    private readonly System.Collections.Concurrent.ConcurrentDictionary<Shape, Fitted> _fitted = [];
-    private readonly System.Collections.Concurrent.ConcurrentDictionary<int, Lazy<Track?>> _tracks = [];
-    private Track? _heldOutTrack;
+    private readonly double? _plainInflation = plan.Training.FirstInflation;
+    private readonly ConcurrentDictionary<Shape, Fitted> _fitted = [];
+    private readonly ConcurrentDictionary<(double Inflation, int? Lag), Lazy<Track?>> _tracks = [];
 
     /// <summary>The hybrid as trained without the held-out rows; null if it was dropped.</summary>
     public HybridModel? Hybrid { get; private set; }
 
     public TrainingPlan Choose()
     {
-        _heldOutTrack = heldOut.Filter(plan.Setup(job, null));
-        var search = new Search<Shape>(job, new(plan.Settings.Reservoir, _given.Smoothing ?? (job.IsPaper ? 0 : Math.Clamp(heldOut.Horizon / 12, 1, 32))), Judge);
+        int lag = _given.Smoothing ?? (job.IsPaper ? 0 : Math.Clamp(heldOut.Horizon / 12, 1, 32));
+        var search = new Search<Shape>(job, new(plan.Settings.Reservoir, lag, plan.Training.FirstInflation!.Value), Judge);
         ReservoirSettings given = job.Given.Reservoir;
         if (_given.Smoothing is null && !job.IsPaper)
             search.Try([search.Best with { Smoothing = 0 }]);
 
         // Where the first reservoir finds nothing to learn, as with a good model, others will not either.
-        if (search.Score.Beats(plainScore, standardErrors: 0) || _given.ReservoirAlone)
+        if (search.Score.Beats(plainScore) || job.IsPaper || _given.ReservoirAlone)
         {
+            // The inflation that suits the model's forecasts is not the one whose analyses teach best.
+            if (job.GivenFirstInflation is null && plan.Corrected == job.Model)
+                search.Climb(FilterSearch.Inflations, shape => shape.Inflation, (shape, inflation) => shape with { Inflation = inflation });
             if (given.InputScale is null)
                 search.Climb(s_inputScales, shape => shape.Reservoir.InputScale!.Value, (shape, scale) => shape with { Reservoir = shape.Reservoir with { InputScale = scale } });
             if (given.SpectralRadius is null)
@@ -36,10 +41,10 @@ internal sealed class ReservoirSearch(TrainingJob job, HeldOut heldOut, Training
         Score score = search.Score;
         Fitted fitted = _fitted[search.Best];
         plan = plan with { Settings = plan.Settings with { Reservoir = search.Best.Reservoir } };
-        plan = plan.With(plan.Training with { Smoothing = search.Best.Smoothing, Ridge = fitted.Ridge });
+        plan = plan.With(plan.Training with { FirstInflation = search.Best.Inflation, Smoothing = search.Best.Smoothing, Ridge = fitted.Ridge });
         Hybrid = fitted.Hybrid;
         _tracks.Clear();
-        if (Hybrid is not null && !_given.ReservoirAlone && (score.Beats(plainScore, standardErrors: 0) || _given.Iterations > 1 || _given.Cycling == Cycling.Hybrid))
+        if (Hybrid is not null && !_given.ReservoirAlone && (score.Beats(plainScore) || _given.Iterations > 1 || _given.Cycling == Cycling.Hybrid))
             score = Iterate(score);
         if (!job.IsPaper && _given is { Correction: null, Online: false, ReservoirAlone: false })
             Guard(score);
@@ -48,13 +53,15 @@ internal sealed class ReservoirSearch(TrainingJob job, HeldOut heldOut, Training
 
     private Score Judge(Shape shape)
     {
-        Track? states = _tracks.GetOrAdd(shape.Smoothing, lag => new(() => Record(null, lag))).Value;
+        FilterSetup setup = plan.With(plan.Training with { FirstInflation = shape.Inflation }).Setup(job, null);
+        Track? states = _tracks.GetOrAdd((shape.Inflation, shape.Smoothing), _ => new(() => Record(setup, shape.Smoothing))).Value;
+        Track? starts = _tracks.GetOrAdd((shape.Inflation, null), _ => new(() => heldOut.Filter(setup))).Value;
         if (states is null)
             return (_fitted[shape] = new(null, plan.Training.Ridge!.Value, Score.Failed)).Score;
         var learner = new ReadoutLearner(plan.Layout(job, shape.Reservoir), job.Options.Backend);
         Moments range = states.Teach(job, learner, heldOut.WarmUp);
         Fitted Solve(double ridge) => learner.TrySolve(ridge, plan.Training.Correction!.Value, range) is { } hybrid
-            ? new(hybrid, ridge, heldOut.Judge(_heldOutTrack, hybrid)) : new(null, ridge, Score.Failed);
+            ? new(hybrid, ridge, heldOut.Judge(starts, hybrid)) : new(null, ridge, Score.Failed);
 
         // One Gram matrix serves every ridge. The score has one valley along them, so the walk stops once it is past.
         Fitted best = Solve(plan.Training.Ridge!.Value);
@@ -72,8 +79,7 @@ internal sealed class ReservoirSearch(TrainingJob job, HeldOut heldOut, Training
         return (_fitted[shape] = best).Score;
     }
 
-    private Track? Record(HybridModel? hybrid, int lag) =>
-        Track.Record(job, plan.Setup(job, hybrid) with { Lag = lag, Sync = heldOut.WarmUp }, heldOut.FitRow, heldOut.FirstRow);
+    private Track? Record(FilterSetup setup, int lag) => Track.Record(job, setup with { Lag = lag, Sync = heldOut.WarmUp }, heldOut.FitRow, heldOut.FirstRow);
 
     private Score Iterate(Score withModel)
     {
@@ -84,7 +90,7 @@ internal sealed class ReservoirSearch(TrainingJob job, HeldOut heldOut, Training
         (FilterSettings filter, Score score) = filters.Refine(Hybrid!, Hybrid!, plan.HybridFilter);
         plan = plan.With(plan.Training with { HybridInflation = filter.Inflation, HybridNoise = filter.RelativeNoise });
         int iterations = 1;
-        while (iterations < (_given.Iterations ?? (job.IsPaper ? 1 : MostIterations)) && Record(Hybrid, plan.Training.Smoothing!.Value) is { } states)
+        while (iterations < (_given.Iterations ?? (job.IsPaper ? 1 : MostIterations)) && Record(plan.Setup(job, Hybrid), plan.Training.Smoothing!.Value) is { } states)
         {
             var learner = new ReadoutLearner(Hybrid!.Layout, job.Options.Backend);
             Moments range = states.Teach(job, learner, heldOut.WarmUp);
@@ -113,10 +119,10 @@ internal sealed class ReservoirSearch(TrainingJob job, HeldOut heldOut, Training
             return;
         }
 
-        (Hybrid, plan) = (null, plan.With(plan.Training with { Correction = 0, Iterations = 1, Cycling = Cycling.Model }));
+        (Hybrid, plan) = (null, plan.With(plan.Training with { Correction = 0, Iterations = 1, Cycling = Cycling.Model, FirstInflation = _plainInflation }));
     }
 
-    private sealed record Shape(ReservoirSettings Reservoir, int Smoothing);
+    private sealed record Shape(ReservoirSettings Reservoir, int Smoothing, double Inflation);
 
     private sealed record Fitted(HybridModel? Hybrid, double Ridge, Score Score);
 }

@@ -3,7 +3,8 @@ namespace MlDaFast;
 /// <summary>How well forecasts from some starts met the readings that followed. Lower is better.</summary>
 /// <param name="PerStart">Each forecast's mean logarithm of its squared error.</param>
 /// <param name="ValidLeads">The median valid time, in rows.</param>
-internal sealed record Score(double[] PerStart, int ValidLeads)
+/// <param name="Lengths">The number of whole forecasts that would fit in the rows, end to end.</param>
+internal sealed record Score(double[] PerStart, int ValidLeads, double Lengths)
 {
     /// <summary>Neighbouring forecasts share their rows, so the starts are judged in this many runs.</summary>
     private const int Runs = 8;
@@ -14,7 +15,7 @@ internal sealed record Score(double[] PerStart, int ValidLeads)
     /// <summary>A gain too small to go on searching for.</summary>
     public const double Negligible = 0.015;
 
-    public static Score Failed { get; } = new([double.PositiveInfinity], 0);
+    public static Score Failed { get; } = new([double.PositiveInfinity], 0, 1);
 
     public double Value { get; } = PerStart.Average();
 
@@ -25,6 +26,8 @@ internal sealed record Score(double[] PerStart, int ValidLeads)
             return Value < other.Value;
         double[] gains = [.. PerStart.Zip(other.PerStart, (own, others) => others - own).Chunk((PerStart.Length + Runs - 1) / Runs).Select(run => run.Average())];
         double gain = other.Value - Value, variance = gains.Sum(each => (each - gain) * (each - gain)) / Math.Max(gains.Length * (gains.Length - 1), 1);
-        return gain > Math.Max(LeastGain, standardErrors * Math.Sqrt(variance));
+
+        // Runs shorter than two forecasts still share their luck, which their scatter does not show.
+        return gain > Math.Max(LeastGain, standardErrors * Math.Sqrt(variance * Math.Max(1, 2 * Runs / Lengths)));
     }
 }

@@ -20,7 +20,7 @@ internal static class SpreadCalibration
     {
         try
         {
-            int leads = heldOut.ValidLeads(setup, model);
+            int leads = heldOut.ValidLeads(heldOut.Filter(setup), model);
             leads = Math.Max(1, leads < heldOut.LongestHorizon ? 5 * leads / 4 : 2 * leads);
             List<double>[] needed = NeededFactors(job, heldOut, setup, model, leads);
             double[] factors = [.. needed.Select(block => model.Domain.Gather([.. block]) is { Length: > 0 } all ? all.Order().ElementAt((int)(Coverage * all.Length)) : 1)];

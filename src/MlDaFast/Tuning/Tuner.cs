@@ -6,16 +6,27 @@ internal static class Tuner
     /// <summary>With fewer rows than this, a held-out fifth says nothing.</summary>
     private const int LeastRows = 100;
 
+    /// <summary>Beyond this, the dozens of trial runs would take hours.</summary>
+    private const int MostVariables = 50_000;
+
     public static FilterSettings ChooseFilter(TrainingJob job) =>
-        job.Readings.Rows < LeastRows ? job.DefaultFilter : ChooseBaseline(job, new HeldOut(job), job.FilterModel).Filter;
+        CanTune(job) ? ChooseBaseline(job, new HeldOut(job), job.FilterModel).Filter : job.DefaultFilter;
 
     public static TrainingPlan Plan(TrainingJob job)
     {
         TrainingPlan plan = TrainingPlan.Untuned(job, job.DefaultFilter);
+        TrainingSettings given = job.Given.Training;
+        if (given.Polynomial > 0 && (given.ReservoirAlone || job.Options.FilterModel is not null))
+            Require.Fail("training.polynomial corrects the model inside the filter, so it cannot go with training.reservoir_alone or a filter model. Remove one of them.");
         if (job.IsPaper && !PaperHasOpenSettings(job.Given))
             return plan;
-        RequireRows(job);
-        return job.Log.Time("tune", () => Tune(job));
+
+        // A large field has samples to spare in a few rows; a small system would only be overfitted.
+        if (!Defaults.IsLarge(job.Model) || given.Polynomial > 0)
+            RequireRows(job);
+        if (given.Polynomial > 0 || CanTune(job))
+            return job.Log.Time("tune", () => Tune(job));
+        return job.IsPaper ? plan : plan with { Scaling = job.Log.Time("tune", () => FirstMoments(job, plan.FirstFilter, Math.Min(job.Readings.Rows, LeastRows))) };
     }
 
     public static void RequireRows(TrainingJob job)
@@ -31,6 +42,15 @@ internal static class Tuner
         return new(forecasting, filter, score);
     }
 
+    /// <summary>If not, it leaves a note that says so.</summary>
+    private static bool CanTune(TrainingJob job)
+    {
+        string? reason = job.Readings.Rows < LeastRows ? $"fewer than {LeastRows} rows" : job.Model.Domain.WholeVariables > MostVariables ? $"over {MostVariables} variables" : null;
+        if (reason is not null)
+            job.Log.Note($"With {reason}, nothing is tried on held-out rows, and open settings have plain defaults. Settings chosen on a longer or smaller problem can be given instead.");
+        return reason is null;
+    }
+
     private static bool PaperHasOpenSettings(HybridSettings given) =>
         given.Filter.Inflation is null || given.Training.Ridge is null || given.Reservoir.InputScale is null || given.Reservoir.SpectralRadius is null;
 
@@ -42,11 +62,13 @@ internal static class Tuner
         TrainingPlan plan = TrainingPlan.Untuned(job, baseline.Filter);
         if (!job.IsPaper)
         {
-            (Moments scaling, Track? analyses) = Survey(job, heldOut, baseline.Filter);
+            Track? analyses = Track.Record(job, job.Setup(job.FilterModel, baseline.Filter), heldOut.FitRow, heldOut.EndRow);
+
+            // Without a track the filter blew up. Running it from the first row makes the error name the row as the user counts it.
+            Moments scaling = analyses?.Summarise(job.Model, heldOut.WarmUp) ?? FirstMoments(job, baseline.Filter, heldOut.EndRow);
             plan = plan with { Scaling = scaling };
-            var filters = new FilterSearch(job, heldOut, (given.FirstInflation ?? job.Given.Filter.Inflation) is null, job.NoiseIsOpen && given.FirstNoise is null);
             if (!given.ReservoirAlone && job.Options.FilterModel is null)
-                corrected = new PolynomialSearch(job, heldOut, filters, scaling, analyses).Choose(baseline with { Filter = plan.FirstFilter });
+                corrected = new PolynomialSearch(job, heldOut, scaling, analyses).Choose(baseline);
             plan = plan.WithCorrected(job, corrected);
         }
 
@@ -72,16 +94,11 @@ internal static class Tuner
         };
     }
 
-    private static (Moments Scaling, Track? Analyses) Survey(TrainingJob job, HeldOut heldOut, FilterSettings filter)
+    private static Moments FirstMoments(TrainingJob job, FilterSettings filter, int rows)
     {
-        FilterSetup setup = job.Setup(job.FilterModel, filter);
-        if (Track.Record(job, setup, heldOut.FitRow, heldOut.EndRow) is { } track)
-            return (track.Summarise(job.Model, heldOut.WarmUp), track);
-
-        // Run from the first row, so that the error names the row as the user counts it.
         var moments = new RunningMoments(job.Model.Dimension);
-        job.Run(job.NewFilter(setup), heldOut.EndRow, null, (_, mean) => moments.Add(mean));
-        return (moments.Summarise(job.Model), null);
+        job.Run(job.NewFilter(job.Setup(job.FilterModel, filter)), rows, null, (_, mean) => moments.Add(mean));
+        return moments.Summarise(job.Model);
     }
 
     private static void NoteDropped(TrainingJob job, TrainingPlan plan)
