@@ -1,6 +1,8 @@
 namespace MlDaFast.Files;
 
-/// <summary>Bounds far above real use, so that a mistake is refused at once and never ends as a stack overflow or an out-of-memory kill.</summary>
+/// <summary>
+/// Bounds far above real use, so that a mistake is refused at once and never ends as a stack overflow or an out-of-memory kill.
+/// </summary>
 internal static class Limits
 {
     public const int ProblemBytes = 128 << 20;
@@ -22,7 +24,10 @@ internal static class Limits
     {
         double needed = numbers * sizeof(double), available = GC.GetGCMemoryInfo().TotalAvailableMemoryBytes;
         if (needed > available)
-            Require.Fail(FormattableString.Invariant($"{what} would need about {needed / Gigabyte:N1} GB of memory, and this machine has {available / Gigabyte:N1} GB. {advice}"));
+        {
+            Require.Fail(FormattableString.Invariant(
+                $"{what} would need about {needed / Gigabyte:N1} GB of memory, and this machine has {available / Gigabyte:N1} GB. {advice}"));
+        }
     }
 
     /// <summary>Checks the settings that were given. Those that training chooses are small.</summary>
@@ -36,10 +41,13 @@ internal static class Limits
             return;
 
         double patchPoints = settings.Reservoir.Patch is > 0 and int patch ? Math.Pow(patch, model.Grid?.Height > 1 ? 2 : 1) : variables;
-        double patches = Math.Max(1, variables / (model.Grid?.Fields ?? 1) / patchPoints), outputs = variables / patches, features = size + outputs;
+        double patches = Math.Max(1, variables / (model.Grid?.Fields ?? 1) / patchPoints);
+        double outputs = variables / patches, features = size + outputs;
         double readouts = settings.Reservoir.Shared == false ? patches : 1;
         double edges = size * Math.Min(settings.Reservoir.Degree ?? 0, size);
         double training = (readouts + 1) * features * (features + outputs) + 2 * edges + patches * size;
-        RequireMemory(filter + training, $"Training a reservoir of {size} nodes on {variables} variables", "Lower reservoir.size, or on a grid set reservoir.patch.");
+        RequireMemory(
+            filter + training, $"Training a reservoir of {size} nodes on {variables} variables",
+            "Lower reservoir.size, or on a grid set reservoir.patch.");
     }
 }

@@ -64,7 +64,8 @@ public sealed class EquationModelTests
         {
             var state = new Ensemble(1, 1);
             state.Fill([1]);
-            Problem.Parse($"[model]\ndt = 1\nsubsteps = {substeps}\nstart = 1\nequations.x = '-x'{Problems.MeasureX}").Model.CreateStepper(1).Step(state);
+            Problem.Parse($"[model]\ndt = 1\nsubsteps = {substeps}\nstart = 1\nequations.x = '-x'{Problems.MeasureX}").Model.CreateStepper(1)
+                .Step(state);
             return state[0][0] - Math.Exp(-1);
         }
 
@@ -75,7 +76,8 @@ public sealed class EquationModelTests
     public void A_step_and_a_measurement_allocate_nothing()
     {
         Problem problem = Problem.Parse($"{Tangled}[[measure]]\ncolumn = 'p'\nequals = 'exp(r) + tanh(x) + log(r) + max(x, y)'\nnoise = 1");
-        (Stepper stepper, Ensemble states, Ensemble inputs, var predicted) = (problem.Model.CreateStepper(20), Draw(5, 20), Draw(1, 20), new Ensemble(2, 20));
+        (Stepper stepper, Ensemble states, Ensemble inputs, var predicted) =
+            (problem.Model.CreateStepper(20), Draw(5, 20), Draw(1, 20), new Ensemble(2, 20));
         var workspace = new AlignedBuffer(problem.Measurement.Operator.WorkspaceLength(5));
         long allocated = 0;
         for (int run = 0; run < 2; run++)
@@ -104,7 +106,8 @@ public sealed class EquationModelTests
 
     private static void AssertSameSteps(Stepper fast, Stepper plain)
     {
-        (Ensemble actual, Ensemble expected, Ensemble inputs) = (Draw(fast.Model.Dimension, fast.Members), Draw(fast.Model.Dimension, fast.Members), Draw(1, fast.Members));
+        (Ensemble actual, Ensemble expected, Ensemble inputs) =
+            (Draw(fast.Model.Dimension, fast.Members), Draw(fast.Model.Dimension, fast.Members), Draw(1, fast.Members));
         for (int step = 0; step < 20; step++)
         {
             fast.Step(actual, inputs);

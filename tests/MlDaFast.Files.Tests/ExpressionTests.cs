@@ -38,7 +38,8 @@ public sealed class ExpressionTests
     [InlineData("1.2.3", "not a finite number")]
     [InlineData("sin(t)", "model.inputs")]
     [InlineData("", "the expression ends")]
-    public void A_bad_expression_is_explained(string text, string phrase) => Assert.Contains(phrase, Assert.Throws<FormatException>(() => Parse(text)).Message);
+    public void A_bad_expression_is_explained(string text, string phrase) =>
+        Assert.Contains(phrase, Assert.Throws<FormatException>(() => Parse(text)).Message);
 
     [Theory]
     [InlineData("(")]
@@ -46,7 +47,8 @@ public sealed class ExpressionTests
     [InlineData("x^")]
     [InlineData("sin(")]
     public void Deep_nesting_is_refused(string opening) =>
-        Assert.Contains("nested more than", Assert.Throws<FormatException>(() => Parse(string.Concat(Enumerable.Repeat(opening, 200_000)))).Message);
+        Assert.Contains(
+            "nested more than", Assert.Throws<FormatException>(() => Parse(string.Concat(Enumerable.Repeat(opening, 200_000)))).Message);
 
     [Fact]
     [Trait("Category", "Slow")]
@@ -68,12 +70,15 @@ public sealed class ExpressionTests
     public void Vector_functions_are_accurate(string text, double range)
     {
         var random = new Random(1);
-        double[] x = [0, double.NaN, double.PositiveInfinity, double.NegativeInfinity, Math.PI, .. Enumerable.Range(0, 2000).Select(_ => range * (2 * random.NextDouble() - 1))];
+        double[] special = [0, double.NaN, double.PositiveInfinity, double.NegativeInfinity, Math.PI];
+        double[] x = [.. special, .. Enumerable.Range(0, 2000).Select(_ => range * (2 * random.NextDouble() - 1))];
         double[] actual = RunTape(text, x, x);
         for (int i = 0; i < x.Length; i++)
         {
             double expected = Parse(text).Evaluate([x[i], 0]);
-            Assert.True(expected.Equals(actual[i]) || Math.Abs(actual[i] - expected) <= 2e-15 * Math.Abs(expected), $"{text} at {x[i]}: {actual[i]}, not {expected}");
+            Assert.True(
+                expected.Equals(actual[i]) || Math.Abs(actual[i] - expected) <= 2e-15 * Math.Abs(expected),
+                $"{text} at {x[i]}: {actual[i]}, not {expected}");
         }
     }
 
@@ -92,7 +97,8 @@ public sealed class ExpressionTests
         for (int trial = 0; trial < 400; trial++)
         {
             string text = RandomExpression(random, 4);
-            double[] x = [.. Enumerable.Range(0, random.Next(1, 36)).Select(_ => 0.5 + random.NextDouble())], y = [.. x.Select(_ => 0.5 + random.NextDouble())];
+            double[] x = [.. Enumerable.Range(0, random.Next(1, 36)).Select(_ => 0.5 + random.NextDouble())];
+            double[] y = [.. x.Select(_ => 0.5 + random.NextDouble())];
             (double[] actual, Expression tree) = (RunTape(text, x, y), Parse(text));
             for (int i = 0; i < x.Length; i++)
             {

@@ -24,7 +24,8 @@ public sealed class NpyTests : IDisposable
 
     [Fact]
     public void Columns_are_picked_by_the_names_given() =>
-        Assert.Equal([-2, 4, 120], Problem.Parse(Problems.Builtin, "data.columns=['other', 'x']").ReadData(Repository.Fixture("float64.npy")).Readings.Values.ToArray());
+        Assert.Equal([-2, 4, 120], Problem.Parse(Problems.Builtin, "data.columns=['other', "
+            + "'x']").ReadData(Repository.Fixture("float64.npy")).Readings.Values.ToArray());
 
     [Theory]
     [InlineData("complex.npy", "plain real numbers", "x", "y")]
@@ -46,7 +47,8 @@ public sealed class NpyTests : IDisposable
         foreach (byte[] mutant in Mutants.Of(File.ReadAllBytes(Repository.Fixture("int16-fortran-order.npy")), 1500))
         {
             using var stream = new MemoryStream(mutant);
-            Exception refusal = Record.Exception(() => DataFile.Read(RowSource.Open(stream, "t", ["x", "y"], new(), null), 2, new(new()), null));
+            Exception refusal = Record.Exception(
+                () => DataFile.Read(RowSource.Open(stream, "t", ["x", "y"], new(), null), 2, new(new()), null));
             Assert.True(refusal is null or InvalidDataException, $"{refusal}\n{Convert.ToHexString(mutant)}");
         }
     }

@@ -38,7 +38,9 @@ public sealed class ProblemTests : IDisposable
             foreach (PropertyInfo property in table.GetType().GetProperties())
             {
                 Type type = Nullable.GetUnderlyingType(property.PropertyType) ?? property.PropertyType;
-                property.SetValue(table, type == typeof(int) ? next++ : type == typeof(double) ? 1e-7 / next++ : type == typeof(bool) ? true : Enum.ToObject(type, 1));
+                property.SetValue(table, type == typeof(int) ? next++
+                    : type == typeof(double) ? 1e-7 / next++
+                    : type == typeof(bool) ? true : Enum.ToObject(type, 1));
             }
         }
 
@@ -48,7 +50,9 @@ public sealed class ProblemTests : IDisposable
     [Fact]
     public void Overrides_reach_any_key()
     {
-        Problem problem = Problem.Parse(Problems.Equations, "filter.members=7", "training.method=paper", "model.parameters.b = 30.5", "measure.noise=.25", "measure.0.variables=['y']");
+        Problem problem = Problem.Parse(
+            Problems.Equations, "filter.members=7", "training.method=paper", "model.parameters.b = 30.5", "measure.noise=.25",
+            "measure.0.variables=['y']");
         Assert.Equal((7, TrainingMethod.Paper), (problem.Settings.Filter.Members.Value, problem.Settings.Training.Method));
         Assert.Equal((30.5, 0.25, "y"), (problem.Parameters["b"], problem.Measurement.Noise.Deviation(0), problem.Columns[0]));
     }
@@ -94,7 +98,8 @@ public sealed class ProblemTests : IDisposable
         AssertRefused(Ring + Problems.MeasureX, "at most 16777216", "model.parameters.size=2e9");
         AssertRefused($"x = {new string('[', 100_000)}", "nested too deeply");
         HybridSettings huge = Problem.Parse(Problems.Builtin, "reservoir.size=5000000").Settings;
-        Assert.Contains("reservoir.size", Assert.Throws<ArgumentException>(() => Limits.RequireMemory(new Lorenz63(), 1, huge, trains: true)).Message);
+        Assert.Contains(
+            "reservoir.size", Assert.Throws<ArgumentException>(() => Limits.RequireMemory(new Lorenz63(), 1, huge, trains: true)).Message);
     }
 
     [Fact]
@@ -119,14 +124,17 @@ public sealed class ProblemTests : IDisposable
         Assert.Equal(["x1", "x6", "x11", "between", "left", "right"], problem.Columns);
         Assert.Equal([1, 6, 11, 10.5, 0, 1], Measure(problem, [.. Enumerable.Range(0, 12)]));
         Assert.Equal([1, 6, 11, -1, 0, 1], Enumerable.Range(0, 6).Select(problem.Measurement.Operator.VariableOf));
-        Assert.Equal([1, 6, 11, 2.5, 0, 1], Enumerable.Range(0, 6).Select(reading => problem.Measurement.PositionOf(reading, problem.Model.Grid).Value.X));
+        Assert.Equal(
+            [1, 6, 11, 2.5, 0, 1],
+            Enumerable.Range(0, 6).Select(reading => problem.Measurement.PositionOf(reading, problem.Model.Grid).Value.X));
         Assert.Equal([1, 2, 3, 4, 2, 3], Enumerable.Range(0, 6).Select(problem.Measurement.Noise.Deviation));
         Assert.Equal((1, 0), (problem.Measurement.Noise.Covariance(5, 4), problem.Measurement.Noise.Covariance(3, 4)));
     }
 
     [Fact]
     public void A_measurement_cannot_depend_on_an_input_even_through_a_named_value() =>
-        AssertRefused(Problems.Driven + "[[measure]]\ncolumn = 'p'\nequals = 'work'\nnoise = 1\n[model.let]\nwork = 'force * v'", "depends on 'force'");
+        AssertRefused(
+            Problems.Driven + "[[measure]]\ncolumn = 'p'\nequals = 'work'\nnoise = 1\n[model.let]\nwork = 'force * v'", "depends on 'force'");
 
     [Fact]
     public void The_filters_model_inherits_what_it_leaves_out_and_estimates_replace_parameters()
@@ -145,7 +153,8 @@ public sealed class ProblemTests : IDisposable
     [InlineData("windows-1252")]
     public void A_file_as_people_type_it_gives_the_clean_files_problem(string encodingName)
     {
-        const string Typed = "# Température\r[Model]\rBuiltin = “Lorenz63”\rdt\u00A0= 1d-2\rparameters = { epsilon = .1 }\r[[measure]]\rvariables = ['x']\rnoise = 0,25 # V\r[filter]\rrecovery = True\rmodel-noise = 2.";
+        const string Typed = "# Température\r[Model]\rBuiltin = “Lorenz63”\rdt\u00A0= 1d-2\rparameters = { epsilon = .1 }\r"
+            + "[[measure]]\rvariables = ['x']\rnoise = 0,25 # V\r[filter]\rrecovery = True\rmodel-noise = 2.";
         Encoding encoding = TextInput.Named(encodingName);
         Problem problem = Problem.Load(_scratch.Write("p.toml", [.. encoding.GetPreamble(), .. encoding.GetBytes(Typed)]));
         Assert.Equal((0.01, 0.1, 0.25), (problem.Model.TimeStep, problem.Parameters["epsilon"], problem.Measurement.Noise.Deviation(0)));
@@ -172,7 +181,8 @@ public sealed class ProblemTests : IDisposable
 
     private static double[] Measure(Problem problem, params double[] state)
     {
-        (var states, var predicted, MeasurementOperator measure) = (new Ensemble(state.Length, 1), new Ensemble(problem.Columns.Count, 1), problem.Measurement.Operator);
+        (var states, var predicted, MeasurementOperator measure) =
+            (new Ensemble(state.Length, 1), new Ensemble(problem.Columns.Count, 1), problem.Measurement.Operator);
         states.Fill(state);
         measure.Apply(states, predicted, new AlignedBuffer(measure.WorkspaceLength(state.Length)).Span);
         return [.. Enumerable.Range(0, predicted.Variables).Select(reading => predicted[reading][0])];

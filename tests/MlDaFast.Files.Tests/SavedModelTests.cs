@@ -51,7 +51,8 @@ public sealed class SavedModelTests : IDisposable
 
         SavedModel saved = SavedModel.Load($"{stem}.mlda");
         double[] forecast = Trained.GoOn(saved, Table.Read($"{stem}-rows.csv", [.. saved.Problem.Columns, .. saved.Problem.Inputs]));
-        Assert.Equal(Table.Read($"{stem}-forecast.csv", "value").Values.ToArray(), forecast, (expected, actual) => Math.Abs(expected - actual) < 1e-7);
+        Assert.Equal(
+            Table.Read($"{stem}-forecast.csv", "value").Values.ToArray(), forecast, (expected, actual) => Math.Abs(expected - actual) < 1e-7);
     }
 
     [Fact]
@@ -63,7 +64,9 @@ public sealed class SavedModelTests : IDisposable
         Measurement measurement = trained.Problem.Measurement;
         Assert.Equal(Trained.GoOn(own, later), Trained.GoOn(SavedModel.Load(_scratch["m.mlda"], new Lorenz63(), measurement), later));
         AssertRefused(File.ReadAllBytes(_scratch["m.mlda"]), "a model of its own");
-        Assert.Contains("time step of 0.01", Assert.Throws<InvalidDataException>(() => SavedModel.Load(_scratch["m.mlda"], new Lorenz63(timeStep: 0.02), measurement)).Message);
+        Assert.Contains(
+            "time step of 0.01",
+            Assert.Throws<InvalidDataException>(() => SavedModel.Load(_scratch["m.mlda"], new Lorenz63(timeStep: 0.02), measurement)).Message);
     }
 
     [Fact]
@@ -83,7 +86,8 @@ public sealed class SavedModelTests : IDisposable
     public void A_library_that_the_file_names_is_not_loaded()
     {
         SavedFile file = SavedFile.Read(new MemoryStream(Valid));
-        file.Texts["problem"] = $"[model]\nlibrary = '{_scratch.Write("libmodel.so", "")}'\nvariables = ['x', 'v']\nstart = 0\ndt = 0.1{Problems.MeasureX}";
+        file.Texts["problem"] =
+            $"[model]\nlibrary = '{_scratch.Write("libmodel.so", "")}'\nvariables = ['x', 'v']\nstart = 0\ndt = 0.1{Problems.MeasureX}";
         using var stream = new MemoryStream();
         file.Write(stream);
         AssertRefused(stream.ToArray(), "'libmodel.so', and a saved model never loads code by itself");
@@ -109,7 +113,7 @@ public sealed class SavedModelTests : IDisposable
     {
         using FileStream original = File.OpenRead(Repository.Fixture($"v1-{kind}.mlda"));
         SavedFile file = SavedFile.Read(original);
-        foreach ((string name, double[] values) in file.Arrays.Arrays.Where(array => !array.Key.StartsWith("baseline", StringComparison.Ordinal)))
+        foreach ((string name, double[] values) in file.Arrays.Arrays.Where(array => !array.Key.Contains("baseline.")))
         {
             for (int index = 0; index < Math.Min(values.Length, values.Length > 20 ? 2 : 20); index++)
             {
@@ -143,7 +147,8 @@ public sealed class SavedModelTests : IDisposable
         Assert.True(GC.GetAllocatedBytesForCurrentThread() - before < MostBytes, $"{change}: a small file took much memory.");
         if (saved is null)
             return;
-        Exception failure = Record.Exception(() => Trained.GoOn(saved, new Series(2, saved.Problem.Columns.Count + saved.Problem.Inputs.Count)));
+        Exception failure = Record.Exception(
+            () => Trained.GoOn(saved, new Series(2, saved.Problem.Columns.Count + saved.Problem.Inputs.Count)));
         Assert.True(failure is null or NumericalException, $"{change}: {failure}");
     }
 

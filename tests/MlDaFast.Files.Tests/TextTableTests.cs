@@ -56,7 +56,8 @@ public sealed class TextTableTests : IDisposable
     public void The_encoding_is_found(string name, bool isMarked)
     {
         Encoding encoding = TextInput.Named(name);
-        string path = _scratch.Write("t.csv", [.. isMarked ? encoding.GetPreamble() : [], .. encoding.GetBytes("débit,y\n1.5,-2\n0.25,1250.5\n")]);
+        string path = _scratch.Write(
+            "t.csv", [.. isMarked ? encoding.GetPreamble() : [], .. encoding.GetBytes("débit,y\n1.5,-2\n0.25,1250.5\n")]);
         Assert.Equal(s_clean, Table.Read(path, "débit", "y").Values.ToArray());
     }
 
@@ -64,7 +65,9 @@ public sealed class TextTableTests : IDisposable
     public void Another_code_page_can_be_named()
     {
         Problem problem = Problem.Parse(Problems.Builtin, "measure.column=поток", "data.encoding=windows-1251");
-        Assert.Equal([1.5], problem.ReadData(_scratch.Write("t.csv", TextInput.Named("windows-1251").GetBytes("поток\n1.5\n"))).Readings.Values.ToArray());
+        Assert.Equal(
+            [1.5],
+            problem.ReadData(_scratch.Write("t.csv", TextInput.Named("windows-1251").GetBytes("поток\n1.5\n"))).Readings.Values.ToArray());
     }
 
     [Theory]
@@ -117,7 +120,8 @@ public sealed class TextTableTests : IDisposable
     public void A_fault_is_named_with_its_line(string text, string phrase) => AssertRefused(text, phrase);
 
     [Fact]
-    public void A_spoilt_first_reading_is_not_taken_for_units() => AssertRefused("x\nabout 1.5\n2\n", "line 2: 'about 1.5'", "measure.variables=x");
+    public void A_spoilt_first_reading_is_not_taken_for_units() =>
+        AssertRefused("x\nabout 1.5\n2\n", "line 2: 'about 1.5'", "measure.variables=x");
 
     [Theory]
     [InlineData("t", "0", "0.01", "0.02", "0.04")]
@@ -140,7 +144,8 @@ public sealed class TextTableTests : IDisposable
     [InlineData("day or the month first", "01/01/2024", "01/02/2024", "01/03/2024", "02/03/2024")]
     public void A_bad_time_is_refused_with_its_line(string phrase, params string[] times)
     {
-        AssertRefused(Timed("time", times), phrase, phrase.StartsWith("day", StringComparison.Ordinal) ? ["data.time=time", "data.step=1 d"] : []);
+        AssertRefused(
+            Timed("time", times), phrase, phrase.StartsWith("day", StringComparison.Ordinal) ? ["data.time=time", "data.step=1 d"] : []);
         Assert.Equal(2 * times.Length, Read(Timed("time", times), "data.time=false").Length);
     }
 
@@ -158,7 +163,9 @@ public sealed class TextTableTests : IDisposable
         (Series readings, Series inputs) = problem.ReadData(_scratch.Write("t.csv", "t,x,force\n0,1,5\n0.1,2,\n0.2,3,6\n0.4,4,7\n"));
         Assert.Equal([1, 2, 3, Missing, 4], readings.Values.ToArray());
         Assert.Equal([5, 5, 6, 6, 7], inputs.Values.ToArray());
-        Assert.Contains("'force' has no value", Assert.Throws<InvalidDataException>(() => problem.ReadData(_scratch.Write("t.csv", "x,force\n1,\n"))).Message);
+        Assert.Contains(
+            "'force' has no value",
+            Assert.Throws<InvalidDataException>(() => problem.ReadData(_scratch.Write("t.csv", "x,force\n1,\n"))).Message);
     }
 
     [Theory]
@@ -184,16 +191,19 @@ public sealed class TextTableTests : IDisposable
     [Fact]
     public void A_mutated_table_is_read_or_refused()
     {
-        byte[] clean = Encoding.UTF8.GetBytes("# log\ntime;x;\"y\";note\ns;m;m;\n" + string.Concat(Enumerable.Range(1, 9).Select(day => $"0{day}/02/2024;{day},5;NA;ok\n")));
+        byte[] clean = Encoding.UTF8.GetBytes(
+            "# log\ntime;x;\"y\";note\ns;m;m;\n" + string.Concat(Enumerable.Range(1, 9).Select(day => $"0{day}/02/2024;{day},5;NA;ok\n")));
         foreach (byte[] mutant in Mutants.Of(clean, 1500))
         {
             using var stream = new MemoryStream(mutant);
-            Exception refusal = Record.Exception(() => DataFile.Read(RowSource.Open(stream, "t", ["x", "y"], new(), null), 2, new(new()), null));
+            Exception refusal = Record.Exception(
+                () => DataFile.Read(RowSource.Open(stream, "t", ["x", "y"], new(), null), 2, new(new()), null));
             Assert.True(refusal is null or InvalidDataException, $"{refusal}\n{Encoding.UTF8.GetString(mutant)}");
         }
     }
 
-    private static string Timed(string column, string[] times) => $"{column},x,y\n" + string.Concat(times.Select((time, row) => $"{time},{row},{row}\n"));
+    private static string Timed(string column, string[] times) =>
+        $"{column},x,y\n" + string.Concat(times.Select((time, row) => $"{time},{row},{row}\n"));
 
     private double[] Read(string text, params string[] overrides)
     {

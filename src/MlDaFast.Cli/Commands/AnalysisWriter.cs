@@ -3,7 +3,9 @@ using MlDaFast.Files;
 
 namespace MlDaFast.Cli.Commands;
 
-/// <summary>Writes the filter's means as they come, a block at a time, so that the time this takes can be told apart from the filter's.</summary>
+/// <summary>
+/// Writes the filter's means as they come, a block at a time, so that the time this takes can be told apart from the filter's.
+/// </summary>
 internal sealed class AnalysisWriter(Job job, TableWriter table)
 {
     private const int BlockValues = 1 << 15;

@@ -16,23 +16,35 @@ internal sealed class AssimilateCommand
     public static Command Create(Terminal terminal)
     {
         var self = new AssimilateCommand();
-        Command command = self._options.CreateCommand("assimilate", "Runs the filter alone, estimating the whole state at each row.", readsData: true, self._out, self._ensemble, self._ensembleOut);
+        Command command = self._options.CreateCommand(
+            "assimilate", "Runs the filter alone, estimating the whole state at each row.", readsData: true, self._out, self._ensemble,
+            self._ensembleOut);
         Partition.SetAction(command, terminal, self.Run);
         return command;
     }
 
     private static Ensemble ReadEnsemble(Job job, string path)
     {
-        Series members = job.ReadStates(path, job.Problem.Format.ForOtherTable() with { Time = [], HeaderIsOptional = true, BlankIsMissing = false });
+        Series members = job.ReadStates(
+            path, job.Problem.Format.ForOtherTable() with { Time = [], HeaderIsOptional = true, BlankIsMissing = false });
         if (members.Rows < 2)
             throw new InvalidDataException($"{path}: an ensemble needs at least 2 members, one a line, but this has {members.Rows}.");
         if (job.Options.Settings.Filter.Members is { } count && count != members.Rows)
-            throw new InvalidDataException($"{path}: there are {members.Rows} members, but filter.members is {count}. Add --set filter.members={members.Rows}, or give {count} lines.");
+        {
+            throw new InvalidDataException(
+                $"{path}: there are {members.Rows} members, but filter.members is {count}. Add --set filter.members={members.Rows}, "
+                + $"or give {count} lines.");
+        }
+
         var ensemble = new Ensemble(members.Columns, members.Rows);
         for (int member = 0; member < members.Rows; member++)
         {
             if (members[member].IndexOf(double.NaN) is >= 0 and int variable)
-                throw new InvalidDataException($"{path}: member {member + 1} has no value for {job.Model.VariableName(variable)}. Every member needs a whole state.");
+            {
+                throw new InvalidDataException(
+                    $"{path}: member {member + 1} has no value for {job.Model.VariableName(variable)}. Every member needs a whole state.");
+            }
+
             ensemble.SetMember(member, members[member]);
         }
 

@@ -21,8 +21,10 @@ internal sealed class BacktestCommand
     private readonly ProblemOptions _options = new();
     private readonly Option<int> _train = SharedOptions.Count<int>("--train", "The first rows, which are trained on.", required: true);
     private readonly Option<int> _steps = SharedOptions.Count<int>("--steps", "The length of each forecast, in rows.", "P", required: true);
-    private readonly Option<int> _every = SharedOptions.Count<int>("--every", "The rows from one forecast's start to the next.", "K", required: true);
-    private readonly Option<string?> _truth = SharedOptions.File("--truth", "The true state of each row, to score against in place of the measurements.");
+    private readonly Option<int> _every = SharedOptions.Count<int>(
+        "--every", "The rows from one forecast's start to the next.", "K", required: true);
+    private readonly Option<string?> _truth = SharedOptions.File(
+        "--truth", "The true state of each row, to score against in place of the measurements.");
     private readonly Option<string?> _out = SharedOptions.File("--out", "Also writes every forecast: scheme, start, lead, then the variables.");
     private readonly Option<string?> _report = SharedOptions.File("--report", "Also writes a self-contained page of charts.", "FILE.html");
     private readonly Option<bool> _alone = new("--reservoir-alone") { Description = "Also scores a reservoir that forecasts with no model." };
@@ -87,12 +89,14 @@ internal sealed class BacktestCommand
 
         long began = Stopwatch.GetTimestamp();
         BacktestResult result = Backtest.Run([.. s_schemes.Zip(forecasters)], job.Readings, plan);
-        var skill = new SkillTable(result, job.Model.TimeStep, job.Problem.LyapunovExponent ?? EstimateLyapunov(job), job.Problem.LyapunovExponent is null);
+        var skill = new SkillTable(
+            result, job.Model.TimeStep, job.Problem.LyapunovExponent ?? EstimateLyapunov(job), job.Problem.LyapunovExponent is null);
         job.Summary.AddSeconds("forecast", began);
         if (page is not null)
         {
             string title = $"{Path.GetFileName(job.Problem.Source)} on {Path.GetFileName(parsed.GetValue(_options.DataFile))}";
-            var context = new ReportContext(title, job.Problem.Columns, job.Model.TimeStep, Problem.ToToml(settings), job.Summary.Notes, skill.Exponent);
+            var context = new ReportContext(
+                title, job.Problem.Columns, job.Model.TimeStep, Problem.ToToml(settings), job.Summary.Notes, skill.Exponent);
             page.Write(Encoding.UTF8.GetBytes(BacktestReport.Render(result, context)));
         }
 
@@ -112,7 +116,8 @@ internal sealed class BacktestCommand
         {
             long began = Stopwatch.GetTimestamp();
             HybridSettings given = job.Options.Settings, alone = given with { Training = given.Training with { ReservoirAlone = true } };
-            forecasters.Add(HybridTrainer.Train(job.Model, job.Measurement, job.Readings.Slice(0, rows), job.Options with { Settings = alone }).Hybrid);
+            forecasters.Add(
+                HybridTrainer.Train(job.Model, job.Measurement, job.Readings.Slice(0, rows), job.Options with { Settings = alone }).Hybrid);
             job.Summary.AddSeconds("reservoir_alone", began);
         }
 

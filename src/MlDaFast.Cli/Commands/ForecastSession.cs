@@ -9,12 +9,15 @@ namespace MlDaFast.Cli.Commands;
 /// <param name="writer">Makes and writes a forecast.</param>
 /// <param name="futureInputs">The known inputs of the rows to come; null to hold the last.</param>
 /// <param name="terminal">Where rows may come from, and where warnings go.</param>
-internal sealed class ForecastSession(SavedModel saved, Forecaster forecaster, bool keepsBoth, ForecastWriter writer, Series? futureInputs, Terminal terminal)
+internal sealed class ForecastSession(
+    SavedModel saved, Forecaster forecaster, bool keepsBoth, ForecastWriter writer, Series? futureInputs, Terminal terminal)
 {
     private readonly Problem _problem = saved.Problem!;
     private readonly FilterHealth _healthBefore = forecaster.Filter.Health;
     private readonly Forecaster? _other = !keepsBoth ? null : forecaster == saved.Hybrid ? saved.Baseline : saved.Hybrid;
-    private readonly Series? _heldInputs = forecaster.Model.InputCount > 0 && futureInputs is null ? new(writer.Leads, forecaster.Model.InputCount) : null;
+    private readonly Series? _heldInputs = forecaster.Model.InputCount > 0 && futureInputs is null
+        ? new(writer.Leads, forecaster.Model.InputCount)
+        : null;
     private bool _leftTrainedRange;
 
     public long NewRows { get; private set; }
@@ -45,7 +48,8 @@ internal sealed class ForecastSession(SavedModel saved, Forecaster forecaster, b
         try
         {
             using Stream input = terminal.OpenInput();
-            AnswerEach(RowSource.Open(input, Terminal.InputName, [.. _problem.Columns, .. _problem.Inputs], _problem.Format with { IsLive = true }, terminal.Warn));
+            TableFormat format = _problem.Format with { IsLive = true };
+            AnswerEach(RowSource.Open(input, Terminal.InputName, [.. _problem.Columns, .. _problem.Inputs], format, terminal.Warn));
         }
         catch (OperationCanceledException)
         {
@@ -66,7 +70,11 @@ internal sealed class ForecastSession(SavedModel saved, Forecaster forecaster, b
         if (health.Rejected - _healthBefore.Rejected is > 0 and long rejected)
             yield return $"The gate rejected {Wording.Count(rejected, "value")} of the new rows.";
         if (health.Recoveries - _healthBefore.Recoveries is > 0 and long recoveries)
-            yield return $"The filter lost the state, and widened its ensemble to recover it, {Wording.Count(recoveries, "time")} in the new rows.";
+        {
+            yield return "The filter lost the state, and widened its ensemble to recover it, "
+                + $"{Wording.Count(recoveries, "time")} in the new rows.";
+        }
+
         if (health.IsLost)
             yield return "The filter had lost the state at the last of the new rows, so do not trust the forecast. " + Advice;
         else if (health.LostRows - _healthBefore.LostRows is > 0 and long lost)
@@ -111,8 +119,14 @@ internal sealed class ForecastSession(SavedModel saved, Forecaster forecaster, b
         for (int lead = 0; lead < _heldInputs?.Rows; lead++)
             forecaster.Filter.HeldInputs.CopyTo(_heldInputs[lead]);
         if (firstInput + writer.Leads - 1 > futureInputs?.Rows)
-            throw new InvalidDataException($"--inputs has too few rows: {futureInputs.Rows}, where {firstInput + writer.Leads - 1} are needed by now.");
-        ReadOnlySpan<double> inputs = futureInputs is not null ? futureInputs.Values[((int)firstInput * futureInputs.Columns)..] : _heldInputs is not null ? _heldInputs.Values : default;
+        {
+            throw new InvalidDataException(
+                $"--inputs has too few rows: {futureInputs.Rows}, where {firstInput + writer.Leads - 1} are needed by now.");
+        }
+
+        ReadOnlySpan<double> inputs = futureInputs is not null
+            ? futureInputs.Values[((int)firstInput * futureInputs.Columns)..]
+            : _heldInputs is not null ? _heldInputs.Values : default;
         string? blowUp = writer.Write(inputs, out bool leftTrainedRange);
         _leftTrainedRange |= leftTrainedRange;
         return blowUp;

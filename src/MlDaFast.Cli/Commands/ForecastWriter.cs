@@ -9,7 +9,8 @@ namespace MlDaFast.Cli.Commands;
 /// <param name="Quantiles">The ensemble's quantiles.</param>
 internal sealed record ForecastColumns(bool IsLive, bool Readings, bool Spread, double[] Quantiles)
 {
-    public string[] Suffixes => [.. Spread ? ["_mean", "_spread"] : Array.Empty<string>(), .. Quantiles.Select(probability => $"_q{probability}")];
+    public string[] Suffixes =>
+        [.. Spread ? ["_mean", "_spread"] : Array.Empty<string>(), .. Quantiles.Select(probability => $"_q{probability}")];
 }
 
 /// <summary>Makes a forecast from where a forecaster stands, and writes it.</summary>
@@ -25,14 +26,16 @@ internal sealed class ForecastWriter
     private readonly Ensemble _sensed;
     private readonly double[] _state;
 
-    public ForecastWriter(Problem problem, Forecaster forecaster, int leads, ForecastColumns columns, Outputs outputs, string path, string? membersPath)
+    public ForecastWriter(
+        Problem problem, Forecaster forecaster, int leads, ForecastColumns columns, Outputs outputs, string path, string? membersPath)
     {
         (_forecaster, _columns, string[] variables) = (forecaster, columns, problem.Variables);
         bool needsEnsemble = columns.Suffixes.Length > 0 || membersPath is not null;
         double perLead = needsEnsemble ? variables.Length * (1.0 + forecaster.Filter.Ensemble.Stride) + 8 : variables.Length;
         Limits.RequireMemory(leads * perLead, $"A forecast of {leads} steps", "Lower --steps.");
         (_states, _ensemble) = (new Series(leads, variables.Length), needsEnsemble ? forecaster.CreateEnsembleForecast(leads) : null);
-        (_sensor, _sensed, _state) = (columns.Readings ? new Sensor(problem.Measurement, variables.Length, 1) : null, new Ensemble(variables.Length, 1), new double[variables.Length]);
+        _sensor = columns.Readings ? new Sensor(problem.Measurement, variables.Length, 1) : null;
+        (_sensed, _state) = (new Ensemble(variables.Length, 1), new double[variables.Length]);
 
         string[] start = columns.IsLive ? ["start"] : [], lead = columns.IsLive ? ["lead"] : [];
         IEnumerable<string> readings = columns.Readings ? problem.Columns.Select(column => $"{column}_predicted") : [];
@@ -46,7 +49,9 @@ internal sealed class ForecastWriter
     /// <returns>A sentence about a blow-up, or null.</returns>
     public string? Write(ReadOnlySpan<double> futureInputs, out bool leftTrainedRange)
     {
-        string? blowUp = _forecaster.TryForecast(_states.Values, out int finite, futureInputs) ? null : $"The forecast blew up at lead {finite + 1}.";
+        string? blowUp = _forecaster.TryForecast(_states.Values, out int finite, futureInputs)
+            ? null
+            : $"The forecast blew up at lead {finite + 1}.";
         leftTrainedRange = _forecaster.LeftTrainedRange;
         if (_ensemble is not null && !_forecaster.TryForecast(_ensemble, out finite, futureInputs))
             blowUp ??= $"A member of the ensemble forecast blew up at lead {finite + 1}.";

@@ -14,7 +14,8 @@ internal static class InfoCommand
 {
     private static string Version => typeof(InfoCommand).Assembly.GetName().Version!.ToString(3);
 
-    private static string Runtime => $"{RuntimeInformation.FrameworkDescription}, {(RuntimeFeature.IsDynamicCodeSupported ? "JIT" : "NativeAOT")}, {RuntimeInformation.RuntimeIdentifier}";
+    private static string Runtime => $"{RuntimeInformation.FrameworkDescription}, "
+        + $"{(RuntimeFeature.IsDynamicCodeSupported ? "JIT" : "NativeAOT")}, {RuntimeInformation.RuntimeIdentifier}";
 
     /// <summary>The width of the vectors that the kernels use; 0 where they run in software.</summary>
     private static int VectorBits => Lanes512.IsSupported ? 512 : Vector.IsHardwareAccelerated ? 64 * Vector<double>.Count : 0;
@@ -24,7 +25,8 @@ internal static class InfoCommand
     public static Command Create(Terminal terminal)
     {
         Option<bool> asJson = new SharedOptions().Json;
-        var command = new Command("info", "Shows the version, the vector hardware in use, the backends found, and why the others were not.") { asJson };
+        var command =
+            new Command("info", "Shows the version, the vector hardware in use, the backends found, and why the others were not.") { asJson };
         command.SetAction(parsed =>
         {
             NativeProbe[] probes = [NativeBackends.ProbeMkl(), NativeBackends.ProbeOpenBlas()];

@@ -44,7 +44,9 @@ internal sealed class Job : IDisposable
         Outputs = new Outputs(terminal, Summary, [Problem.Source, dataFile, otherInput], partition.Writes);
     }
 
-    /// <summary>The whole problem. <see cref="Model"/>, <see cref="Measurement"/> and <see cref="Readings"/> are this process's share.</summary>
+    /// <summary>
+    /// The whole problem. <see cref="Model"/>, <see cref="Measurement"/> and <see cref="Readings"/> are this process's share.
+    /// </summary>
     public Problem Problem { get; private set; }
 
     public Model Model { get; private set; }
@@ -67,7 +69,8 @@ internal sealed class Job : IDisposable
         Series states = DataFile.Read(path, Problem.Variables, format ?? Problem.Format.ForOtherTable(), _terminal.Warn);
         return states.Rows == (rows ?? states.Rows)
             ? _partition.SelectStates(states)
-            : throw new InvalidDataException($"{path}: there are {states.Rows} rows, but the data has {rows}. Give one state for each row of the data.");
+            : throw new InvalidDataException(
+                $"{path}: there are {states.Rows} rows, but the data has {rows}. Give one state for each row of the data.");
     }
 
     /// <summary>Writes a state of <see cref="Model"/> as one of the whole problem. Every process must call it.</summary>

@@ -11,6 +11,8 @@ internal sealed class Outputs(Terminal terminal, Summary summary, IEnumerable<st
 {
     public const string Standard = "-";
 
+    private static readonly string[] s_otherFormats = [".xlsx", ".xls", ".npz", ".gz", ".zip", ".nc", ".h5", ".mat", ".parquet"];
+
     private readonly HashSet<string> _inputs = new(inputs.Where(path => path is not (null or "" or Standard)).Select(Identify!), PathComparer);
     private readonly HashSet<string> _outputs = new(PathComparer);
     private readonly List<TableWriter> _tables = [];
@@ -27,7 +29,7 @@ internal sealed class Outputs(Terminal terminal, Summary summary, IEnumerable<st
     {
         if (path is null)
             return null;
-        if (Path.GetExtension(path).ToUpperInvariant() is ".XLSX" or ".XLS" or ".NPZ" or ".GZ" or ".ZIP" or ".NC" or ".H5" or ".MAT" or ".PARQUET")
+        if (s_otherFormats.Contains(Path.GetExtension(path), StringComparer.OrdinalIgnoreCase))
             throw new ArgumentException($"'{path}' would hold CSV, whatever its name says. End the name with .csv or .npy.");
         if (path == Standard)
             summary.Silence();

@@ -6,9 +6,11 @@ namespace MlDaFast.Cli.Commands;
 /// <summary>The arguments and options of the commands that start from a problem file.</summary>
 internal sealed class ProblemOptions
 {
-    public Argument<string> ProblemFile { get; } = new("PROBLEM") { Description = "The problem file (TOML): the model, what is measured, and any settings." };
+    public Argument<string> ProblemFile { get; } =
+        new("PROBLEM") { Description = "The problem file (TOML): the model, what is measured, and any settings." };
 
-    public Argument<string> DataFile { get; } = new("DATA") { Description = "The measurements (CSV or .npy), one row for each dt; - for standard input." };
+    public Argument<string> DataFile { get; } =
+        new("DATA") { Description = "The measurements (CSV or .npy), one row for each dt; - for standard input." };
 
     public SharedOptions Shared { get; } = new();
 

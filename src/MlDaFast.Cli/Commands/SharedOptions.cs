@@ -26,7 +26,8 @@ internal sealed class SharedOptions
         },
     };
 
-    public Option<int?> Threads { get; } = Count<int?>("--threads", "The most threads to use. The default is all cores; results do not depend on it.", most: MostThreads);
+    public Option<int?> Threads { get; } = Count<int?>(
+        "--threads", "The most threads to use. The default is all cores; results do not depend on it.", most: MostThreads);
 
     public Option<string> BackendName { get; } = new Option<string>("--backend")
     {
@@ -37,7 +38,8 @@ internal sealed class SharedOptions
     public Option<bool> Json { get; } = new("--json") { Description = "Prints the result as one JSON object." };
 
     /// <summary>An option whose value is a whole number from 1 up. <typeparamref name="T"/> is int, nullable or not.</summary>
-    public static Option<T> Count<T>(string name, string description, string helpName = "N", bool required = false, int most = int.MaxValue) => new(name)
+    public static Option<T> Count<T>(
+        string name, string description, string helpName = "N", bool required = false, int most = int.MaxValue) => new(name)
     {
         Description = description,
         HelpName = helpName,
@@ -58,5 +60,6 @@ internal sealed class SharedOptions
 
     /// <summary>The backend that <c>--backend</c> and <c>--threads</c> ask for.</summary>
     public Backend GetBackend(ParseResult parsed, int? defaultThreads = null) =>
-        NativeBackends.Get(parsed.GetValue(BackendName) ?? "simd").WithThreads(parsed.GetValue(Threads) ?? defaultThreads ?? Environment.ProcessorCount);
+        NativeBackends.Get(parsed.GetValue(BackendName) ?? "simd")
+            .WithThreads(parsed.GetValue(Threads) ?? defaultThreads ?? Environment.ProcessorCount);
 }

@@ -11,12 +11,14 @@ internal sealed class SimulateCommand
     private readonly Option<int> _steps = SharedOptions.Count<int>("--steps", "The number of rows.", required: true);
     private readonly Option<string?> _out = SharedOptions.File("--out", "The table of measurements to write.", "DATA", required: true);
     private readonly Option<string?> _truth = SharedOptions.File("--truth", "Also writes the true state of each row.");
-    private readonly Option<string?> _inputs = SharedOptions.File("--inputs", "The known inputs of each row, for a model that has any. They are copied into DATA.");
+    private readonly Option<string?> _inputs = SharedOptions.File(
+        "--inputs", "The known inputs of each row, for a model that has any. They are copied into DATA.");
 
     public static Command Create(Terminal terminal)
     {
         var self = new SimulateCommand();
-        Command command = self._options.CreateCommand("simulate", "Runs the model and measures it with noise.", readsData: false, self._steps, self._out, self._truth, self._inputs);
+        Command command = self._options.CreateCommand(
+            "simulate", "Runs the model and measures it with noise.", readsData: false, self._steps, self._out, self._truth, self._inputs);
         command.SetAction(parsed => self.Run(parsed, terminal));
         return command;
     }
@@ -45,6 +47,8 @@ internal sealed class SimulateCommand
 
         outputs.Commit();
         summary.AddSeconds("simulate", began);
-        summary.Print($"Wrote {Wording.Count(rows, "row")} of {Wording.List(problem.Columns)} to {parsed.GetValue(_out)}.", json => json.WriteNumber("rows", rows));
+        summary.Print(
+            $"Wrote {Wording.Count(rows, "row")} of {Wording.List(problem.Columns)} to {parsed.GetValue(_out)}.",
+            json => json.WriteNumber("rows", rows));
     }
 }

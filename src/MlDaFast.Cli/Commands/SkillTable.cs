@@ -18,7 +18,9 @@ internal sealed record SkillTable(BacktestResult Result, double TimeStep, double
 
     public string ToText()
     {
-        var text = new StringBuilder($"{Wording.Count(Result.Starts.Count, "forecast")} of {Wording.Count(Result.Leads, "row")}, scored against the {(Result.AgainstTruth ? "truth" : "measurements")}:\n\n");
+        var text = new StringBuilder(
+            $"{Wording.Count(Result.Starts.Count, "forecast")} of {Wording.Count(Result.Leads, "row")}, "
+            + $"scored against the {(Result.AgainstTruth ? "truth" : "measurements")}:\n\n");
         AddLine("", score => score.Name);
         AddLine("median valid time, rows", score => $"{score.MedianValidSteps:0.#}");
         AddLine("  middle half of the forecasts", score => $"{score.ValidStepsQuantile(0.25):0} to {score.ValidStepsQuantile(0.75):0}");
@@ -81,7 +83,9 @@ internal sealed record SkillTable(BacktestResult Result, double TimeStep, double
     private string Verdict() => (Outlasts("baseline"), Outlasts("hybrid")) switch
     {
         (true, true) => "Both are still valid at the last lead. Raise --steps to see which lasts longer.",
-        _ when !double.IsFinite(Ratio) => $"The baseline fails at the first lead; the hybrid lasts {Result["hybrid"].MedianValidSteps:0.#} rows.",
-        (bool baseline, bool hybrid) => $"The hybrid lasts {(hybrid ? "at least " : baseline ? "at most " : "")}{Ratio:F2} times as long as the baseline.",
+        _ when !double.IsFinite(Ratio) =>
+            $"The baseline fails at the first lead; the hybrid lasts {Result["hybrid"].MedianValidSteps:0.#} rows.",
+        (bool baseline, bool hybrid) =>
+            $"The hybrid lasts {(hybrid ? "at least " : baseline ? "at most " : "")}{Ratio:F2} times as long as the baseline.",
     };
 }

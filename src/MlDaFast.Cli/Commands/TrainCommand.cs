@@ -9,19 +9,24 @@ namespace MlDaFast.Cli.Commands;
 internal sealed class TrainCommand
 {
     private readonly ProblemOptions _options = new();
-    private readonly Option<string?> _out = SharedOptions.File("--out", "The saved model to write, which holds all that is needed to go on.", "MODEL", required: true);
+    private readonly Option<string?> _out = SharedOptions.File(
+        "--out", "The saved model to write, which holds all that is needed to go on.", "MODEL", required: true);
     private readonly Option<string?> _analyses = SharedOptions.File("--analyses", "Also writes the filter's means from its last pass.");
-    private readonly Option<string?> _fromAnalyses = SharedOptions.File("--from-analyses", "Learns from these states, one for each row, in place of the filter's own.");
+    private readonly Option<string?> _fromAnalyses = SharedOptions.File(
+        "--from-analyses", "Learns from these states, one for each row, in place of the filter's own.");
 
     public static Command Create(Terminal terminal)
     {
         var self = new TrainCommand();
-        Command command = self._options.CreateCommand("train", "Trains a hybrid of the model and a reservoir.", readsData: true, self._out, self._analyses, self._fromAnalyses);
+        Command command = self._options.CreateCommand(
+            "train", "Trains a hybrid of the model and a reservoir.", readsData: true, self._out, self._analyses, self._fromAnalyses);
         Partition.SetAction(command, terminal, self.Run);
         return command;
     }
 
-    /// <summary>Fits the hybrid to the given states. The filter still runs over the readings, so that both forecasters stand at the last row.</summary>
+    /// <summary>
+    /// Fits the hybrid to the given states. The filter still runs over the readings, so that both forecasters stand at the last row.
+    /// </summary>
     private static TrainingResult TrainOn(Series analyses, Job job, TrainingOptions options)
     {
         long began = Stopwatch.GetTimestamp();
@@ -37,7 +42,9 @@ internal sealed class TrainCommand
             hybrid.Assimilate(job.Readings[row], KnownInputs.Row(options.Inputs, row));
         }
 
-        return new(hybrid, new Forecaster(filtered.Filter, job.Model), fit.Settings with { Filter = filtered.Settings.Filter }, filtered.Notes, filtered.Seconds);
+        return new(
+            hybrid, new Forecaster(filtered.Filter, job.Model), fit.Settings with { Filter = filtered.Settings.Filter }, filtered.Notes,
+            filtered.Seconds);
     }
 
     private void Run(ParseResult parsed, Terminal terminal, Partition partition)
@@ -49,7 +56,9 @@ internal sealed class TrainCommand
 
         job.EstimateParameters(job.Readings.Rows);
         TrainingOptions options = job.Options with { OnAnalysis = means is null ? null : means.Add };
-        TrainingResult result = given is null ? HybridTrainer.Train(job.Model, job.Measurement, job.Readings, options) : TrainOn(given, job, options);
+        TrainingResult result = given is null
+            ? HybridTrainer.Train(job.Model, job.Measurement, job.Readings, options)
+            : TrainOn(given, job, options);
         job.Summary.Add(result.Notes, means?.Finish(result.Seconds) ?? result.Seconds);
 
         long began = Stopwatch.GetTimestamp();

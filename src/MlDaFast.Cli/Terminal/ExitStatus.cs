@@ -31,6 +31,7 @@ internal static class ExitStatus
         IOException { InnerException: null } and not (FileNotFoundException or DirectoryNotFoundException) => (Failed, exception.Message),
         ArgumentException or InvalidDataException or FormatException or IOException or UnauthorizedAccessException
             or DllNotFoundException or NotSupportedException => (BadInput, exception.Message),
-        _ => (Failed, $"{exception.Message} ({exception.GetType().Name}). This is a fault in mlda; please report it with the command that you ran."),
+        _ => (Failed, $"{exception.Message} ({exception.GetType().Name}). This is a fault in mlda; "
+            + "please report it with the command that you ran."),
     };
 }

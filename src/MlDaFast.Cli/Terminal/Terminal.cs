@@ -36,7 +36,8 @@ internal sealed class Terminal(Func<Stream> openInput, TextWriter output, TextWr
     public CancellationToken Cancellation => cancellation;
 
     public static Terminal OfProcess(CancellationToken cancellation) => new(
-        Console.OpenStandardInput, Open(Console.OpenStandardOutput()), Open(Console.OpenStandardError()), !Console.IsErrorRedirected, cancellation)
+        Console.OpenStandardInput, Open(Console.OpenStandardOutput()), Open(Console.OpenStandardError()), !Console.IsErrorRedirected,
+        cancellation)
     {
         OutBytes = Console.OpenStandardOutput(),
     };

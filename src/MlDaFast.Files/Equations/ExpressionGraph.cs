@@ -79,7 +79,8 @@ internal sealed class ExpressionGraph
 
     private int Constant(double value) => Intern(new(Operation.Constant, Bits: BitConverter.DoubleToInt64Bits(value)));
 
-    private double? ValueOf(int node) => _nodes[node] is { Operation: Operation.Constant, Bits: long bits } ? BitConverter.Int64BitsToDouble(bits) : null;
+    private double? ValueOf(int node) =>
+        _nodes[node] is { Operation: Operation.Constant, Bits: long bits } ? BitConverter.Int64BitsToDouble(bits) : null;
 
     private int? Negated(int node) => _nodes[node] is { Operation: Operation.Negate, A: int inner } ? inner : null;
 

@@ -28,13 +28,18 @@ internal sealed class ExpressionParser
     private int _depth;
 
     // Formulas are pasted from papers, with their typographic signs.
-    private ExpressionParser(string text, Scope scope) => (_text, _scope) = (text.Replace('−', '-').Replace('–', '-').Replace('×', '*').Replace('·', '*'), scope);
+    private ExpressionParser(string text, Scope scope) =>
+        (_text, _scope) = (text.Replace('−', '-').Replace('–', '-').Replace('×', '*').Replace('·', '*'), scope);
 
     /// <exception cref="FormatException">The text is not a formula in these names, or is past a limit.</exception>
     public static Expression Parse(string text, Scope scope)
     {
         if (text.Length > Limits.ExpressionLength)
-            throw new FormatException($"the expression has {text.Length} characters, and the limit is {Limits.ExpressionLength}. Move parts of it to [model.let].");
+        {
+            throw new FormatException(
+                $"the expression has {text.Length} characters, and the limit is {Limits.ExpressionLength}. Move parts of it to [model.let].");
+        }
+
         var parser = new ExpressionParser(text, scope);
         Expression expression = parser.ParseSum();
         parser.Peek();
@@ -102,7 +107,8 @@ internal sealed class ExpressionParser
         }
 
         string number = _text[start.._position];
-        return double.TryParse(number.Replace('d', 'e').Replace('D', 'e'), CultureInfo.InvariantCulture, out double value) && double.IsFinite(value)
+        return double.TryParse(number.Replace('d', 'e').Replace('D', 'e'), CultureInfo.InvariantCulture, out double value)
+            && double.IsFinite(value)
             ? new Literal(value)
             : throw Error($"'{Wording.Shorten(number)}' is not a finite number.", start);
     }

@@ -24,7 +24,11 @@ internal sealed class Scope
     public void Declare(string name, string kind)
     {
         if (!ExpressionParser.IsName(name))
-            throw new FormatException($"'{Wording.Shorten(name)}' cannot name {kind}. Use letters, digits and _, and do not start with a digit.");
+        {
+            throw new FormatException(
+                $"'{Wording.Shorten(name)}' cannot name {kind}. Use letters, digits and _, and do not start with a digit.");
+        }
+
         if (!_kinds.TryAdd(name, kind))
             throw new FormatException($"'{name}' is already {_kinds[name]}. Rename one of the two.");
     }

@@ -59,7 +59,8 @@ internal sealed unsafe class Tape(Instruction[] instructions, int[] sources, int
     {
         foreach (ref readonly Instruction instruction in instructions.AsSpan())
         {
-            double* result = workspace + instruction.Destination, a = workspace + instruction.A, b = workspace + instruction.B, c = workspace + instruction.C;
+            double* result = workspace + instruction.Destination;
+            double* a = workspace + instruction.A, b = workspace + instruction.B, c = workspace + instruction.C;
             switch (instruction.Operation)
             {
                 case Operation.Add: Map<T, Add>(result, a, b, c); break;

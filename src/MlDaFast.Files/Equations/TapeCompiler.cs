@@ -61,9 +61,12 @@ internal sealed class TapeCompiler
             (Operation operation, int a, int b, _, _) = _nodes[index];
             _nodes[index] = operation switch
             {
-                Operation.Add => Absorb(b, Operation.Multiply, Operation.MultiplyAdd, a) ?? Absorb(a, Operation.Multiply, Operation.MultiplyAdd, b),
-                Operation.Subtract => Absorb(b, Operation.Multiply, Operation.SubtractProduct, a) ?? Absorb(a, Operation.Multiply, Operation.MultiplySubtract, b),
-                Operation.Multiply => Absorb(b, Operation.Subtract, Operation.ScaleDifference, a) ?? Absorb(a, Operation.Subtract, Operation.ScaleDifference, b),
+                Operation.Add =>
+                    Absorb(b, Operation.Multiply, Operation.MultiplyAdd, a) ?? Absorb(a, Operation.Multiply, Operation.MultiplyAdd, b),
+                Operation.Subtract =>
+                    Absorb(b, Operation.Multiply, Operation.SubtractProduct, a) ?? Absorb(a, Operation.Multiply, Operation.MultiplySubtract, b),
+                Operation.Multiply =>
+                    Absorb(b, Operation.Subtract, Operation.ScaleDifference, a) ?? Absorb(a, Operation.Subtract, Operation.ScaleDifference, b),
                 _ => null,
             } ?? _nodes[index];
         }
@@ -81,7 +84,9 @@ internal sealed class TapeCompiler
     private Tape Emit(int? sourceCount)
     {
         int[] sourceNodes = Live(Operation.Source), constantNodes = Live(Operation.Constant);
-        int[] sources = sourceCount is { } count ? [.. Enumerable.Range(0, count)] : Array.ConvertAll(sourceNodes, node => (int)_nodes[node].Bits);
+        int[] sources = sourceCount is { } count
+            ? [.. Enumerable.Range(0, count)]
+            : Array.ConvertAll(sourceNodes, node => (int)_nodes[node].Bits);
         for (int i = 0; i < sourceNodes.Length; i++)
             _registers[sourceNodes[i]] = sourceCount is null ? i : (int)_nodes[sourceNodes[i]].Bits;
         _registerCount = sources.Length + _results.Length;
@@ -117,7 +122,8 @@ internal sealed class TapeCompiler
             // The destination is chosen before the operands are freed, so that no function works in place.
             if (_registers[index] == Unassigned)
                 _registers[index] = _free.TryPop(out int register) ? register : _registerCount++;
-            instructions.Add(new(node.Operation, _registers[index], Read(node.A, firstTemporary), Read(node.B, firstTemporary), Read(node.C, firstTemporary)));
+            (int a, int b, int c) = (Read(node.A, firstTemporary), Read(node.B, firstTemporary), Read(node.C, firstTemporary));
+            instructions.Add(new(node.Operation, _registers[index], a, b, c));
         }
 
         return instructions;
@@ -132,5 +138,6 @@ internal sealed class TapeCompiler
         return _registers[node];
     }
 
-    private int[] Live(Operation leaf) => [.. Enumerable.Range(0, _nodes.Length).Where(node => _uses[node] > 0 && _nodes[node].Operation == leaf)];
+    private int[] Live(Operation leaf) =>
+        [.. Enumerable.Range(0, _nodes.Length).Where(node => _uses[node] > 0 && _nodes[node].Operation == leaf)];
 }

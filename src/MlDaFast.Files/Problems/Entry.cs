@@ -56,7 +56,8 @@ internal sealed record Entry(string Key, object? Value, Place Place)
         return index >= 0 ? index : throw Wrong($"one of {string.Join(", ", choices.Select(choice => $"\"{choice}\""))}");
     }
 
-    public Expression Expression(Scope scope) => Value is string text ? Explain(() => ExpressionParser.Parse(text, scope)) : new Literal(Number());
+    public Expression Expression(Scope scope) =>
+        Value is string text ? Explain(() => ExpressionParser.Parse(text, scope)) : new Literal(Number());
 
     /// <summary>Runs <paramref name="work"/>, adding this key and its place to any complaint.</summary>
     public T Explain<T>(Func<T> work)

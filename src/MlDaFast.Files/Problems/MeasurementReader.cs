@@ -27,9 +27,12 @@ internal sealed class MeasurementReader(ModelDefinition definition, IReadOnlyLis
 
         MeasurementOperator measure = _expressions.Count == 0
             ? new SelectionOperator([.. _variables])
-            : new ExpressionOperator([.. _variables], TapeCompiler.Compile(definition.Scope, [.. definition.Parameters.Values], _expressions), _model.Dimension);
+            : new ExpressionOperator(
+                [.. _variables], TapeCompiler.Compile(definition.Scope, [.. definition.Parameters.Values], _expressions), _model.Dimension);
         bool needsPositions = _model.Grid is not null && _unplaced is null && (_anyPositionGiven || _expressions.Count > 0);
-        GridPoint[]? positions = needsPositions ? [.. _positions.Select((given, reading) => given ?? _model.Grid!.PointOf(_variables[reading]))] : null;
+        GridPoint[]? positions = needsPositions
+            ? [.. _positions.Select((given, reading) => given ?? _model.Grid!.PointOf(_variables[reading]))]
+            : null;
         return (new Measurement(measure, JoinNoise(tables), positions), _columns);
     }
 
@@ -59,7 +62,9 @@ internal sealed class MeasurementReader(ModelDefinition definition, IReadOnlyLis
     private void ReadVariables(Section table, Entry list)
     {
         table.Forbid("to variables, which lie at their own points", "position");
-        int[] listed = list.Value is string all && Section.Same(all, "all") ? [.. Enumerable.Range(0, _model.Dimension)] : [.. list.Items().Select(IndexOf)];
+        int[] listed = list.Value is string all && Section.Same(all, "all")
+            ? [.. Enumerable.Range(0, _model.Dimension)]
+            : [.. list.Items().Select(IndexOf)];
         if (listed.Length == 0)
             throw list.Error("is empty. Name at least one.");
         int first = table["first"]?.Integer(0, listed.Length - 1) ?? 0, every = table["every"]?.Integer(1) ?? 1;
@@ -67,7 +72,11 @@ internal sealed class MeasurementReader(ModelDefinition definition, IReadOnlyLis
 
         string[]? names = table["column"]?.Items().Select(name => name.Text()).ToArray();
         if (names is not null && names.Length != chosen.Length)
-            throw table["column"]!.Error($"has {Wording.Count(names.Length, "name")} for {Wording.Count(chosen.Length, "variable")}. Give one for each.");
+        {
+            throw table["column"]!.Error(
+                $"has {Wording.Count(names.Length, "name")} for {Wording.Count(chosen.Length, "variable")}. Give one for each.");
+        }
+
         for (int i = 0; i < chosen.Length; i++)
             Add(names?[i] ?? _model.VariableName(chosen[i]), chosen[i], null, list);
     }
@@ -84,7 +93,9 @@ internal sealed class MeasurementReader(ModelDefinition definition, IReadOnlyLis
             throw equals.Error($"depends on '{definition.Scope.Names[cause]}'. A measurement cannot use an input or an estimated parameter.");
 
         int[] used = Array.FindAll(slots, slot => slot < _model.Dimension || slot >= definition.Scope.FirstLet);
-        GridPoint? position = table["position"] is { } given ? ReadPosition(given) : used is [int only] && only < _model.Dimension ? _model.Grid?.PointOf(only) : null;
+        GridPoint? position = table["position"] is { } given
+            ? ReadPosition(given)
+            : used is [int only] && only < _model.Dimension ? _model.Grid?.PointOf(only) : null;
         if (position is null)
             _unplaced ??= table;
         int variable = expression is Symbol symbol && symbol.Slot < _model.Dimension ? symbol.Slot : -1;
@@ -161,7 +172,9 @@ internal sealed class MeasurementReader(ModelDefinition definition, IReadOnlyLis
         _indices ??= Enumerable.Range(0, _model.Dimension).ToDictionary(_model.VariableName);
         return _indices.TryGetValue(name.Text(), out int index)
             ? index
-            : throw name.Error($"names '{Wording.Shorten(name.Text())}', which is not a variable.{Wording.Nearest(name.Text(), _indices.Keys, "one")} The model has {Wording.List(_indices.Keys)}.");
+            : throw name.Error(
+                $"names '{Wording.Shorten(name.Text())}', "
+                + $"which is not a variable.{Wording.Nearest(name.Text(), _indices.Keys, "one")} The model has {Wording.List(_indices.Keys)}.");
     }
 
     private void Add(string column, int variable, GridPoint? position, Entry entry)

@@ -5,7 +5,8 @@ internal sealed class ModelDefinition
 {
     private static readonly string[] s_kinds = ["builtin", "equations", "library"];
     private static readonly string[] s_libraryKeys = ["variables", "function", "thread_safe"];
-    private static readonly string[] s_keys = [.. s_kinds, .. s_libraryKeys, "dt", "substeps", "parameters", "let", "start", "inputs", "grid", "estimate", "lyapunov"];
+    private static readonly string[] s_keys =
+        [.. s_kinds, .. s_libraryKeys, "dt", "substeps", "parameters", "let", "start", "inputs", "grid", "estimate", "lyapunov"];
 
     private readonly Section _section;
     private readonly Func<double[], Model> _create;
@@ -39,9 +40,12 @@ internal sealed class ModelDefinition
     public OrderedDictionary<string, double> Parameters { get; } = [];
 
     /// <summary>The names that a measurement's expression may use. A built-in model's are listed only if one needs them.</summary>
-    public Scope Scope => _scope ??= Declare(Enumerable.Range(0, Model.Dimension).Select(name => (Model.VariableName(name), _section.Required("builtin", ""))));
+    public Scope Scope =>
+        _scope ??= Declare(Enumerable.Range(0, Model.Dimension).Select(name => (Model.VariableName(name), _section.Required("builtin", ""))));
 
-    /// <summary>Fills in what <c>[filter.model]</c> leaves out: everything if it only changes values, or else the row's length and inputs.</summary>
+    /// <summary>
+    /// Fills in what <c>[filter.model]</c> leaves out: everything if it only changes values, or else the row's length and inputs.
+    /// </summary>
     public static Section Inherit(Section own, Section main)
     {
         bool isWhole = Array.Exists(s_kinds, kind => own[kind] is not null);
@@ -65,10 +69,16 @@ internal sealed class ModelDefinition
         Builtin builtin = Builtin.All[name.Choice([.. Builtin.All.Select(candidate => candidate.Name)])];
         Section? given = _section["parameters"]?.Section().Allow([.. builtin.Parameters.Select(parameter => parameter.Name)]);
         foreach (BuiltinParameter parameter in builtin.Parameters)
-            Parameters[parameter.Name] = given?[parameter.Name] is { } entry ? parameter.IsCount ? entry.Integer(1, Limits.Variables) : entry.Number() : parameter.Default;
-        if (builtin.Parameters.Where(parameter => parameter.IsCount).Aggregate(1.0, (size, count) => size * Parameters[count.Name]) > Limits.Variables)
+        {
+            Parameters[parameter.Name] = given?[parameter.Name] is { } entry
+                ? parameter.IsCount ? entry.Integer(1, Limits.Variables) : entry.Number()
+                : parameter.Default;
+        }
+
+        string[] sizes = [.. builtin.Parameters.Where(parameter => parameter.IsCount).Select(parameter => parameter.Name)];
+        if (sizes.Aggregate(1.0, (product, size) => product * Parameters[size]) > Limits.Variables)
             throw given!.Place.Error($"these sizes give more than {Limits.Variables} variables, which is the limit.");
-        if (_section["estimate"]?.Items().FirstOrDefault(item => builtin.Parameters.Any(size => size.IsCount && size.Name == item.Text())) is { } count)
+        if (_section["estimate"]?.Items().FirstOrDefault(item => sizes.Contains(item.Text())) is { } count)
             throw count.Error($"names '{count.Text()}', which is a size and cannot be estimated.");
 
         double timeStep = _section["dt"]?.Positive() ?? builtin.TimeStep;
@@ -82,7 +92,9 @@ internal sealed class ModelDefinition
             Parameters[name] = value.Number();
         (string Name, Entry Entry)[] variables = ReadVariables();
         Scope scope = _scope = Declare(variables);
-        var outline = new ModelOutline([.. variables.Select(variable => variable.Name)], ReadStart(variables.Length), timeStep, substeps, Inputs.Count, ReadGrid(variables.Length));
+        var outline = new ModelOutline(
+            [.. variables.Select(variable => variable.Name)], ReadStart(variables.Length), timeStep, substeps, Inputs.Count,
+            ReadGrid(variables.Length));
         if (_section["library"] is { } library)
         {
             var step = new NativeStep(library, findLibrary(library), _section["function"]?.Text(), _section["thread_safe"]?.Flag() ?? false);
@@ -125,11 +137,20 @@ internal sealed class ModelDefinition
         var start = new double[variables];
         Array.Fill(start, given.Value is Section or List<Entry> ? double.NaN : given.Number());
         if (given.Value is List<Entry> values)
-            return values.Count == variables ? [.. values.Select(value => value.Number())] : throw given.Error($"has {values.Count} values, but there are {variables} variables.");
+        {
+            return values.Count == variables
+                ? [.. values.Select(value => value.Number())]
+                : throw given.Error($"has {values.Count} values, but there are {variables} variables.");
+        }
+
         foreach ((string name, Entry value) in (given.Value as Section)?.Entries ?? [])
         {
             if (Scope.SlotOf(name) is not (>= 0 and int slot) || slot >= variables)
-                throw value.Place.Error($"unknown key '{Wording.Shorten(value.Key)}'.{Wording.Nearest(name, Scope.Names.Take(variables), "variable")}");
+            {
+                throw value.Place.Error(
+                    $"unknown key '{Wording.Shorten(value.Key)}'.{Wording.Nearest(name, Scope.Names.Take(variables), "variable")}");
+            }
+
             start[slot] = value.Number();
         }
 
@@ -142,7 +163,8 @@ internal sealed class ModelDefinition
         if (_section["grid"] is not { } entry)
             return null;
         Section table = entry.Section().Allow("width", "height", "fields", "periodic", "uniform");
-        int width = table.Required("width", "Give the number of points along x.").Integer(1), height = table["height"]?.Integer(1) ?? 1, fields = table["fields"]?.Integer(1) ?? 1;
+        int width = table.Required("width", "Give the number of points along x.").Integer(1);
+        int height = table["height"]?.Integer(1) ?? 1, fields = table["fields"]?.Integer(1) ?? 1;
         return (double)width * height * fields == variables
             ? new Grid(width, height, fields, table["periodic"]?.Flag() ?? true, table["uniform"]?.Flag() ?? false)
             : throw entry.Error($"has width × height × fields = {width} × {height} × {fields}, but the model has {variables} variables.");

@@ -31,7 +31,12 @@ internal sealed unsafe class NativeStep
         }
 
         if (!NativeLibrary.TryGetExport(library, name ??= DefaultName, out nint address))
-            throw entry.Error($"names '{file}', which exports no '{name}'. In Fortran declare it bind(c), and in C++ extern \"C\"; model.function gives another name.");
+        {
+            throw entry.Error(
+                $"names '{file}', which exports no '{name}'. In Fortran declare it bind(c), and in C++ extern \"C\"; "
+                + "model.function gives another name.");
+        }
+
         _function = (delegate* unmanaged<double*, int, double, double*, double*, void>)address;
         _isThreadSafe = isThreadSafe;
     }

@@ -21,7 +21,8 @@ public sealed class Problem
         _definition = new ModelDefinition(model, findLibrary);
         LyapunovExponent = model["lyapunov"]?.Positive();
         Estimated = [.. (model["estimate"]?.Items() ?? []).Select(ReadParameterName).Distinct()];
-        (Measurement, Columns) = new MeasurementReader(_definition, Estimated).Read(root.Required("measure", "Add a [[measure]] table that says what the data's columns hold."));
+        (Measurement, Columns) = new MeasurementReader(_definition, Estimated)
+            .Read(root.Required("measure", "Add a [[measure]] table that says what the data's columns hold."));
         FilterModel = root["filter"]?.Section()["model"] is { } other ? ReadFilterModel(other, model) : null;
         Format = TableFormat.Read(root["data"]?.Section(), Model.TimeStep);
     }
@@ -85,7 +86,9 @@ public sealed class Problem
             throw new Place(path).Error("this is a saved model, where a problem file is needed.");
         Encoding encoding = TextInput.Detect(content, codePage: null, out int markLength);
         string folder = Path.GetDirectoryName(Path.GetFullPath(path))!;
-        return new(encoding.GetString(content[markLength..]), path, overrides, library => library.Explain(() => Path.GetFullPath(library.Text(), folder)));
+        return new(
+            encoding.GetString(content[markLength..]), path, overrides,
+            library => library.Explain(() => Path.GetFullPath(library.Text(), folder)));
     }
 
     /// <summary>Reads a problem from text. It never loads code, so it refuses a <c>library</c>.</summary>
@@ -93,7 +96,9 @@ public sealed class Problem
     /// <param name="overrides">Assignments such as <c>filter.members=30</c>, applied in order.</param>
     /// <exception cref="InvalidDataException">It is not a valid problem; the message names the line.</exception>
     public static Problem Parse(string text, params IEnumerable<string>? overrides) =>
-        new(text ?? throw new ArgumentNullException(nameof(text)), "The problem", overrides, library => throw library.Error("is allowed only in a problem that is loaded from a file."));
+        new(
+            text ?? throw new ArgumentNullException(nameof(text)), "The problem", overrides,
+            library => throw library.Error("is allowed only in a problem that is loaded from a file."));
 
     /// <summary>The settings as tables to paste into a problem file.</summary>
     public static string ToToml(HybridSettings settings) => Setting.ToToml(settings ?? throw new ArgumentNullException(nameof(settings)));
@@ -123,12 +128,15 @@ public sealed class Problem
     /// <summary>Reads this problem's columns from a text table or a NumPy file, as its <c>[data]</c> says.</summary>
     /// <returns>The readings, with NaN for what is missing, and the known inputs if the model has any.</returns>
     /// <exception cref="IOException">The file cannot be read.</exception>
-    /// <exception cref="InvalidDataException">A column is absent, or the table is malformed or ambiguous; the message names the line.</exception>
+    /// <exception cref="InvalidDataException">
+    /// A column is absent, or the table is malformed or ambiguous; the message names the line.
+    /// </exception>
     public (Series Readings, Series? Inputs) ReadData(string path) => DataFile.Read(this, path, new TimeLine(Format), warn: null);
 
     private string ReadParameterName(Entry name) => Parameters.ContainsKey(name.Text())
         ? name.Text()
-        : throw name.Error($"names '{Wording.Shorten(name.Text())}', which is not a parameter.{Wording.Nearest(name.Text(), Parameters.Keys, "one")}");
+        : throw name.Error(
+            $"names '{Wording.Shorten(name.Text())}', which is not a parameter.{Wording.Nearest(name.Text(), Parameters.Keys, "one")}");
 
     private Model ReadFilterModel(Entry table, Section main)
     {

@@ -6,12 +6,14 @@ internal sealed class Section(string path, Place place)
     public OrderedDictionary<string, Entry> Entries { get; } = [];
 
     /// <summary>Its first key's place, since the parser gives none for a repeated header.</summary>
-    public Place Place => place.Line > 0 && Entries.Count > 0 && Entries.GetAt(0).Value.Place.Line > place.Line ? Entries.GetAt(0).Value.Place : place;
+    public Place Place =>
+        place.Line > 0 && Entries.Count > 0 && Entries.GetAt(0).Value.Place.Line > place.Line ? Entries.GetAt(0).Value.Place : place;
 
     /// <summary>One of the format's own keys, or null.</summary>
     public Entry? this[string key] => KeyLike(key) is { } written ? Entries[written] : null;
 
-    public static bool Same(string first, string second) => first.Replace('-', '_').Equals(second.Replace('-', '_'), StringComparison.OrdinalIgnoreCase);
+    public static bool Same(string first, string second) =>
+        first.Replace('-', '_').Equals(second.Replace('-', '_'), StringComparison.OrdinalIgnoreCase);
 
     public string PathOf(string key) => path.Length == 0 ? key : $"{path}.{key}";
 
@@ -31,7 +33,9 @@ internal sealed class Section(string path, Place place)
         {
             if (Array.Find(keys, key => Same(key, written)) is not { } known)
             {
-                string elsewhere = Setting.All.FirstOrDefault(setting => Same(setting.Key, written)) is { } stray ? $" '{stray.Key}' belongs under [{stray.Table}]." : "";
+                string elsewhere = Setting.All.FirstOrDefault(setting => Same(setting.Key, written)) is { } stray
+                    ? $" '{stray.Key}' belongs under [{stray.Table}]."
+                    : "";
                 throw entry.Place.Error($"unknown key '{Wording.Shorten(entry.Key)}'.{Wording.Nearest(written, keys, "known key")}{elsewhere}");
             }
 

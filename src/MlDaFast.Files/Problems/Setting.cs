@@ -94,7 +94,8 @@ internal sealed record Setting(string Table, string Key, Func<HybridSettings, ob
     private static Setting Filter(string key, Func<FilterSettings, object?> get, Func<FilterSettings, Entry, FilterSettings> read) =>
         new("filter", key, all => get(all.Filter), (all, entry) => all with { Filter = read(all.Filter, entry) });
 
-    private static Setting Reservoir(string key, Func<ReservoirSettings, object?> get, Func<ReservoirSettings, Entry, ReservoirSettings> read) =>
+    private static Setting Reservoir(
+        string key, Func<ReservoirSettings, object?> get, Func<ReservoirSettings, Entry, ReservoirSettings> read) =>
         new("reservoir", key, all => get(all.Reservoir), (all, entry) => all with { Reservoir = read(all.Reservoir, entry) });
 
     private static Setting Training(string key, Func<TrainingSettings, object?> get, Func<TrainingSettings, Entry, TrainingSettings> read) =>

@@ -85,20 +85,23 @@ internal sealed partial class TomlTree(string text, string source, bool hasLines
             if (fault.Contains("maximum depth", StringComparison.Ordinal))
                 fault = "tables or lists are nested too deeply";
             throw new Place(source, exception.Line ?? 0).Error(
-                $"this is not valid TOML: {fault[..Math.Min(fault.Length, 200)]}. Text needs \"quotes\", a decimal needs a point, and a comment starts with #.\n    {Wording.Shorten(line)}");
+                $"this is not valid TOML: {fault[..Math.Min(fault.Length, 200)]}. Text needs \"quotes\", a decimal needs a point, "
+                    + $"and a comment starts with #.\n    {Wording.Shorten(line)}");
         }
     }
 
     /// <summary>Respells what people type but TOML forbids, where it can mean only one thing. Lines keep their numbers.</summary>
     private static string AsToml(string text)
     {
-        text = text.Replace("\r\n", "\n").Replace('\r', '\n').Replace('\u00A0', ' ').Replace('−', '-').TrimEnd('\u001A', '\0').Replace("\uFEFF", "");
+        text = text.Replace("\r\n", "\n").Replace('\r', '\n').Replace('\u00A0', ' ').Replace('−', '-').TrimEnd('\u001A', '\0')
+            .Replace("\uFEFF", "");
         text = text.Replace('“', '"').Replace('”', '"').Replace('„', '"').Replace('‘', '\'').Replace('’', '\'');
         text = text.StartsWith("```", StringComparison.Ordinal) ? $"#{text.Replace("\n```", "\n#")}" : text;
         return TypedValue().Replace(text, match => match switch
         {
             _ when match.Groups["flag"].Success => match.Value.ToLowerInvariant(),
-            _ when match.Groups["number"].Success && NumberText.TryParse(match.Value.Replace(',', '.'), out double number) => NumberText.ToToml(number),
+            _ when match.Groups["number"].Success && NumberText.TryParse(match.Value.Replace(',', '.'), out double number) =>
+                NumberText.ToToml(number),
             _ => match.Value,
         });
     }

@@ -5,7 +5,9 @@ using System.Text;
 
 namespace MlDaFast.Files;
 
-/// <summary>The container of a saved model: named texts and named arrays, under a version and a checksum. docs/saved-models.md has the layout.</summary>
+/// <summary>
+/// The container of a saved model: named texts and named arrays, under a version and a checksum. docs/saved-models.md has the layout.
+/// </summary>
 internal sealed class SavedFile
 {
     public const uint Version = 1;
@@ -49,7 +51,9 @@ internal sealed class SavedFile
         return file;
 
         int Fits(long count, int size) =>
-            count * size <= end - stream.Position && count <= Array.MaxLength ? (int)count : throw new InvalidDataException("it is damaged: an entry runs past the end");
+            count * size <= end - stream.Position && count <= Array.MaxLength
+                ? (int)count
+                : throw new InvalidDataException("it is damaged: an entry runs past the end");
 
         int ReadCount(int size)
         {
@@ -125,11 +129,20 @@ internal sealed class SavedFile
         int count = stream.ReadAtLeast(block.AsSpan(0, HeadLength), HeadLength, throwOnEndOfStream: false);
         if (!Magic.StartsWith(block.AsSpan(0, Math.Min(count, Magic.Length))))
             throw new InvalidDataException("it is not a saved model, or its start is damaged. 'mlda train' makes one");
-        (uint version, long length) = (BinaryPrimitives.ReadUInt32LittleEndian(block.AsSpan(8)), BinaryPrimitives.ReadInt64LittleEndian(block.AsSpan(12)));
+        (uint version, long length) =
+            (BinaryPrimitives.ReadUInt32LittleEndian(block.AsSpan(8)), BinaryPrimitives.ReadInt64LittleEndian(block.AsSpan(12)));
         if (version > Version)
-            throw new InvalidDataException($"it is in format version {version}, which is newer than this program's {Version}. Upgrade MlDaFast");
+        {
+            throw new InvalidDataException(
+                $"it is in format version {version}, which is newer than this program's {Version}. Upgrade MlDaFast");
+        }
+
         if (count < HeadLength || length > stream.Length)
-            throw new InvalidDataException($"it is truncated, at {stream.Length} bytes{(count < HeadLength ? "" : $" of {length}")}. Copy it again");
+        {
+            throw new InvalidDataException(
+                $"it is truncated, at {stream.Length} bytes{(count < HeadLength ? "" : $" of {length}")}. Copy it again");
+        }
+
         if (version == 0 || length != stream.Length || length < HeadLength + sizeof(uint))
             throw new InvalidDataException("it is damaged: its version or its length is wrong. Copy it again");
 

@@ -29,8 +29,11 @@ public sealed class SavedModel
     /// <param name="backend">The kernels and threads; <see cref="Backend.Simd"/> by default.</param>
     /// <param name="libraries">The native libraries that may be loaded, for a compiled model. A path inside the file is never followed.</param>
     /// <exception cref="IOException">The file cannot be read.</exception>
-    /// <exception cref="InvalidDataException">It is damaged, truncated or newer, holds no problem, or needs a library that was not given.</exception>
-    public static SavedModel Load(string path, Backend? backend = null, params IReadOnlyList<string> libraries) => Load(path, backend, libraries, []);
+    /// <exception cref="InvalidDataException">
+    /// It is damaged, truncated or newer, holds no problem, or needs a library that was not given.
+    /// </exception>
+    public static SavedModel Load(string path, Backend? backend = null, params IReadOnlyList<string> libraries) =>
+        Load(path, backend, libraries, []);
 
     /// <summary>Loads a file for a model and a measurement of the caller's, which must be those that it was trained with.</summary>
     /// <exception cref="IOException">The file cannot be read.</exception>
@@ -55,8 +58,11 @@ public sealed class SavedModel
     {
         if (!file.Texts.TryGetValue("problem", out string? text))
             throw new InvalidDataException("it was saved from a program with a model of its own, so only that program can load it");
-        IEnumerable<string> saved = file.Texts.Where(entry => entry.Key.StartsWith("override.", StringComparison.Ordinal)).Select(entry => entry.Value);
-        var problem = new Problem(text, "its problem", [.. saved.Where(earlier => !overrides.Contains(earlier)), .. overrides], library => ChooseLibrary(library, libraries));
+        IEnumerable<string> saved = file.Texts.Where(entry => entry.Key.StartsWith("override.", StringComparison.Ordinal))
+            .Select(entry => entry.Value);
+        var problem = new Problem(
+            text, "its problem", [.. saved.Where(earlier => !overrides.Contains(earlier)), .. overrides],
+            library => ChooseLibrary(library, libraries));
         return Import(file, problem.Model, problem.Measurement, problem.FilterModel, backend, problem);
     });
 
@@ -95,13 +101,15 @@ public sealed class SavedModel
         }
     }
 
-    private static SavedModel Import(SavedFile file, Model model, Measurement measurement, Model? filterModel, Backend? backend, Problem? problem)
+    private static SavedModel Import(
+        SavedFile file, Model model, Measurement measurement, Model? filterModel, Backend? backend, Problem? problem)
     {
         double[] shape = file.Arrays.Array("shape", 3);
         if (!shape.SequenceEqual(ShapeOf(model)))
         {
             throw new InvalidDataException(FormattableString.Invariant(
-                $"it is for {shape[0]} variables, {shape[1]} inputs and a time step of {shape[2]}, but the model has {model.Dimension}, {model.InputCount} and {model.TimeStep}"));
+                $"it is for {shape[0]} variables, {shape[1]} inputs and a time step of {shape[2]}, but the model has {model.Dimension}, "
+                    + $"{model.InputCount} and {model.TimeStep}"));
         }
 
         var saved = new SavedModel(Part("hybrid"), file.Arrays.Has("baseline.filter_source") ? Part("baseline") : null, problem);
@@ -114,9 +122,12 @@ public sealed class SavedModel
     private static string ChooseLibrary(Entry wanted, IReadOnlyList<string> given)
     {
         string name = Path.GetFileName(wanted.Text());
-        string? chosen = given.FirstOrDefault(file => Path.GetFileName(file) == name) ?? (given is [string only] && Section.Same(wanted.Key, "model.library") ? only : null);
+        string? chosen = given.FirstOrDefault(file => Path.GetFileName(file) == name)
+            ?? (given is [string only] && Section.Same(wanted.Key, "model.library") ? only : null);
         return chosen is not null
             ? Path.GetFullPath(chosen)
-            : throw new InvalidDataException($"its model is the compiled library '{Wording.Shorten(name)}', and a saved model never loads code by itself. Name that file with --library");
+            : throw new InvalidDataException(
+                $"its model is the compiled library '{Wording.Shorten(name)}', and a saved model never loads code by itself. "
+                + "Name that file with --library");
     }
 }

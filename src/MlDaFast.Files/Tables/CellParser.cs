@@ -10,14 +10,17 @@ internal sealed class CellParser(TableFormat format, char separator)
 
     private static readonly SearchValues<char> s_marks = SearchValues.Create(".,' \u00A0\u202F\u2009’_");
 
-    private static readonly HashSet<string>.AlternateLookup<ReadOnlySpan<char>> s_missing = new HashSet<string>(StringComparer.OrdinalIgnoreCase)
+    private static readonly HashSet<string>.AlternateLookup<ReadOnlySpan<char>> s_missing = new HashSet<string>(
+        StringComparer.OrdinalIgnoreCase)
     {
-        "", "NaN", "-NaN", "+NaN", "NaN(ind)", "-NaN(ind)", "1.#QNAN", "-1.#IND", "1.#INF", "-1.#INF", "Inf", "+Inf", "-Inf", "Infinity", "+Infinity", "-Infinity", "∞", "-∞",
+        "", "NaN", "-NaN", "+NaN", "NaN(ind)", "-NaN(ind)", "1.#QNAN", "-1.#IND", "1.#INF", "-1.#INF",
+        "Inf", "+Inf", "-Inf", "Infinity", "+Infinity", "-Infinity", "∞", "-∞",
         "NA", "N/A", "N.A.", "<NA>", "NaT", "null", "(null)", "None", "nil", "missing", "\\N", "-", "--", "---", "–", "—", "?", ".",
         "#N/A", "#NA", "#NV", "#NUM!", "#VALUE!", "#DIV/0!", "#NULL!", "#REF!",
     }.GetAlternateLookup<ReadOnlySpan<char>>();
 
-    private readonly double[] _missingNumbers = [.. format.Missing.Select(text => NumberText.TryParse(text, out double number) ? number : double.NaN)];
+    private readonly double[] _missingNumbers =
+        [.. format.Missing.Select(text => NumberText.TryParse(text, out double number) ? number : double.NaN)];
     private (string Text, int Line)? _firstPoint;
     private (string Text, int Line)? _firstComma;
 

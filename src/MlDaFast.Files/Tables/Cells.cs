@@ -62,8 +62,8 @@ internal sealed class Cells
                 _ => line[end..].IndexOf(separator),
             };
             end = distance < 0 ? line.Length : end + distance;
-            if (separator == SpacesOutsideDates && Count > 0 && ContinuesDate(line.Slice(_ranges[^1].Start, _ranges[^1].Length), line[start..end]))
-                _ranges[^1] = (_ranges[^1].Start, end - _ranges[^1].Start);
+            if (separator == SpacesOutsideDates && _ranges is [.., var last] && ContinuesDate(line.Slice(last.Start, last.Length), line[start..end]))
+                _ranges[^1] = (last.Start, end - last.Start);
             else
                 _ranges.Add((start, end - start));
             start = end + 1;
@@ -87,5 +87,6 @@ internal sealed class Cells
     }
 
     private static bool ContinuesDate(ReadOnlySpan<char> before, ReadOnlySpan<char> cell) =>
-        cell is [_, ':', ..] or [_, _, ':', ..] && !before.Contains(':') && (before.Count('-') == 2 || before.Count('/') == 2 || before.Count('.') == 2);
+        cell is [_, ':', ..] or [_, _, ':', ..] && !before.Contains(':')
+            && (before.Count('-') == 2 || before.Count('/') == 2 || before.Count('.') == 2);
 }

@@ -45,7 +45,10 @@ internal static class DataFile
         for (int i = 0; i < inputs.Length; i++)
         {
             if (double.IsNaN(inputs[i]))
-                inputs[i] = clock.HeldInputs?[i] ?? throw place.Error($"the input '{names[i]}' has no value in the first row. Later rows may leave it out, and then it holds.");
+            {
+                inputs[i] = clock.HeldInputs?[i] ?? throw place.Error(
+                    $"the input '{names[i]}' has no value in the first row. Later rows may leave it out, and then it holds.");
+            }
         }
 
         inputs.CopyTo(clock.HeldInputs ??= new double[inputs.Length]);

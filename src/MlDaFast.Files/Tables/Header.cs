@@ -22,7 +22,8 @@ internal sealed class Header
         Columns = cells[..wanted.Count];
         TimeColumns = format.Time is not null
             ? cells[wanted.Count..]
-            : s_usualTimes.Select(usual => Array.ConvertAll(usual, Find)).FirstOrDefault(found => found.All(cell => cell >= 0 && !Columns.Contains(cell))) ?? [];
+            : s_usualTimes.Select(usual => Array.ConvertAll(usual, Find))
+                .FirstOrDefault(found => found.All(cell => cell >= 0 && !Columns.Contains(cell))) ?? [];
         Width = Array.FindLastIndex(names, name => name.Length > 0) + 1;
     }
 
@@ -54,13 +55,15 @@ internal sealed class Header
         if (absent.Length > 0)
         {
             throw Place.Error(
-                $"there is no column '{Wording.Shorten(absent[0])}'{(absent.Length > 1 ? $", nor {Wording.List(absent[1..])}" : "")}. The header has: {Wording.List(Names)}."
+                $"there is no column '{Wording.Shorten(absent[0])}'{(absent.Length > 1 ? $", nor {Wording.List(absent[1..])}" : "")}. "
+                    + $"The header has: {Wording.List(Names)}."
                 + $"{Wording.Nearest(absent[0], Names.Except(_wanted), "one")} Rename the column, or give its name in the problem file.");
         }
 
         HashSet<int> taken = [];
         return _wanted.Take(Columns.Length).FirstOrDefault(name => !taken.Add(Find(name))) is { } shared
-            ? throw Place.Error($"one column matches both '{shared}' and another name that differs from it only in case. Give each its own column.")
+            ? throw Place.Error(
+                $"one column matches both '{shared}' and another name that differs from it only in case. Give each its own column.")
             : _wanted.FirstOrDefault(name => Find(name) == Repeated) is { } repeated
             ? throw Place.Error($"more than one column is called '{repeated}'. Rename or remove the others.")
             : this;
@@ -68,7 +71,8 @@ internal sealed class Header
 
     /// <summary>A name without its unit, as in "x (m)", and without the apostrophe that keeps it text in a spreadsheet.</summary>
     private static string Loosen(string name) =>
-        (name is [.., ')' or ']'] && name.LastIndexOfAny(['(', '[']) is > 0 and int bracket ? name[..bracket] : name).TrimStart('\'').Trim().Replace('\u00A0', ' ');
+        (name is [.., ')' or ']'] && name.LastIndexOfAny(['(', '[']) is > 0 and int bracket ? name[..bracket] : name).TrimStart('\'').Trim()
+            .Replace('\u00A0', ' ');
 
     private int Find(string name)
     {

@@ -37,7 +37,11 @@ internal sealed class HeaderSearch(LineReader lines, IReadOnlyList<string> wante
     public Header Run()
     {
         if (format.Columns is { } names)
-            _candidates.AddRange(_separators.Select(separator => new Header(names, wanted, format, new("data.columns")) { Separator = separator }.Check()));
+        {
+            _candidates.AddRange(
+                _separators.Select(separator => new Header(names, wanted, format, new("data.columns")) { Separator = separator }.Check()));
+        }
+
         Place? skipped = null;
         for (int numericRows = 0; numericRows < MostRowsBeforeHeader && lines.TryRead(out ReadOnlySpan<char> line);)
         {
@@ -70,10 +74,15 @@ internal sealed class HeaderSearch(LineReader lines, IReadOnlyList<string> wante
 
     private InvalidDataException NotFound()
     {
-        if (_nearest is { IsComplete: false } && (_firstNumbers is null || _nearest.Place.Line < _firstNumbers.Value.Line || _nearest.Found > 0))
+        if (_nearest is { IsComplete: false }
+            && (_firstNumbers is null || _nearest.Place.Line < _firstNumbers.Value.Line || _nearest.Found > 0))
+        {
             _nearest.Check();
+        }
+
         return _firstNumbers is not { } place
-            ? new Place(lines.Place.Source).Error($"the table is empty. It needs a header with {Wording.List(wanted)}, then one row a time step.")
+            ? new Place(lines.Place.Source)
+                .Error($"the table is empty. It needs a header with {Wording.List(wanted)}, then one row a time step.")
             : _candidates.Count > 0
             ? place.Error($"the row does not fit the header on line {_candidates[^1].Place.Line}. Give both the same separator.")
             : place.Error($"numbers start before any header. Add a header with {Wording.List(wanted)}, or name the columns with data.columns.");
@@ -85,8 +94,12 @@ internal sealed class HeaderSearch(LineReader lines, IReadOnlyList<string> wante
         bool isCandidate = false;
         foreach (char separator in _separators.Reverse())
         {
-            if (!_cells.Split(line, separator) || (_cells.Count == 1 && separator is not (Cells.None or Cells.Spaces) && _separators.Length > 1))
+            if (!_cells.Split(line, separator)
+                || (_cells.Count == 1 && separator is not (Cells.None or Cells.Spaces) && _separators.Length > 1))
+            {
                 continue;
+            }
+
             var names = new string[_cells.Count];
             for (int cell = 0; cell < names.Length; cell++)
                 names[cell] = _cells.Get(line, cell).ToString().Replace("\"\"", "\"");
@@ -105,7 +118,8 @@ internal sealed class HeaderSearch(LineReader lines, IReadOnlyList<string> wante
     /// <summary>How likely a line is to be meant as the header, for the message about a missing column.</summary>
     private (int, bool, bool, int, bool) Rank(Header header)
     {
-        bool precedesNumbers = header.Place.Line < (_firstNumbers?.Line ?? int.MaxValue) && !CellParser.StartsLikeNumber(header.Names.FirstOrDefault());
+        bool precedesNumbers = header.Place.Line < (_firstNumbers?.Line ?? int.MaxValue)
+            && !CellParser.StartsLikeNumber(header.Names.FirstOrDefault());
         return (header.Found, precedesNumbers, !header.IsCommented, header.Place.Line, !Cells.IsAligned(header.Separator));
     }
 
@@ -117,12 +131,14 @@ internal sealed class HeaderSearch(LineReader lines, IReadOnlyList<string> wante
         {
             _cells.Split(line, header.Separator);
             bool isExact = _cells.Count >= header.Width && _cells.CountFilled(line) <= header.Names.Length;
-            bool isLabelled = !isExact && _cells.Count == header.Width + 1 && (line is ['"', ..] || (header.Separator != ',' && _cells.Get(line, 0) is "0" or "1"));
+            bool isLabelled = !isExact && _cells.Count == header.Width + 1
+                && (line is ['"', ..] || (header.Separator != ',' && _cells.Get(line, 0) is "0" or "1"));
             int shift = isLabelled ? 1 : 0, values = 0, clean = 0, numbers = 0;
             foreach (int column in header.Columns)
             {
                 ReadOnlySpan<char> cell = _cells.Get(line, Math.Max(column, 0) + shift);
-                bool isNumber = CellParser.StartsLikeNumber(cell), isValue = isNumber || CellParser.IsMissing(cell) || format.Missing.Contains(cell.ToString());
+                bool isNumber = CellParser.StartsLikeNumber(cell), isValue = isNumber || CellParser.IsMissing(cell)
+                    || format.Missing.Contains(cell.ToString());
                 numbers += isNumber ? 1 : 0;
                 values += isValue ? 1 : 0;
                 clean += isValue && !cell.ContainsAny(" \t;|\"") ? 1 : 0;
@@ -145,12 +161,15 @@ internal sealed class HeaderSearch(LineReader lines, IReadOnlyList<string> wante
     private static bool IsUnits(ReadOnlySpan<char> line) => line.Contains("1/", StringComparison.Ordinal) && !CellParser.StartsLikeNumber(line);
 
     /// <summary>Whether the line is only dashes, which directly under a header stand for "no unit".</summary>
-    private bool IsDimensionless(ReadOnlySpan<char> line) => line.Contains('-') && !line.ContainsAnyExcept("-,;|\t \"") && !format.Missing.Contains("-");
+    private bool IsDimensionless(ReadOnlySpan<char> line) =>
+        line.Contains('-') && !line.ContainsAnyExcept("-,;|\t \"") && !format.Missing.Contains("-");
 
     private static bool HasDecimal(ReadOnlySpan<char> line) =>
-        line.IndexOfAny('.', '．') is > 0 and int point && line[(point - 1)..] is [char before, _, char after, ..] && char.IsDigit(before) && char.IsDigit(after);
+        line.IndexOfAny('.', '．') is > 0 and int point && line[(point - 1)..] is [char before, _, char after, ..] && char.IsDigit(before)
+            && char.IsDigit(after);
 
-    private static bool IsRule(ReadOnlySpan<char> line) => line.Contains("----", StringComparison.Ordinal) || (line.Contains("---", StringComparison.Ordinal) && line.Contains('|'));
+    private static bool IsRule(ReadOnlySpan<char> line) =>
+        line.Contains("----", StringComparison.Ordinal) || (line.Contains("---", StringComparison.Ordinal) && line.Contains('|'));
 
     private Header? FitWithoutHeader(ReadOnlySpan<char> line)
     {

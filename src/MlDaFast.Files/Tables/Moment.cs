@@ -2,7 +2,10 @@ using System.Globalization;
 
 namespace MlDaFast.Files;
 
-/// <summary>A cell of a time column: a number, or a date in seconds since 1970. A date such as 01/02/2024 has two readings; an impossible one is NaN.</summary>
+/// <summary>
+/// A cell of a time column: a number, or a date in seconds since 1970. A date such as 01/02/2024 has two readings; an impossible one is
+/// NaN.
+/// </summary>
 internal readonly record struct Moment(double MonthFirst, double DayFirst)
 {
     private const DateTimeStyles Style = DateTimeStyles.AssumeUniversal | DateTimeStyles.AllowWhiteSpaces;
@@ -19,9 +22,12 @@ internal readonly record struct Moment(double MonthFirst, double DayFirst)
     public static Moment Parse(ReadOnlySpan<char> text, string? format)
     {
         if (format is not null)
-            return new(DateTimeOffset.TryParseExact(text, format, CultureInfo.InvariantCulture, Style, out DateTimeOffset exact) ? Seconds(exact) : double.NaN);
-        if (NumberText.TryParse(text, out double number) || (text.Contains(',') && NumberText.TryParse(text.ToString().Replace(',', '.'), out number)))
+            return new(ParseDate(text, format));
+        if (NumberText.TryParse(text, out double number)
+            || (text.Contains(',') && NumberText.TryParse(text.ToString().Replace(',', '.'), out number)))
+        {
             return new(number);
+        }
 
         int first = text.IndexOfAnyExceptInRange('0', '9');
         if (first > 0 && text[first] == ':')
@@ -36,7 +42,12 @@ internal readonly record struct Moment(double MonthFirst, double DayFirst)
     }
 
     private static double ParseDate(ReadOnlySpan<char> text) =>
-        DateTimeOffset.TryParse(text.EndsWith(" UTC") ? text[..^4] : text, CultureInfo.InvariantCulture, Style, out DateTimeOffset date) ? Seconds(date) : double.NaN;
+        DateTimeOffset.TryParse(text.EndsWith(" UTC") ? text[..^4] : text, CultureInfo.InvariantCulture, Style, out DateTimeOffset date)
+            ? Seconds(date)
+            : double.NaN;
+
+    private static double ParseDate(ReadOnlySpan<char> text, string format) =>
+        DateTimeOffset.TryParseExact(text, format, CultureInfo.InvariantCulture, Style, out DateTimeOffset date) ? Seconds(date) : double.NaN;
 
     private static double Seconds(DateTimeOffset date) => (date - DateTimeOffset.UnixEpoch).TotalSeconds;
 }

@@ -34,18 +34,27 @@ internal sealed record NpyHeader(char Kind, int Size, bool IsBigEndian, bool IsC
 
         string text = Encoding.Latin1.GetString(bytes).Replace(" ", "").Replace('"', '\'');
         string type = Between(text, "'descr':'", '\''), shape = Between(text, "'shape':(", ')');
-        if (type is not ['<' or '>' or '|' or '=', _, _] || type[1..] is not ("f8" or "f4" or "f2" or "i1" or "i2" or "i4" or "i8" or "u1" or "u2" or "u4" or "u8"))
+        if (type is not ['<' or '>' or '|' or '=', _, _]
+            || type[1..] is not ("f8" or "f4" or "f2" or "i1" or "i2" or "i4" or "i8" or "u1" or "u2" or "u4" or "u8"))
+        {
             throw place.Error("the array does not hold plain real numbers. Save array.astype(float), with a column for each reading.");
-        long[] sizes = [.. shape.Split(',', StringSplitOptions.RemoveEmptyEntries).Select(size => long.TryParse(size.TrimEnd('L'), CultureInfo.InvariantCulture, out long count) ? count : -1)];
+        }
+
+        long[] sizes = Array.ConvertAll(
+            shape.Split(',', StringSplitOptions.RemoveEmptyEntries),
+            size => long.TryParse(size.TrimEnd('L'), CultureInfo.InvariantCulture, out long count) ? count : -1);
         return sizes is [>= 0 and <= int.MaxValue] or [>= 0 and <= int.MaxValue, > 0 and <= 4 * Limits.Variables]
-            ? new(type[1], type[2] - '0', type[0] == '>', text.Contains("'fortran_order':True", StringComparison.Ordinal), sizes[0], sizes.Length > 1 ? (int)sizes[1] : 1)
+            ? new(
+                type[1], type[2] - '0', type[0] == '>', text.Contains("'fortran_order':True", StringComparison.Ordinal), sizes[0],
+                sizes.Length > 1 ? (int)sizes[1] : 1)
             : throw place.Error($"the array's shape is ({Wording.Shorten(shape)}), but a table's is (rows, columns).");
     }
 
     /// <summary>Writes the header of a table of doubles in this machine's byte order.</summary>
     public static void Write(Stream stream, long rows, int columns)
     {
-        string text = FormattableString.Invariant($"{{'descr': '{(BitConverter.IsLittleEndian ? '<' : '>')}f8', 'fortran_order': False, 'shape': ({rows}, {columns}), }}");
+        string text = FormattableString.Invariant(
+            $"{{'descr': '{(BitConverter.IsLittleEndian ? '<' : '>')}f8', 'fortran_order': False, 'shape': ({rows}, {columns}), }}");
         const int TextLength = WrittenLength - 10;
         stream.Write([.. Magic, 1, 0, TextLength, 0, .. Encoding.ASCII.GetBytes(text.PadRight(TextLength - 1)), (byte)'\n']);
     }

@@ -30,8 +30,11 @@ internal sealed class NpyRows : RowSource
         string[] names = format.Columns ?? [.. (format.Time ?? []).Take(_array.Columns - wanted.Count), .. wanted];
         if (names.Length != _array.Columns)
         {
-            string advice = names.Length == _array.Rows ? "Transpose it, so that each row is one time step." : "Save those columns in that order, or name them all with data.columns.";
-            throw Place.Error($"the array has {Wording.Count(_array.Columns, "column")}, but {names.Length} are expected: {Wording.List(names)}. {advice}");
+            string advice = names.Length == _array.Rows
+                ? "Transpose it, so that each row is one time step."
+                : "Save those columns in that order, or name them all with data.columns.";
+            throw Place.Error(
+                $"the array has {Wording.Count(_array.Columns, "column")}, but {names.Length} are expected: {Wording.List(names)}. {advice}");
         }
 
         long rowBytes = (long)_array.Columns * _array.Size;
@@ -61,7 +64,8 @@ internal sealed class NpyRows : RowSource
         _row++;
         return true;
 
-        double Cell(int column) => _array.Decode(_block.AsSpan((_array.IsColumnMajor ? column * rows + inBlock : inBlock * _array.Columns + column) * _array.Size));
+        double Cell(int column) =>
+            _array.Decode(_block.AsSpan((_array.IsColumnMajor ? column * rows + inBlock : inBlock * _array.Columns + column) * _array.Size));
     }
 
     private void ReadBlock(int rows)

@@ -34,7 +34,9 @@ internal abstract class RowSource
         };
         if (kind is not null)
             throw new Place(source).Error($"this is {kind}. Give a table as CSV or .npy.");
-        return head.SequenceEqual(NpyHeader.Magic[..HeadLength]) ? new NpyRows(stream, source, wanted, format) : new TextRows(stream, head, source, wanted, format, warn);
+        return head.SequenceEqual(NpyHeader.Magic[..HeadLength])
+            ? new NpyRows(stream, source, wanted, format)
+            : new TextRows(stream, head, source, wanted, format, warn);
     }
 
     /// <summary>Reads the next row, with NaN for what is missing.</summary>

@@ -5,7 +5,9 @@ public static class Table
 {
     /// <summary>Reads the named columns, in that order, with NaN for what is missing. A <c>.npy</c> file must hold just those.</summary>
     /// <exception cref="IOException">The file cannot be read.</exception>
-    /// <exception cref="InvalidDataException">A column is absent, or the table is malformed or ambiguous; the message names the line.</exception>
+    /// <exception cref="InvalidDataException">
+    /// A column is absent, or the table is malformed or ambiguous; the message names the line.
+    /// </exception>
     public static Series Read(string path, params IReadOnlyList<string> columns)
     {
         ArgumentNullException.ThrowIfNull(columns);

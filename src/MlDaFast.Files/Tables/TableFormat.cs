@@ -54,15 +54,27 @@ internal sealed record TableFormat
             TimeFormat = data?["time_format"]?.Text(),
             Separator = data?["separator"] is { } separator ? ReadSeparator(separator) : null,
             Decimal = data?["decimal"] is { } mark ? ".,"[mark.Choice(".", ",")] : null,
-            Encoding = data?["encoding"] is { } name ? TextInput.Named(name.Text()) ?? throw name.Error("is not a known encoding. An example is \"windows-1251\".") : null,
+            Encoding = data?["encoding"] is { } name
+                ? TextInput.Named(name.Text()) ?? throw name.Error("is not a known encoding. An example is \"windows-1251\".")
+                : null,
             Missing = [.. (data?["missing"]?.Items() ?? []).Select(item => item.Value as string ?? NumberText.ToToml(item.Number()))],
             BlankIsMissing = data?["blank_lines"] is { } blank ? blank.Choice("skip", "missing") == 1 : null,
             Columns = Texts(data?["columns"]),
         };
     }
 
-    /// <summary>The format of a table beside the data, such as a truth. It may come from another program, so its layout is found afresh.</summary>
-    public TableFormat ForOtherTable() => new() { ModelStep = ModelStep, Step = Step, TimeFormat = TimeFormat, Missing = Missing, Time = Time is [] ? Time : null, FallbackDecimal = Decimal };
+    /// <summary>
+    /// The format of a table beside the data, such as a truth. It may come from another program, so its layout is found afresh.
+    /// </summary>
+    public TableFormat ForOtherTable() => new()
+    {
+        ModelStep = ModelStep,
+        Step = Step,
+        TimeFormat = TimeFormat,
+        Missing = Missing,
+        Time = Time is [] ? Time : null,
+        FallbackDecimal = Decimal,
+    };
 
     private static string[]? Texts(Entry? entry) => entry?.Items().Select(item => item.Text()).ToArray();
 
@@ -78,8 +90,11 @@ internal sealed record TableFormat
     {
         foreach ((string unit, double seconds) in s_units)
         {
-            if (entry.Value is string text && text.EndsWith(unit, StringComparison.Ordinal) && NumberText.TryParse(text.AsSpan()[..^unit.Length].Trim(), out double count))
+            if (entry.Value is string text && text.EndsWith(unit, StringComparison.Ordinal)
+                && NumberText.TryParse(text.AsSpan()[..^unit.Length].Trim(), out double count))
+            {
                 return (entry with { Value = count * seconds }).Positive();
+            }
         }
 
         return entry.Positive();

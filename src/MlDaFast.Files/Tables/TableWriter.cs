@@ -100,7 +100,8 @@ internal sealed class TableWriter : IDisposable
         return name.AsSpan().ContainsAny(s_needQuotes) ? $"\"{name.Replace("\"", "\"\"")}\"" : name;
     }
 
-    private void WriteHeader(IReadOnlyList<string> columns) => _stream.Write(Encoding.UTF8.GetBytes($"{string.Join(',', columns.Select(AsText))}\n"));
+    private void WriteHeader(IReadOnlyList<string> columns) =>
+        _stream.Write(Encoding.UTF8.GetBytes($"{string.Join(',', columns.Select(AsText))}\n"));
 
     private Span<byte> Room()
     {

@@ -26,7 +26,8 @@ internal sealed class TextRows : RowSource
     private bool _warnedOfSentinel;
     private Place? _firstOfLastEmpties;
 
-    public TextRows(Stream stream, ReadOnlySpan<byte> head, string source, IReadOnlyList<string> wanted, TableFormat format, Action<string>? warn)
+    public TextRows(
+        Stream stream, ReadOnlySpan<byte> head, string source, IReadOnlyList<string> wanted, TableFormat format, Action<string>? warn)
     {
         ExpectedRows = stream.CanSeek ? Math.Min(CountLines(stream), stream.Length / wanted.Count + 1) : 0;
         (_lines, _format, _warn) = (new LineReader(stream, head, source, format.Encoding), format, warn);
@@ -54,7 +55,11 @@ internal sealed class TextRows : RowSource
         if (_waiting is not { } line)
         {
             if (_firstOfLastEmpties is { } place && !_format.IsLive)
-                _warn?.Invoke($"{place}: the rows from here to the end are empty, and count as missing readings. If they are only padding, remove them.");
+            {
+                _warn?.Invoke(
+                    $"{place}: the rows from here to the end are empty, and count as missing readings. If they are only padding, remove them.");
+            }
+
             return false;
         }
 
@@ -129,7 +134,11 @@ internal sealed class TextRows : RowSource
             return;
         _firstBlank = Place with { Line = Place.Line - blanks };
         if (_format.BlankIsMissing is null)
-            _warn?.Invoke($"{_firstBlank}: in a table of one column, a blank line is read as a missing reading. If it is only spacing, set data.blank_lines = \"skip\".");
+        {
+            _warn?.Invoke(
+                $"{_firstBlank}: in a table of one column, a blank line is read as a missing reading. If it is only spacing, "
+                + "set data.blank_lines = \"skip\".");
+        }
     }
 
     /// <summary>Splits a row, taking more lines while a quoted cell is open.</summary>
@@ -151,8 +160,12 @@ internal sealed class TextRows : RowSource
     private bool TryParse(ReadOnlySpan<char> line, Span<double> row)
     {
         Place place = Place;
-        if (_cells.Count < _header.Width + _shift || (_cells.Count > _header.Names.Length + _shift && _cells.CountFilled(line) > _header.Names.Length + _shift))
+        if (_cells.Count < _header.Width + _shift
+            || (_cells.Count > _header.Names.Length + _shift && _cells.CountFilled(line) > _header.Names.Length + _shift))
+        {
             throw WrongCount();
+        }
+
         for (int i = 0; i < row.Length; i++)
         {
             int column = _header.Columns[i];
@@ -165,7 +178,12 @@ internal sealed class TextRows : RowSource
             }
 
             if (!cell.SequenceEqual(_header.Names[column]))
-                throw place.Error($"'{Wording.Shorten(cell.ToString())}' in column '{_header.Names[column]}' is not a number. Correct it, or list it in data.missing.");
+            {
+                throw place.Error(
+                    $"'{Wording.Shorten(cell.ToString())}' in column '{_header.Names[column]}' is not a number. Correct it, "
+                    + "or list it in data.missing.");
+            }
+
             _warn?.Invoke($"{place}: the header is repeated, and is skipped.");
             return false;
         }
@@ -185,7 +203,9 @@ internal sealed class TextRows : RowSource
         Moment time = Moment.Parse(text, _format.TimeFormat);
         return time.IsValid || _format.Time is null
             ? time
-            : throw Place.Error($"'{Wording.Shorten(text.ToString())}' in column '{TimeName}' is not a number or a date. Correct it, or describe it with data.time_format.");
+            : throw Place.Error(
+                $"'{Wording.Shorten(text.ToString())}' in column '{TimeName}' is not a number or a date. Correct it, "
+                + "or describe it with data.time_format.");
     }
 
     private void WarnOfSentinel(ReadOnlySpan<char> cell)
@@ -195,11 +215,13 @@ internal sealed class TextRows : RowSource
     }
 
     private InvalidDataException WrongCount() => Place.Error(
-        $"the row has {Wording.Count(_cells.Count, "cell")}, but the header has {_header.Width}. " + (_header.Separator, _cells.Count < _header.Width) switch
+        $"the row has {Wording.Count(_cells.Count, "cell")}, but the header has {_header.Width}. "
+        + (_header.Separator, _cells.Count < _header.Width) switch
         {
             (',', false) => "If commas are also decimal marks, quote the numbers or separate with semicolons.",
             (_, false) => "Remove the extra cells, or name them in the header.",
-            (char separator, _) when Cells.IsAligned(separator) => "Between spaces an empty cell cannot be seen, so write NaN for a missing value.",
+            (char separator, _) when Cells.IsAligned(separator) =>
+                "Between spaces an empty cell cannot be seen, so write NaN for a missing value.",
             _ => "Complete or remove the row, or start the line with # if it is a remark.",
         });
 }

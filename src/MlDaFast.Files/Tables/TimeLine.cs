@@ -42,7 +42,8 @@ internal sealed class TimeLine(TableFormat format)
     public int[]? FindGaps(List<(Moment Time, int Line)> rows, string source, string column, Action<string>? warn)
     {
         RefuseStrayRow(rows, source, column);
-        bool[] possible = Array.FindAll<bool>(_dayFirst is { } known ? [known] : [false, true], order => rows.TrueForAll(row => double.IsFinite(row.Time.Read(order))));
+        bool[] possible = Array.FindAll<bool>(
+            _dayFirst is { } known ? [known] : [false, true], order => rows.TrueForAll(row => double.IsFinite(row.Time.Read(order))));
         int firstTwoWay = rows.FindIndex(row => row.Time.MonthFirst != row.Time.DayFirst);
         List<(TimeLine Clock, int[] Gaps)> readings = [];
         InvalidDataException? fault = null;
@@ -52,8 +53,10 @@ internal sealed class TimeLine(TableFormat format)
             clock._dayFirst = firstTwoWay < 0 ? _dayFirst : dayFirst;
             try
             {
-                if (clock.FindStep([.. rows.Skip(1).Zip(rows, (row, before) => row.Time.Read(dayFirst) - before.Time.Read(dayFirst))]) || IsDeclared)
-                    readings.Add((clock, [.. rows.Select(row => clock.Advance(row.Time, new Place(source, row.Line), readings.Count == 0 ? warn : null))]));
+                double[] advances = [.. rows.Skip(1).Zip(rows, (row, before) => row.Time.Read(dayFirst) - before.Time.Read(dayFirst))];
+                Action<string>? warnOnce = readings.Count == 0 ? warn : null;
+                if (clock.FindStep(advances) || IsDeclared)
+                    readings.Add((clock, [.. rows.Select(row => clock.Advance(row.Time, new Place(source, row.Line), warnOnce))]));
             }
             catch (InvalidDataException exception)
             {
@@ -67,7 +70,8 @@ internal sealed class TimeLine(TableFormat format)
             throw TwoWays(new Place(source, rows[Math.Max(firstTwoWay, 0)].Line));
         if (readings.Count == 0)
         {
-            warn?.Invoke($"{source}: the column '{column}' is ignored, as it is not a regular clock; every row is taken as one dt after the last.");
+            warn?.Invoke(
+                $"{source}: the column '{column}' is ignored, as it is not a regular clock; every row is taken as one dt after the last.");
             Forget();
             return null;
         }
@@ -97,13 +101,18 @@ internal sealed class TimeLine(TableFormat format)
             : advance < 0 ? $"the time goes backward from {earlier}"
             : FormattableString.Invariant($"the time is {advance:G6} after {earlier}, which is {advance / _step:G4} steps of {_step:G6}");
         if (!isFirstRow || IsDeclared)
-            throw place.Error($"{fault}. Correct the row{(advance > 0 ? ", give data.step" : "")}, or ignore the column with data.time = false.");
+        {
+            throw place.Error(
+                $"{fault}. Correct the row{(advance > 0 ? ", give data.step" : "")}, or ignore the column with data.time = false.");
+        }
+
         warn?.Invoke($"{place}: {fault}. It is taken as the next row all the same.");
         return 0;
     }
 
     private static InvalidDataException TwoWays(Place place) =>
-        place.Error("it is not clear whether the date gives the day or the month first. Say so with data.time_format, such as \"dd/MM/yyyy HH:mm\".");
+        place.Error(
+            "it is not clear whether the date gives the day or the month first. Say so with data.time_format, such as \"dd/MM/yyyy HH:mm\".");
 
     private static bool IsNear(double advance, double step) => Math.Abs(advance / step - 1) < 0.01;
 
@@ -114,14 +123,16 @@ internal sealed class TimeLine(TableFormat format)
         if (stray < 0)
             return;
         List<(Moment Time, int Line)> timed = rows.FindAll(row => row.Time.IsValid);
-        if (timed.Count > Math.Max(2, LeastRegularShare * rows.Count) && ((TimeLine)MemberwiseClone()).FindGaps(timed, source, column, null) is not null)
+        if (timed.Count > Math.Max(2, LeastRegularShare * rows.Count)
+            && ((TimeLine)MemberwiseClone()).FindGaps(timed, source, column, null) is not null)
         {
             throw new Place(source, rows[stray].Line).Error(
                 $"the column '{column}' holds no time here. Correct or remove the row, or ignore the column with data.time = false.");
         }
     }
 
-    private bool IsRegular(double advance) => advance / _step is > 0.5 and < LongestGap and double steps && Math.Abs(steps - Math.Round(steps)) <= Tolerance;
+    private bool IsRegular(double advance) =>
+        advance / _step is > 0.5 and < LongestGap and double steps && Math.Abs(steps - Math.Round(steps)) <= Tolerance;
 
     /// <summary>Finds the step if it is not known, and tells whether most advances are whole steps.</summary>
     private bool FindStep(double[] advances)
@@ -130,7 +141,8 @@ internal sealed class TimeLine(TableFormat format)
         if (double.IsNaN(_step) && forward.Length > 0)
         {
             // The smallest advance that is common, averaged over the clock's jitter and rounding.
-            double small = forward[forward.Length / 10], typical = forward.Where(advance => advance > 0.6 * small && advance < 1.6 * small).Average();
+            double small = forward[forward.Length / 10], typical = forward.Where(advance => advance > 0.6 * small && advance < 1.6 * small)
+                .Average();
             _step = IsNear(forward[0], format.ModelStep) || IsNear(typical, format.ModelStep) ? format.ModelStep : typical;
         }
 

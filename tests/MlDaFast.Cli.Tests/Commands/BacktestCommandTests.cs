@@ -9,7 +9,8 @@ public sealed class BacktestCommandTests
     {
         string recording = Path.Combine(Repository.Root, "..", "shared", "data", "laser.csv");
         Skip.IfNot(File.Exists(recording), "The Santa Fe laser recording is not at ../shared/data/laser.csv.");
-        JsonElement json = Mlda.Succeeds("backtest", Repository.Example("laser.toml"), recording, "--train", "8000", "--steps", "150", "--every", "20", "--json").Json;
+        JsonElement json = Mlda.Succeeds(
+            "backtest", Repository.Example("laser.toml"), recording, "--train", "8000", "--steps", "150", "--every", "20", "--json").Json;
         Assert.Equal(98, json.GetProperty("forecasts").GetInt32());
         Assert.InRange(ValidRows(json, "baseline"), 20, 32);
         Assert.True(ValidRows(json, "hybrid") >= 1.6 * ValidRows(json, "baseline"), json.ToString());
@@ -20,7 +21,8 @@ public sealed class BacktestCommandTests
     public void The_shipped_example_says_how_much_longer_the_hybrid_lasts()
     {
         string text = Mlda.Succeeds(
-            "backtest", Repository.Example("convection.toml"), Repository.Example("convection.csv"), "--train", "6000", "--steps", "400", "--every", "20").Out;
+            "backtest", Repository.Example("convection.toml"), Repository.Example("convection.csv"), "--train", "6000", "--steps", "400",
+            "--every", "20").Out;
         Assert.Matches(@"(?s)CRPS.*spread / error.*90% interval.*The hybrid lasts [2-9]\.\d\d times as long as the baseline\.\s*$", text);
     }
 
@@ -51,7 +53,8 @@ public sealed class BacktestCommandTests
         Assert.InRange(ValidRows(run.Json, "baseline"), 0, 20);
 
         Mlda.Succeeds(["train", problem, data, "--out", scratch["m.mlda"], .. noisy]);
-        Mlda.Run("forecast", scratch["m.mlda"], "--baseline", "--steps", "50", "--out", scratch["f.csv"]).AssertFails(1, "blew up at lead", "Forecast fewer steps");
+        Mlda.Run("forecast", scratch["m.mlda"], "--baseline", "--steps", "50", "--out", scratch["f.csv"])
+            .AssertFails(1, "blew up at lead", "Forecast fewer steps");
         Assert.DoesNotContain("f.csv", scratch.Files);
     }
 

@@ -32,7 +32,8 @@ public sealed class CompiledModelTests : IDisposable
     public void A_C_model_is_stepped_with_its_parameters_and_inputs_and_loaded_only_when_named()
     {
         Compile();
-        string problem = _scratch.Write("p.toml", Text), pushes = _scratch.Write("u.csv", "push\n" + string.Concat(Enumerable.Range(0, 200).Select(row => $"{row % 3}\n")));
+        string problem = _scratch.Write("p.toml", Text), pushes = _scratch.Write(
+            "u.csv", "push\n" + string.Concat(Enumerable.Range(0, 200).Select(row => $"{row % 3}\n")));
         Mlda.Succeeds("simulate", problem, "--steps", "200", "--inputs", pushes, "--out", _scratch["d.csv"], "--truth", _scratch["t.csv"]);
         Series truth = Table.Read(_scratch["t.csv"], "x", "y");
         Assert.Equal(0.25 * truth[2][0] + 0.375 * 2, truth[3][0], 1e-12);
@@ -42,7 +43,8 @@ public sealed class CompiledModelTests : IDisposable
         string[] forecast = ["forecast", _scratch["m.mlda"], "--steps", "1", "--out", "-"];
         Mlda.Run(forecast).AssertFails(2, "libdecay.so", "--library");
         Assert.StartsWith("x,y\n", Mlda.Succeeds([.. forecast, "--library", _scratch["libdecay.so"]]).Out);
-        Mlda.Run("train", problem, _scratch["d.csv"], "--out", _scratch["m.mlda"], "--set", "model.function=advance").AssertFails(2, "exports no 'advance'");
+        Mlda.Run("train", problem, _scratch["d.csv"], "--out", _scratch["m.mlda"], "--set", "model.function=advance")
+            .AssertFails(2, "exports no 'advance'");
     }
 
     [Fact]
@@ -58,7 +60,8 @@ public sealed class CompiledModelTests : IDisposable
     {
         try
         {
-            using Process compiler = Process.Start("cc", ["-shared", "-fPIC", _scratch.Write("decay.c", Source), "-o", _scratch["libdecay.so"]]);
+            using Process compiler = Process.Start(
+                "cc", ["-shared", "-fPIC", _scratch.Write("decay.c", Source), "-o", _scratch["libdecay.so"]]);
             compiler.WaitForExit();
             Assert.Equal(0, compiler.ExitCode);
         }

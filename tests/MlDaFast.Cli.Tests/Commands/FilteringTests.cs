@@ -34,7 +34,8 @@ public sealed class FilteringTests : IDisposable
 
     [Fact]
     public void The_filter_works_in_a_pipe() =>
-        Assert.Equal(Assimilate(_work.Data, "-"), Mlda.Run(["assimilate", _work.Problem, "-", "--out", "-"], File.ReadAllText(_work.Data), default));
+        Assert.Equal(
+            Assimilate(_work.Data, "-"), Mlda.Run(["assimilate", _work.Problem, "-", "--out", "-"], File.ReadAllText(_work.Data), default));
 
     [Fact]
     public void NumPy_files_hold_the_same_numbers()
@@ -52,7 +53,8 @@ public sealed class FilteringTests : IDisposable
     {
         // The background's variance of x is 1, like the reading's, so x goes half way and y twice as far.
         Assimilate(
-            _work.Scratch.Write("one.csv", "x\n3\n"), _work.Out, "--ensemble", _work.Scratch.Write("first.csv", members), "--ensemble-out", _work["last.csv"],
+            _work.Scratch.Write("one.csv", "x\n3\n"), _work.Out, "--ensemble", _work.Scratch.Write("first.csv", members), "--ensemble-out",
+            _work["last.csv"],
             "--set", "filter.members=3", "--set", "filter.inflation=1", "--set", "filter.model_noise=0", "--set", "measure.noise=1");
         Assert.InRange(Distance([2, 4, 5], Workspace.Values(_work.Out, "x", "y", "z")), 0, 1e-12);
         Assert.InRange(Distance([2 - Math.Sqrt(0.5), 2, 2 + Math.Sqrt(0.5)], Workspace.Values(_work["last.csv"], "x")), 0, 1e-12);
@@ -74,5 +76,6 @@ public sealed class FilteringTests : IDisposable
         return Math.Sqrt(first.Zip(second, (a, b) => (a - b) * (a - b)).Average());
     }
 
-    private Mlda Assimilate(string data, string output, params string[] options) => Mlda.Succeeds(["assimilate", _work.Problem, data, "--out", output, .. options]);
+    private Mlda Assimilate(string data, string output, params string[] options) =>
+        Mlda.Succeeds(["assimilate", _work.Problem, data, "--out", output, .. options]);
 }

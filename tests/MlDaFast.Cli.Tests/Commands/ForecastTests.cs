@@ -55,7 +55,8 @@ public sealed class ForecastTests : IDisposable
     [Fact]
     public void A_bad_live_row_keeps_the_rows_before_it()
     {
-        Live(File.ReadAllText(_work.Part(500..502)) + "oops\n1\n", "--save", _work["next.mlda"]).AssertFails(2, "standard input, line 4", "after the 2 rows");
+        Live(File.ReadAllText(_work.Part(500..502)) + "oops\n1\n", "--save", _work["next.mlda"])
+            .AssertFails(2, "standard input, line 4", "after the 2 rows");
         Assert.Equal(502, SavedModel.Load(_work["next.mlda"]).Hybrid.Filter.Rows);
     }
 
@@ -66,16 +67,19 @@ public sealed class ForecastTests : IDisposable
         Mlda.Succeeds("train", _work.Problem, Timed(0, 500), "--out", _work.Model, "--set", "data.time=second");
         string withGap = Forecast(_work.Scratch.Write("gap.csv", $"second,x\n1000,\n1002,\n1004,{readings[502]}\n"));
         Assert.Equal(withGap, Forecast(Timed(502, 1)));
-        Mlda.Run("forecast", _work.Model, Timed(499, 2), "--steps", "1", "--out", "-").AssertFails(2, "line 2: the time repeats that of the last row that the model has seen");
+        Mlda.Run("forecast", _work.Model, Timed(499, 2), "--steps", "1", "--out", "-")
+            .AssertFails(2, "line 2: the time repeats that of the last row that the model has seen");
 
         string Timed(int first, int count) =>
-            _work.Scratch.Write("timed.csv", "second,x\n" + string.Concat(Enumerable.Range(first, count).Select(row => $"{2 * row},{readings[row]}\n")));
+            _work.Scratch.Write(
+                "timed.csv", "second,x\n" + string.Concat(Enumerable.Range(first, count).Select(row => $"{2 * row},{readings[row]}\n")));
     }
 
     [Fact]
     public void Known_inputs_drive_the_forecast_period()
     {
-        string forces = _work.Scratch.Write("forces.csv", "force\n" + string.Concat(Enumerable.Range(0, Workspace.Rows).Select(row => $"{(row / 25 % 2) - 0.5}\n")));
+        string forces = _work.Scratch.Write(
+            "forces.csv", "force\n" + string.Concat(Enumerable.Range(0, Workspace.Rows).Select(row => $"{(row / 25 % 2) - 0.5}\n")));
         using var driven = new Workspace(Problems.Driven + Problems.Quick, "--inputs", forces);
         driven.Train(..540);
         string[] command = ["forecast", driven.Model, "--steps", "40", "--out", driven.Out];
@@ -89,7 +93,8 @@ public sealed class ForecastTests : IDisposable
         double LargestError(params string[] options)
         {
             Mlda.Succeeds([.. command, .. options]);
-            return Workspace.Values(driven.Out, "x").Zip(Workspace.Values(driven.Truth, "x")[540..], (forecast, truth) => Math.Abs(forecast - truth)).Max();
+            return Workspace.Values(driven.Out, "x")
+                .Zip(Workspace.Values(driven.Truth, "x")[540..], (forecast, truth) => Math.Abs(forecast - truth)).Max();
         }
     }
 
@@ -97,5 +102,6 @@ public sealed class ForecastTests : IDisposable
 
     private string Forecast(params string[] options) => Mlda.Succeeds(["forecast", _work.Model, .. options, "--steps", "4", "--out", "-"]).Out;
 
-    private Mlda Live(string input, params string[] options) => Mlda.Run(["forecast", _work.Model, "-", "--steps", "4", "--out", "-", .. options], input, default);
+    private Mlda Live(string input, params string[] options) =>
+        Mlda.Run(["forecast", _work.Model, "-", "--steps", "4", "--out", "-", .. options], input, default);
 }

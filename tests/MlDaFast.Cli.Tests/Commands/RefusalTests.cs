@@ -18,11 +18,13 @@ public sealed class RefusalTests : IDisposable
     [InlineData(2, "reservoir.size=2000000", "GB of memory", "reservoir.size")]
     [InlineData(1, "model.dt=5", "row", "substeps")]
     public void A_bad_problem_is_refused(int status, string assignment, params string[] phrases) =>
-        AssertRefused(["train", _work.Problem, _work.Data, "--out", _work.Model, "--analyses", _work.Out, "--set", assignment], status, phrases);
+        AssertRefused(
+            ["train", _work.Problem, _work.Data, "--out", _work.Model, "--analyses", _work.Out, "--set", assignment], status, phrases);
 
     [Fact]
     public void A_Gram_matrix_that_does_not_factorise_asks_for_a_ridge() => AssertRefused(
-        ["train", _work.Problem, _work.Part(..70), "--out", _work.Model, "--set", "training.ridge=0", "--set", "reservoir.size=200"], 1, "Gram", "training.ridge");
+        ["train", _work.Problem, _work.Part(..70), "--out", _work.Model, "--set", "training.ridge=0", "--set", "reservoir.size=200"], 1, "Gram",
+        "training.ridge");
 
     [Fact]
     public void Tables_of_the_wrong_size_are_refused()
@@ -44,7 +46,8 @@ public sealed class RefusalTests : IDisposable
         AssertRefused(["train", _work.Model, _work.Data, "--out", _work.Out], 2, "this is a saved model");
         AssertRefused(["train", _work.Problem, _work.Data, "--out", _work.Data], 2, "would be overwritten");
         AssertRefused(["train", _work.Problem, _work.Data, "--out", _work["absent/model.mlda"]], 2, "its folder does not exist");
-        AssertRefused(["train", _work.Problem, _work.Scratch.Write("gaps.csv", "x\nNaN\nNaN\n"), "--out", _work.Out], 2, "every reading is missing");
+        AssertRefused(
+            ["train", _work.Problem, _work.Scratch.Write("gaps.csv", "x\nNaN\nNaN\n"), "--out", _work.Out], 2, "every reading is missing");
         AssertRefused(["forecast", _work.Model, "--steps", "1", "--out", _work["out.xlsx"]], 2, ".csv or .npy");
         AssertRefused(["forecast", _work.Model, "--steps", "1", "--out", "-", "--json"], 2, "cannot share standard output");
         AssertRefused(["forecast", _work.Model, "--steps", "1", "--out", _work.Out, "--set", "filter.members=3"], 2, "Train again");
@@ -54,7 +57,8 @@ public sealed class RefusalTests : IDisposable
     public void An_interrupted_run_keeps_the_old_file()
     {
         _work.Scratch.Write("model.mlda", "old");
-        Mlda.Run(["train", _work.Problem, _work.Data, "--out", _work.Model], "", new CancellationToken(canceled: true)).AssertFails(1, "Interrupted");
+        Mlda.Run(["train", _work.Problem, _work.Data, "--out", _work.Model], "", new CancellationToken(canceled: true))
+            .AssertFails(1, "Interrupted");
         Assert.Equal(["data.csv", "model.mlda", "problem.toml", "truth.csv"], _work.Scratch.Files);
         Assert.Equal("old", File.ReadAllText(_work.Model));
     }

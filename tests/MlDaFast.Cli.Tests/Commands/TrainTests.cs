@@ -70,7 +70,8 @@ public sealed class TrainTests
     public void A_named_parameter_is_estimated_and_the_saved_model_has_it()
     {
         using var work = new Workspace();
-        JsonElement estimate = work.Train(.., "--set", "model.estimate=['epsilon']", "--json").Json.GetProperty("estimates").GetProperty("epsilon");
+        JsonElement estimate = work.Train(.., "--set", "model.estimate=['epsilon']", "--json").Json.GetProperty("estimates")
+            .GetProperty("epsilon");
         Assert.Equal(-0.05, estimate.GetProperty("value").GetDouble(), 0.01);
         Assert.InRange(estimate.GetProperty("deviation").GetDouble(), 1e-6, 0.01);
         Assert.Equal(estimate.GetProperty("value").GetDouble(), SavedModel.Load(work.Model).Problem.Parameters["epsilon"]);

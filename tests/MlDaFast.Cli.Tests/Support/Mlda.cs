@@ -14,7 +14,10 @@ internal sealed record Mlda(int Status, string Out, string Error)
     {
         using var bytes = new MemoryStream();
         using TextWriter output = new StreamWriter(bytes) { AutoFlush = true }, error = new StringWriter();
-        var terminal = new Terminal(() => new MemoryStream(Encoding.UTF8.GetBytes(input)), output, error, showsProgress: false, cancellation) { OutBytes = bytes };
+        var terminal = new Terminal(() => new MemoryStream(Encoding.UTF8.GetBytes(input)), output, error, showsProgress: false, cancellation)
+        {
+            OutBytes = bytes,
+        };
         return new(Program.Run(arguments, terminal), Encoding.UTF8.GetString(bytes.ToArray()), error.ToString());
     }
 

@@ -43,15 +43,18 @@ internal sealed record Trained(SavedModel Model, Series Later)
         (string text, string truth, string[] overrides) = kind switch
         {
             "paper" => (Problems.Builtin + Problems.Quick, "model.parameters.epsilon=-0.05", Array.Empty<string>()),
-            "stochastic" => (Problems.Builtin + Problems.Quick, "model.parameters.epsilon=-0.05", ["filter.kind=stochastic", "filter.model.substeps=2"]),
+            "stochastic" =>
+                (Problems.Builtin + Problems.Quick, "model.parameters.epsilon=-0.05", ["filter.kind=stochastic", "filter.model.substeps=2"]),
             "alone" => (Problems.Builtin + Problems.Quick, "model.parameters.epsilon=-0.05", ["training.reservoir_alone=true"]),
             "online" => (Problems.Driven + Corrected, "model.parameters.damping=0.6", []),
-            _ => (Ring + Problems.Quick, "model.parameters.forcing=7.5", ["filter.localization=2", "reservoir.size=8", "reservoir.patch=2", "reservoir.halo=1"]),
+            _ => (Ring + Problems.Quick, "model.parameters.forcing=7.5",
+                ["filter.localization=2", "reservoir.size=8", "reservoir.patch=2", "reservoir.halo=1"]),
         };
         Problem problem = Problem.Parse(text, overrides);
         (int count, int inputCount) = (problem.Columns.Count, problem.Inputs.Count);
         var simulation = new Simulation(Problem.Parse(text, truth).Model, problem.Measurement, seed: 3);
-        var (readings, inputs, later) = (new Series(Rows + LaterRows, count), new Series(Rows + LaterRows, 1), new Series(LaterRows, count + inputCount));
+        var (readings, inputs, later) =
+            (new Series(Rows + LaterRows, count), new Series(Rows + LaterRows, 1), new Series(LaterRows, count + inputCount));
         for (int row = 0; row < readings.Rows; row++)
         {
             inputs[row][0] = Math.Sin(0.13 * row);
@@ -60,7 +63,8 @@ internal sealed record Trained(SavedModel Model, Series Later)
                 ((double[])[.. readings[row], .. inputs[row][..inputCount]]).CopyTo(later[row - Rows]);
         }
 
-        var options = new TrainingOptions { Settings = problem.Settings, Inputs = inputCount > 0 ? inputs : null, FilterModel = problem.FilterModel };
+        var options =
+            new TrainingOptions { Settings = problem.Settings, Inputs = inputCount > 0 ? inputs : null, FilterModel = problem.FilterModel };
         TrainingResult result = HybridTrainer.Train(problem.Model, problem.Measurement, readings.Slice(0, Rows), options);
         return new(new SavedModel(result.Hybrid, result.Baseline, problem), later);
     }
@@ -74,7 +78,8 @@ internal sealed record Trained(SavedModel Model, Series Later)
             (int count, int dimension) = (rows.Columns - forecaster.Model.InputCount, forecaster.Model.Dimension);
             for (int row = 0; row < rows.Rows; row++)
                 forecaster.Assimilate(rows[row][..count], rows[row][count..]);
-            (var states, var inputs, EnsembleForecast members) = (new double[Leads * dimension], new double[Leads], forecaster.CreateEnsembleForecast(Leads));
+            (var states, var inputs, EnsembleForecast members) =
+                (new double[Leads * dimension], new double[Leads], forecaster.CreateEnsembleForecast(Leads));
             forecaster.TryForecast(states, out _, inputs);
             forecaster.TryForecast(members, out _, inputs);
             results.AddRange([.. states, .. Enumerable.Range(0, dimension).Select(variable => members.Spread(Leads, variable))]);
