@@ -40,11 +40,12 @@ internal static class Limits
         if (!trains || settings.Reservoir.Size is not { } size)
             return;
 
-        double patchPoints = settings.Reservoir.Patch is > 0 and int patch ? Math.Pow(patch, model.Grid?.Height > 1 ? 2 : 1) : variables;
+        ReservoirSettings reservoir = Defaults.Fill(settings.Reservoir, model, settings.Training.Method, rows: 0);
+        double patchPoints = reservoir.Patch is > 0 and int patch ? Math.Pow(patch, model.Grid?.Height > 1 ? 2 : 1) : variables;
         double patches = Math.Max(1, variables / (model.Grid?.Fields ?? 1) / patchPoints);
         double outputs = variables / patches, features = size + outputs;
-        double readouts = settings.Reservoir.Shared == false ? patches : 1;
-        double edges = size * Math.Min(settings.Reservoir.Degree ?? 0, size);
+        double readouts = reservoir.Shared == false ? patches : 1;
+        double edges = size * Math.Min(reservoir.Degree ?? 0, size);
         double training = (readouts + 1) * features * (features + outputs) + 2 * edges + patches * size;
         RequireMemory(
             filter + training, $"Training a reservoir of {size} nodes on {variables} variables",

@@ -103,6 +103,15 @@ public sealed class ProblemTests : IDisposable
     }
 
     [Fact]
+    public void A_large_field_is_sized_for_the_patches_that_it_will_get()
+    {
+        var (field, patched) = (new Lorenz96(1_000_000), new HybridSettings { Reservoir = new() { Size = 32 } });
+        Limits.RequireMemory(field, 1, patched, trains: true);
+        HybridSettings global = patched with { Reservoir = patched.Reservoir with { Patch = 0 } };
+        Assert.Throws<ArgumentException>(() => Limits.RequireMemory(field, 1, global, trains: true));
+    }
+
+    [Fact]
     public void Measurements_join_in_order_with_their_noise_and_places()
     {
         Problem problem = Problem.Parse(Ring + """

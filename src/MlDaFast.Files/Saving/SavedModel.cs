@@ -1,3 +1,5 @@
+using System.Globalization;
+
 namespace MlDaFast.Files;
 
 /// <summary>Trained forecasters as a file holds them. Saving, loading and going on gives the same bits as never stopping.</summary>
@@ -107,9 +109,10 @@ public sealed class SavedModel
         double[] shape = file.Arrays.Array("shape", 3);
         if (!shape.SequenceEqual(ShapeOf(model)))
         {
-            throw new InvalidDataException(FormattableString.Invariant(
-                $"it is for {shape[0]} variables, {shape[1]} inputs and a time step of {shape[2]}, but the model has {model.Dimension}, "
-                    + $"{model.InputCount} and {model.TimeStep}"));
+            throw new InvalidDataException(string.Create(
+                CultureInfo.InvariantCulture,
+                $"it is for {shape[0]} variables, {shape[1]} inputs and a time step of {shape[2]}, "
+                + $"but the model has {model.Dimension}, {model.InputCount} and {model.TimeStep}"));
         }
 
         var saved = new SavedModel(Part("hybrid"), file.Arrays.Has("baseline.filter_source") ? Part("baseline") : null, problem);

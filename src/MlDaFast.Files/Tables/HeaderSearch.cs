@@ -1,3 +1,5 @@
+using System.Buffers;
+
 namespace MlDaFast.Files;
 
 /// <summary>
@@ -8,6 +10,8 @@ internal sealed class HeaderSearch(LineReader lines, IReadOnlyList<string> wante
 {
     private const int MostRowsBeforeHeader = 30;
     private const int MostCandidates = 64;
+
+    private static readonly SearchValues<char> s_dashesAndSeparators = SearchValues.Create("-,;|\t \"");
 
     private readonly Cells _cells = new();
     private readonly List<Header> _candidates = [];
@@ -137,8 +141,8 @@ internal sealed class HeaderSearch(LineReader lines, IReadOnlyList<string> wante
             foreach (int column in header.Columns)
             {
                 ReadOnlySpan<char> cell = _cells.Get(line, Math.Max(column, 0) + shift);
-                bool isNumber = CellParser.StartsLikeNumber(cell), isValue = isNumber || CellParser.IsMissing(cell)
-                    || format.Missing.Contains(cell.ToString());
+                bool isNumber = CellParser.StartsLikeNumber(cell);
+                bool isValue = isNumber || CellParser.IsMissing(cell) || format.Missing.Contains(cell.ToString());
                 numbers += isNumber ? 1 : 0;
                 values += isValue ? 1 : 0;
                 clean += isValue && !cell.ContainsAny(" \t;|\"") ? 1 : 0;
@@ -162,7 +166,7 @@ internal sealed class HeaderSearch(LineReader lines, IReadOnlyList<string> wante
 
     /// <summary>Whether the line is only dashes, which directly under a header stand for "no unit".</summary>
     private bool IsDimensionless(ReadOnlySpan<char> line) =>
-        line.Contains('-') && !line.ContainsAnyExcept("-,;|\t \"") && !format.Missing.Contains("-");
+        line.Contains('-') && !line.ContainsAnyExcept(s_dashesAndSeparators) && !format.Missing.Contains("-");
 
     private static bool HasDecimal(ReadOnlySpan<char> line) =>
         line.IndexOfAny('.', '．') is > 0 and int point && line[(point - 1)..] is [char before, _, char after, ..] && char.IsDigit(before)
