@@ -47,10 +47,11 @@ internal sealed class ReadoutLearner
 
         for (int patch = 0; patch < Layout.Patches.Count; patch++)
         {
+            // The sample's place is taken first, so that it reaches the cache while the reservoir steps.
+            Span<double> sample = Layout.Shared && !Layout.Patches.Owns(patch) ? default : _regressions[Layout.Shared ? 0 : patch].NextSample();
             ReadOnlySpan<double> direct = Memory.Advance(patch, 0, new Drive(state, _forecast, inputs, 1));
-            if (Layout.Shared && !Layout.Patches.Owns(patch))
+            if (sample.IsEmpty)
                 continue;
-            Span<double> sample = _regressions[Layout.Shared ? 0 : patch].NextSample();
             Memory[patch].CopyTo(sample);
             direct.CopyTo(sample[Layout.Reservoir.Size..]);
             int column = Layout.FeatureCount;

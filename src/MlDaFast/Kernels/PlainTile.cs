@@ -28,7 +28,8 @@ internal readonly unsafe struct PlainTile<T>(Strips<T> strips, double sign) : IT
     private void Add<TVectors>(double* left, double* right, double* target, nint targetStride)
         where TVectors : struct, IConstant
     {
-        Tile.Prefetch(target, targetStride, Rows, TVectors.Value * T.Count);
+        // The triangle is too large for the caches, but has the whole sum's time to arrive.
+        Prefetch.Block(target, targetStride, Rows, TVectors.Value * T.Count);
         nint next = strips.Stride;
         LaneRow<T, TVectors> sum0 = default, sum1 = default, sum2 = default, sum3 = default;
         LaneRow<T, TVectors> sum4 = default, sum5 = default, sum6 = default, sum7 = default;

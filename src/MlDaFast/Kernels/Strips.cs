@@ -34,12 +34,15 @@ internal readonly unsafe struct Strips<T>
     public void PackColumns(double* matrix, int columns, int firstRow, int endRow, int firstColumn, int endColumn)
     {
         double* end = matrix + (nint)Depth * columns;
+        nint nextBlock = (nint)(endRow - firstRow) * columns;
         for (int column = firstColumn; column < endColumn; column += T.Count)
         {
             double* source = matrix + (nint)firstRow * columns + column;
             double* target = At(column) + firstRow * T.Count;
             for (int row = firstRow; row < endRow; row++, source += columns, target += T.Count)
             {
+                Prefetch.Line(source + nextBlock);
+
                 // A short last strip reads on into the next row, which is harmless until the matrix ends.
                 if (source + T.Count <= end)
                 {

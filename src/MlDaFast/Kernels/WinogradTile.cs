@@ -85,7 +85,7 @@ internal readonly unsafe struct WinogradTile(Strips<Lanes512> strips) : ITile
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Add(int row, int column, int columns, double* target, nint targetStride)
     {
-        Tile.Prefetch(target, targetStride, Rows, Columns);
+        Prefetch.Block(target, targetStride, Rows, Columns);
         double* right = strips.At(column);
         Add(strips.At(row), Depth, new(right, right + Depth * Lanes, Lanes, strips.Stride), columns, target, targetStride);
     }
@@ -106,13 +106,9 @@ internal readonly unsafe struct WinogradTile(Strips<Lanes512> strips) : ITile
         Row<TVectors> sum0 = default, sum1 = default, sum2 = default, sum3 = default, sum4 = default, sum5 = default, sum6 = default, sum7 = default;
         for (double* last = end - Group; left <= last; left += Group, right += 3 * step)
         {
-            if (Sse.IsSupported)
-            {
-                Sse.Prefetch0(left + Ahead);
-                Sse.Prefetch0(left + Ahead + Lanes);
-                Sse.Prefetch0(left + Ahead + 2 * Lanes);
-            }
-
+            Prefetch.Line(left + Ahead);
+            Prefetch.Line(left + Ahead + Lanes);
+            Prefetch.Line(left + Ahead + 2 * Lanes);
             Row<TVectors> first = default, second = default, third = default;
             first.Load(right, next);
             second.Load(right + step, next);

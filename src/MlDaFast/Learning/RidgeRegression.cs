@@ -27,7 +27,7 @@ public sealed class RidgeRegression
     {
         // The targets ride along as extra columns, so one product gives the cross term too.
         (_scratch, _width) = (scratch, scratch.Features + scratch.Targets);
-        (_gram, _block) = (new((long)_width * _width), new((long)blockRows * _width));
+        (_gram, _block) = HugePages.Allocate((long)_width * _width, (long)blockRows * _width);
     }
 
     /// <summary>The number of features in a sample.</summary>
@@ -105,12 +105,14 @@ public sealed class RidgeRegression
         return true;
     }
 
-    /// <summary>Room for one more sample's features and then targets, which the caller fills at once.</summary>
+    /// <summary>Room for one more sample's features and then targets, which the caller fills before any other call. It is already on its way to the cache.</summary>
     internal Span<double> NextSample()
     {
         if (_blockRows * _width == _block.Length)
             Flush();
-        return _block.Span.Slice(_blockRows++ * _width, _width);
+        Span<double> sample = _block.Span.Slice(_blockRows++ * _width, _width);
+        Prefetch.Lines(sample);
+        return sample;
     }
 
     /// <summary>The Gram matrix's packed triangle and then the samples not yet in it, so that saving changes no later rounding.</summary>
@@ -149,19 +151,25 @@ public sealed class RidgeRegression
     }
 
     /// <summary>The solver's workspace, which regressions of one shape on one thread can share.</summary>
-    internal sealed class Scratch(int features, int targets, Backend backend)
+    internal sealed class Scratch
     {
-        public int Features { get; } = features;
+        public Scratch(int features, int targets, Backend backend)
+        {
+            (Features, Targets, Backend) = (features, targets, backend);
+            (Factor, Workspace) = HugePages.Allocate((long)features * features, backend.Solver.WorkspaceLength(features + targets, backend.Threads));
+        }
 
-        public int Targets { get; } = targets;
+        public int Features { get; }
 
-        public Backend Backend { get; } = backend;
+        public int Targets { get; }
+
+        public Backend Backend { get; }
+
+        public AlignedBuffer Factor { get; }
+
+        public AlignedBuffer Workspace { get; }
 
         /// <summary>The Gram update that may still be using the workspace.</summary>
         public BackgroundWork Update { get; } = new();
-
-        public AlignedBuffer Factor { get; } = new((long)features * features);
-
-        public AlignedBuffer Workspace { get; } = new(backend.Solver.WorkspaceLength(features + targets, backend.Threads));
     }
 }
