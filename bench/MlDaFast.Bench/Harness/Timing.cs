@@ -22,17 +22,18 @@ internal sealed record Timing(double Seconds, long Bytes)
     /// <param name="afterFirstCall">Sees the first call's result, before further calls overwrite it.</param>
     public static Timing Of(Action call, Action? afterFirstCall = null)
     {
-        long start = Stopwatch.GetTimestamp();
-        call();
-        double first = Stopwatch.GetElapsedTime(start).TotalSeconds;
+        double once = TimeOnce(call);
         afterFirstCall?.Invoke();
 
-        if (Effort.IsQuick && first > 0.01)
-            return new(first, 0);
+        // The first call also pays for compilation and page faults, which only a long one can hide.
+        if (once < 1)
+            once = TimeOnce(call);
+        if (Effort.IsQuick && once > 0.01)
+            return new(once, AllocatedBy(call));
 
-        // A long call is its own iteration, and the first has warmed it up.
-        Job job = first > 0.25
-            ? Job.Default.WithStrategy(RunStrategy.Monitoring).WithWarmupCount(0).WithIterationCount(first > 1 ? 1 : 3)
+        // A long call is its own iteration.
+        Job job = once > 0.25
+            ? Job.Default.WithStrategy(RunStrategy.Monitoring).WithWarmupCount(0).WithIterationCount(once > 1 ? 1 : 3)
             : Job.Default.WithIterationTime(TimeInterval.FromMilliseconds(25)).WithMinInvokeCount(1).WithWarmupCount(1).WithIterationCount(7);
         IConfig config = ManualConfig.CreateEmpty()
             .AddJob(job.WithUnrollFactor(1).WithEvaluateOverhead(false).WithGcForce(false).WithToolchain(new InProcessEmitToolchain(logOutput: false)))
@@ -46,6 +47,13 @@ internal sealed record Timing(double Seconds, long Bytes)
         double nanoseconds = report.ResultStatistics?.Median ?? throw new InvalidOperationException("The benchmark failed.");
         long bytes = report.GcStats.GetBytesAllocatedPerOperation(report.BenchmarkCase) ?? 0;
         return new(nanoseconds * 1e-9, bytes * report.GcStats.TotalOperations > HarnessBytes ? bytes : AllocatedBy(call));
+    }
+
+    private static double TimeOnce(Action call)
+    {
+        long start = Stopwatch.GetTimestamp();
+        call();
+        return Stopwatch.GetElapsedTime(start).TotalSeconds;
     }
 
     private static long AllocatedBy(Action call)

@@ -7,7 +7,6 @@ internal static class GrowthSection
 
     public static string Measure()
     {
-        string everyFourth = string.Join(',', Enumerable.Range(0, 160).Select(index => $"\"u{4 * index}\""));
         (string Name, Command Run)[] runs =
         [
             ("base: 10,000 rows, 500 nodes, 30 members, 64 points", Train(Rows)),
@@ -15,7 +14,8 @@ internal static class GrowthSection
             ("5,000 nodes", Train(Rows, "reservoir.size=5000")),
             ("300 members", Train(Rows, "filter.members=300")),
             ("640 points on ten times the length, localised", Train(
-                Rows, "model.parameters.points=640", "model.parameters.length=350", $"measure=[{{variables=[{everyFourth}],noise=0.1}}]", "filter.localization=16", "reservoir.patch=0")),
+                Rows, "model.parameters.points=640", "model.parameters.length=350", "measure.variables=\"all\"", "measure.every=4",
+                "filter.localization=16", "reservoir.patch=0")),
         ];
         Command first = runs[0].Run;
         return Markdown.Table(
