@@ -27,6 +27,8 @@ internal sealed class AssimilateCommand
     {
         Series members = job.ReadStates(
             path, job.Problem.Format.ForOtherTable() with { Time = [], HeaderIsOptional = true, BlankIsMissing = false });
+        while (members.Rows > 0 && !members[members.Rows - 1].ContainsAnyExcept(double.NaN))
+            members = members.Slice(0, members.Rows - 1);
         if (members.Rows < 2)
             throw new InvalidDataException($"{path}: an ensemble needs at least 2 members, one a line, but this has {members.Rows}.");
         if (job.Options.Settings.Filter.Members is { } count && count != members.Rows)

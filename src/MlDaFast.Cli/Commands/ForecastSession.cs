@@ -94,7 +94,10 @@ internal sealed class ForecastSession(
             DataFile.HoldInputs(row.AsSpan(count), saved.Clock, _problem.Inputs, source.Place);
             if (source.TimeName is null)
                 saved.Clock.Forget();
-            for (int skipped = source.TimeName is null ? 0 : saved.Clock.Advance(source.Time, source.Place, warn); skipped > 0; skipped--)
+            int skipped = source.TimeName is null ? 0 : saved.Clock.Advance(source.Time, source.Place, warn);
+            if (skipped > 0)
+                warn($"{source.Place}: the time skips {Wording.Count(skipped, "row")}, read as missing.");
+            for (; skipped > 0; skipped--)
                 Assimilate(gap, forecaster.Filter.HeldInputs.ToArray());
 
             bool wasLost = forecaster.Filter.Health.IsLost;

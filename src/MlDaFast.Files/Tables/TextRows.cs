@@ -54,7 +54,7 @@ internal sealed class TextRows : RowSource
 
         if (_waiting is not { } line)
         {
-            if (_firstOfLastEmpties is { } place && !_format.IsLive)
+            if (_firstOfLastEmpties is { } place && !_format.IsLive && _format.BlankIsMissing != false)
             {
                 _warn?.Invoke(
                     $"{place}: the rows from here to the end are empty, and count as missing readings. If they are only padding, remove them.");

@@ -12,6 +12,7 @@ internal sealed class TimeLine(TableFormat format)
     private double _last = double.NaN;
     private bool? _dayFirst;
     private bool _isFirstRow = true;
+    private bool _isIgnored;
 
     /// <summary>The last row's known inputs, which hold through a gap.</summary>
     public double[]? HeldInputs { get; set; }
@@ -85,14 +86,27 @@ internal sealed class TimeLine(TableFormat format)
     /// <exception cref="InvalidDataException">The time is repeated, backward, off the step or ambiguous.</exception>
     public int Advance(Moment moment, Place place, Action<string>? warn)
     {
+        if (_isIgnored)
+            return 0;
         (double before, bool isFirstRow) = (_last, _isFirstRow);
+        if (!moment.IsValid && !double.IsNaN(before + _step))
+            throw place.Error("the row has no time. Correct or remove it, or ignore the column with data.time = false.");
         bool isClear = _dayFirst is not null || moment.MonthFirst == moment.DayFirst;
         (_last, _isFirstRow) = (isClear ? moment.Read(_dayFirst ?? false) : double.NaN, false);
         if (double.IsNaN(_last) && IsDeclared)
             throw TwoWays(place);
         double advance = _last - before;
         if (advance > 0 && double.IsNaN(_step))
-            _step = IsNear(advance, format.ModelStep) || !IsDeclared ? format.ModelStep : advance;
+            _step = IsNear(advance, format.ModelStep) ? format.ModelStep : IsDeclared ? advance : double.NaN;
+
+        // Two rows cannot show that a column which only has a clock's name is one, nor what its step is.
+        if (!double.IsNaN(advance) && double.IsNaN(_step) && !IsDeclared)
+        {
+            warn?.Invoke($"{place}: the time column is ignored, as its step is not known. To fill its gaps, give data.step.");
+            (_isIgnored, _last) = (true, double.NaN);
+            return 0;
+        }
+
         if (double.IsNaN(advance) || IsRegular(advance))
             return double.IsNaN(advance) ? 0 : (int)Math.Round(advance / _step) - 1;
 

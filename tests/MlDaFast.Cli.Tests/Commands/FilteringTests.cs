@@ -48,6 +48,7 @@ public sealed class FilteringTests : IDisposable
 
     [Theory]
     [InlineData("x,y,z\n0,0,5\n1,2,5\n2,4,5\n")]
+    [InlineData("x,y,z\n0,0,5\n1,2,5\n2,4,5\n,,\n,,\n")]
     [InlineData("0 0 5\n1 2 5\n2 4 5\n")]
     public void A_given_ensemble_is_updated_as_by_the_Kalman_filter(string members)
     {

@@ -61,6 +61,18 @@ public sealed class ForecastTests : IDisposable
     }
 
     [Fact]
+    public void Live_times_make_gaps_only_if_their_step_is_known()
+    {
+        const string Dated = "date,x\n2024-03-01,\n2024-03-02,\n2024-03-04,\n";
+        Mlda unknown = Live(Dated), known = Live(Dated, "--set", "data.step=1 d");
+        Assert.StartsWith("502,4,", Rows(unknown.Out)[^1]);
+        Assert.Contains("line 3: the time column is ignored", unknown.Error);
+        Assert.StartsWith("503,4,", Rows(known.Out)[^1]);
+        Assert.Contains("line 4: the time skips 1 row", known.Error);
+        Live(Dated + "Total,5\n", "--set", "data.step=1 d").AssertFails(2, "line 5: the row has no time");
+    }
+
+    [Fact]
     public void A_time_column_is_followed_from_one_file_to_the_next()
     {
         string[] readings = File.ReadAllLines(_work.Data)[1..];
