@@ -30,7 +30,7 @@ internal sealed class TimeLine(TableFormat format)
     public void Import(Snapshot snapshot, int inputCount)
     {
         (_last, _step, _dayFirst) = snapshot.Array("clock") is [double last, (> 0 or double.NaN) and double step, double order]
-            ? (last, step, double.IsNaN(order) ? (bool?)null : order != 0)
+            ? (last, format.Step ?? step, double.IsNaN(order) ? (bool?)null : order != 0)
             : throw snapshot.Invalid("clock", "is not a time, a step and an order");
         HeldInputs = snapshot.Has("inputs") ? snapshot.Array("inputs", inputCount) : null;
     }

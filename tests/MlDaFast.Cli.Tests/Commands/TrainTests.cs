@@ -52,7 +52,7 @@ public sealed class TrainTests
     }
 
     [Theory]
-    [InlineData("[training]\npolynomial = 0")]
+    [InlineData("")]
     [InlineData("[training]\nmethod = 'paper'")]
     [Trait("Category", "Slow")]
     public void The_printed_settings_reproduce_the_run(string given)
