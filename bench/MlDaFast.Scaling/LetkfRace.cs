@@ -4,7 +4,10 @@ using System.Runtime.InteropServices;
 
 namespace MlDaFast.Scaling;
 
-/// <summary>One analysis of the same ring by <see cref="LocalEtkf"/> and by <c>bench/oracle/letkf.py</c>, each on one thread and the fastest of seven.</summary>
+/// <summary>
+/// One analysis of the same ring by <see cref="LocalEtkf"/> and by <c>bench/oracle/letkf.py</c>, each on one thread and the fastest of
+/// seven.
+/// </summary>
 internal sealed record LetkfRace(double Seconds, double NumPySeconds, double Difference)
 {
     private const double HalfWidth = 7.3, Inflation = 1.08;
@@ -27,7 +30,9 @@ internal sealed record LetkfRace(double Seconds, double NumPySeconds, double Dif
 
         (double peerSeconds, double[] peer) = RunPeer(values, points, members);
         double difference = Enumerable.Range(0, points * members).Max(i => Math.Abs(peer[i] - ensemble[i / members][i % members]));
-        return difference < 1e-9 ? new(seconds, peerSeconds, difference) : throw new InvalidOperationException($"The two analyses differ by {difference}.");
+        return difference < 1e-9
+            ? new(seconds, peerSeconds, difference)
+            : throw new InvalidOperationException($"The two analyses differ by {difference}.");
     }
 
     private static (double Seconds, double[] Analysis) RunPeer(double[] values, int points, int members)
@@ -38,7 +43,8 @@ internal sealed record LetkfRace(double Seconds, double NumPySeconds, double Dif
             (string input, string output) = (Path.Combine(folder.FullName, "input"), Path.Combine(folder.FullName, "output"));
             File.WriteAllBytes(input, MemoryMarshal.AsBytes(values.AsSpan()));
             string python = Environment.GetEnvironmentVariable("PYTHON") ?? "/usr/bin/python3";
-            string seconds = Processes.Run(python, "bench/oracle/letkf.py", input, output, $"{points}", $"{members}", $"{HalfWidth}", $"{Inflation}");
+            string seconds = Processes.Run(
+                python, "bench/oracle/letkf.py", input, output, $"{points}", $"{members}", $"{HalfWidth}", $"{Inflation}");
             return (double.Parse(seconds, CultureInfo.InvariantCulture), MemoryMarshal.Cast<byte, double>(File.ReadAllBytes(output)).ToArray());
         }
         finally

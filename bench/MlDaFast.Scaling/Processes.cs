@@ -22,13 +22,16 @@ internal static class Processes
     /// <summary>The last line that a program prints.</summary>
     public static string Run(string program, params string[] arguments)
     {
-        var start = new ProcessStartInfo(program, arguments) { RedirectStandardOutput = true, Environment = { ["OPENBLAS_NUM_THREADS"] = "1" } };
+        var start =
+            new ProcessStartInfo(program, arguments) { RedirectStandardOutput = true, Environment = { ["OPENBLAS_NUM_THREADS"] = "1" } };
         try
         {
             using Process process = Process.Start(start)!;
             string output = process.StandardOutput.ReadToEnd();
             process.WaitForExit();
-            return process.ExitCode == 0 ? output.Trim().Split('\n')[^1] : throw new InvalidOperationException($"{program} ended with status {process.ExitCode}. {output}");
+            return process.ExitCode == 0
+                ? output.Trim().Split('\n')[^1]
+                : throw new InvalidOperationException($"{program} ended with status {process.ExitCode}. {output}");
         }
         catch (Win32Exception exception)
         {

@@ -23,14 +23,18 @@ switch (args)
     case [] or ["--quick"] when File.Exists(Page):
         return Regenerate(quick: args.Length > 0);
     default:
-        Console.Error.WriteLine($"Run this from the repository's root. It rewrites the tables in {Page}; with --quick it only prints small ones.");
+        Console.Error.WriteLine(
+            $"Run this from the repository's root. It rewrites the tables in {Page}; with --quick it only prints small ones.");
         return 2;
 }
 
 static int Regenerate(bool quick)
 {
     var tables = new Tables(quick);
-    (string Name, Func<string> Measure)[] sections = [("machine", Machine), ("letkf", tables.Letkf), ("size", tables.Size), ("parallel", tables.Parallel), ("cluster", tables.Cluster)];
+    (string Name, Func<string> Measure)[] sections =
+    [
+        ("machine", Machine), ("letkf", tables.Letkf), ("size", tables.Size), ("parallel", tables.Parallel), ("cluster", tables.Cluster),
+    ];
     try
     {
         foreach ((string name, Func<string> measure) in sections)
@@ -59,7 +63,9 @@ static int Regenerate(bool quick)
 
 static string Machine()
 {
-    string? name = File.Exists("/proc/cpuinfo") ? File.ReadLines("/proc/cpuinfo").FirstOrDefault(line => line.StartsWith("model name", StringComparison.Ordinal)) : null;
+    string? name = File.Exists("/proc/cpuinfo")
+        ? File.ReadLines("/proc/cpuinfo").FirstOrDefault(line => line.StartsWith("model name", StringComparison.Ordinal))
+        : null;
     string vectors = Avx512F.IsSupported ? "AVX-512" : $"{64 * System.Numerics.Vector<double>.Count}-bit vectors";
     return $"Measured on {name?.Split(": ")[^1] ?? RuntimeInformation.ProcessArchitecture.ToString()}, {Environment.ProcessorCount} cores, {vectors}, {RuntimeInformation.FrameworkDescription}.";
 }

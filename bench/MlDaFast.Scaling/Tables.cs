@@ -41,7 +41,8 @@ internal sealed class Tables(bool quick)
 
             return
             [
-                $"{_sizes[index]:N0}", $"{trial.TrainSeconds:F2}", Growth("training", t => t.TrainSeconds), $"{trial.CycleSeconds * 1e3:N1}", Growth("a cycle", t => t.CycleSeconds),
+                $"{_sizes[index]:N0}", $"{trial.TrainSeconds:F2}", Growth("training", t => t.TrainSeconds), $"{trial.CycleSeconds * 1e3:N1}",
+                Growth("a cycle", t => t.CycleSeconds),
                 $"{trial.PeakBytes / 1e6:N0}", Growth("memory", t => t.PeakBytes), $"{trial.Error:F3}",
             ];
         }));
@@ -50,7 +51,8 @@ internal sealed class Tables(bool quick)
     /// <summary>It takes one thread's time from <see cref="Size"/>.</summary>
     public string Parallel()
     {
-        (_oneRank, _twoRanks) = (Fastest(_repeats, () => Processes.OnRanks(_parallelSize, 1)), Fastest(_repeats, () => Processes.OnRanks(_parallelSize, 2)));
+        (_oneRank, _twoRanks) =
+            (Fastest(_repeats, () => Processes.OnRanks(_parallelSize, 1)), Fastest(_repeats, () => Processes.OnRanks(_parallelSize, 2)));
         (string Name, Trial One, Trial Two)[] pairs =
         [
             ("threads", _oneThread!, Fastest(_repeats, () => Processes.OnThreads(_parallelSize, 2))),
@@ -95,7 +97,8 @@ internal sealed class Tables(bool quick)
     }
 
     private static string Table(string[] titles, IEnumerable<string[]> rows) =>
-        string.Join('\n', ((string[][])[titles, [.. titles.Select(_ => "---:")], .. rows]).Select(cells => $"| {string.Join(" | ", cells)} |"));
+        string.Join(
+            '\n', ((string[][])[titles, [.. titles.Select(_ => "---:")], .. rows]).Select(cells => $"| {string.Join(" | ", cells)} |"));
 
     private void Expect(bool met, string miss)
     {

@@ -11,7 +11,8 @@ namespace MlDaFast.Scaling;
 /// <param name="RollCalls">The global sums in one cycle.</param>
 /// <param name="BytesSent">What one rank sends to its neighbours in one cycle.</param>
 /// <param name="Library">The MPI library, if there is one.</param>
-internal sealed record Trial(double TrainSeconds, double CycleSeconds, long PeakBytes, double Error, int Halo, double RollCalls, double BytesSent, string? Library)
+internal sealed record Trial(
+    double TrainSeconds, double CycleSeconds, long PeakBytes, double Error, int Halo, double RollCalls, double BytesSent, string? Library)
 {
     private const int TrainingRows = 24, Cycles = 9;
     private const double NoiseDeviation = 0.5;
@@ -29,7 +30,9 @@ internal sealed record Trial(double TrainSeconds, double CycleSeconds, long Peak
         Measurement measurement = Measurement.Of([.. Enumerable.Range(0, size)], NoiseDeviation);
         (Series readings, double[] lastTruth) = Simulate(size);
         Subdomain? part = job?.Split(model, measurement, s_settings);
-        (model, measurement, readings) = part is null ? (model, measurement, readings) : (part.Model, part.Measurement, part.SelectReadings(readings));
+        (model, measurement, readings) = part is null
+            ? (model, measurement, readings)
+            : (part.Model, part.Measurement, part.SelectReadings(readings));
 
         var options = new TrainingOptions { Settings = s_settings, Backend = Backend.Simd.WithThreads(threads) };
         long began = Stopwatch.GetTimestamp();
@@ -49,7 +52,11 @@ internal sealed record Trial(double TrainSeconds, double CycleSeconds, long Peak
         double[] mean = part?.Gather(hybrid.Filter.Mean) ?? hybrid.Filter.Mean.ToArray();
         double error = Math.Sqrt(mean.Zip(lastTruth, (value, truth) => (value - truth) * (value - truth)).Sum() / size);
         if (error > NoiseDeviation)
-            throw new InvalidOperationException($"The analysis error is {error}, above the noise, so this would time a filter that does not work.");
+        {
+            throw new InvalidOperationException(
+                $"The analysis error is {error}, above the noise, so this would time a filter that does not work.");
+        }
+
         using Process self = Process.GetCurrentProcess();
         return new(
             training, cycles.Order().ElementAt(Cycles / 2), self.PeakWorkingSet64, error, model.Dimension - size / (job?.Ranks ?? 1),
@@ -69,7 +76,10 @@ internal sealed record Trial(double TrainSeconds, double CycleSeconds, long Peak
             stepper.Step(state);
             state.GetMember(0, values);
             for (int i = 0; i < size; i++)
-                readings[row][i] = values[i] + NoiseDeviation * Math.Sqrt(-2 * Math.Log(1 - random.NextDouble())) * double.CosPi(2 * random.NextDouble());
+            {
+                readings[row][i] =
+                    values[i] + NoiseDeviation * Math.Sqrt(-2 * Math.Log(1 - random.NextDouble())) * double.CosPi(2 * random.NextDouble());
+            }
         }
 
         return (readings, values);

@@ -33,7 +33,9 @@ public sealed class MpiJob
     /// <param name="model">The whole model, which must have a grid.</param>
     /// <param name="measurement">The whole measurement, with a position for each reading.</param>
     /// <param name="settings">The settings that will be used, which decide how wide the halos must be.</param>
-    /// <exception cref="ArgumentException">The problem cannot be analysed locally, or has fewer points or rows than there are ranks.</exception>
+    /// <exception cref="ArgumentException">
+    /// The problem cannot be analysed locally, or has fewer points or rows than there are ranks.
+    /// </exception>
     public Subdomain Split(Model model, Measurement measurement, HybridSettings? settings = null)
     {
         ArgumentNullException.ThrowIfNull(model);

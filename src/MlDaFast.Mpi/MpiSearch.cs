@@ -15,13 +15,15 @@ internal static class MpiSearch
     public static int LaunchedRanks => Number("OMPI_COMM_WORLD_SIZE") ?? Number("PMI_SIZE") ?? Number("SLURM_STEP_NUM_TASKS") ?? 1;
 
     /// <summary>Whether the launcher started no process before this one on its node. That is known even if MPI cannot start.</summary>
-    public static bool IsFirstOnNode => (Number("OMPI_COMM_WORLD_LOCAL_RANK") ?? Number("MPI_LOCALRANKID") ?? Number("SLURM_LOCALID") ?? 0) == 0;
+    public static bool IsFirstOnNode =>
+        (Number("OMPI_COMM_WORLD_LOCAL_RANK") ?? Number("MPI_LOCALRANKID") ?? Number("SLURM_LOCALID") ?? 0) == 0;
 
     /// <exception cref="DllNotFoundException">No usable library was found.</exception>
     public static MpiLibrary Load()
     {
         // A file that the user named is the only one tried: quietly loading another would hide the mistake.
-        string[] files = Environment.GetEnvironmentVariable(Variable) is { Length: > 0 } named ? [File.Exists(named) ? Path.GetFullPath(named) : named]
+        string[] files =
+            Environment.GetEnvironmentVariable(Variable) is { Length: > 0 } named ? [File.Exists(named) ? Path.GetFullPath(named) : named]
             : Number("OMPI_COMM_WORLD_SIZE") is not null ? s_openMpiFiles
             : Number("PMIX_RANK") is not null ? [.. s_openMpiFiles, .. s_mpichFiles]
             : [.. s_mpichFiles, .. s_openMpiFiles];
@@ -32,7 +34,8 @@ internal static class MpiSearch
             {
                 return new MpiLibrary(NativeLibrary.Load(file));
             }
-            catch (Exception exception) when (exception is DllNotFoundException or BadImageFormatException or EntryPointNotFoundException or NotSupportedException)
+            catch (Exception exception)
+                when (exception is DllNotFoundException or BadImageFormatException or EntryPointNotFoundException or NotSupportedException)
             {
                 // The runtime puts the loader's own words last, after general advice.
                 failures.Add($"  {file}: {exception.Message.Trim().Split('\n')[^1]}");

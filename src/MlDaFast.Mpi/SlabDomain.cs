@@ -17,11 +17,19 @@ internal sealed unsafe class SlabDomain : Domain
 
         // On a periodic grid the slab's own ends join too. What crosses that seam stays in the halos, which are then replaced.
         int slices = _held.Count / slabs.SliceVariables;
-        Grid = whole.Height > 1 ? new(whole.Width, slices, whole.Fields, whole.Periodic, whole.Uniform) : new(slices, 1, whole.Fields, whole.Periodic, whole.Uniform);
+        Grid = whole.Height > 1
+            ? new(whole.Width, slices, whole.Fields, whole.Periodic, whole.Uniform)
+            : new(slices, 1, whole.Fields, whole.Periodic, whole.Uniform);
 
         int[] others = [.. Enumerable.Range(0, communicator.Size).Where(other => other != rank)];
-        _sends = [.. others.SelectMany(other => slabs.Overlap(rank, other).Select(run => new Transfer(other, LocalIndex(run.First), run.Count)))];
-        _receives = [.. others.SelectMany(other => slabs.Overlap(other, rank).Select(run => new Transfer(other, LocalIndex(run.First), run.Count)))];
+        _sends =
+        [
+            .. others.SelectMany(other => slabs.Overlap(rank, other).Select(run => new Transfer(other, LocalIndex(run.First), run.Count))),
+        ];
+        _receives =
+        [
+            .. others.SelectMany(other => slabs.Overlap(other, rank).Select(run => new Transfer(other, LocalIndex(run.First), run.Count))),
+        ];
 
         int VariableUnder(int reading)
         {
@@ -55,14 +63,19 @@ internal sealed unsafe class SlabDomain : Domain
 
     public override bool OwnsReading(int reading) => _ownsReading[reading];
 
-    public override int WholeIndex(int local) => local < WholeVariables - _held.First ? _held.First + local : local - (WholeVariables - _held.First);
+    public override int WholeIndex(int local) =>
+        local < WholeVariables - _held.First ? _held.First + local : local - (WholeVariables - _held.First);
 
     public override int LocalIndex(int whole) => Slabs.IndexIn(_held, whole);
 
     public override void RequireReach(double points, string need)
     {
         if (points > Slabs.Halo && Slabs.Held.Any(held => held.Count < WholeVariables))
-            Require.Fail(FormattableString.Invariant($"{need} would reach {points} grid points, but the halos hold {Slabs.Halo}. Split the problem with the settings that it is run with."));
+        {
+            Require.Fail(
+                FormattableString.Invariant($"{need} would reach {points} grid points, but the halos hold {Slabs.Halo}. ") +
+                "Split the problem with the settings that it is run with.");
+        }
     }
 
     public override void Exchange(Ensemble states)
@@ -82,7 +95,8 @@ internal sealed unsafe class SlabDomain : Domain
 
     public override double[] GatherReadings(double[] values)
     {
-        double[] pairs = GatherToFirst([.. Enumerable.Range(0, values.Length).Where(OwnsReading).SelectMany(reading => (double[])[Readings[reading], values[reading]])]);
+        double[] pairs = GatherToFirst(
+            [.. Enumerable.Range(0, values.Length).Where(OwnsReading).SelectMany(reading => (double[])[Readings[reading], values[reading]])]);
         double[] whole = new double[pairs.Length / 2];
         for (int at = 0; at < pairs.Length; at += 2)
             whole[(int)pairs[at]] = pairs[at + 1];

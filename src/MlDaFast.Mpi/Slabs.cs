@@ -15,7 +15,8 @@ internal sealed class Slabs
 
     public Slabs(Model model, Measurement measurement, HybridSettings settings, int ranks)
     {
-        Grid = model.Grid ?? throw new ArgumentException("Only a model on a grid can be split over ranks, and this one has none. Run it in one process, where it can use threads.");
+        Grid = model.Grid ?? throw new ArgumentException(
+            "Only a model on a grid can be split over ranks, and this one has none. Run it in one process, where it can use threads.");
         bool plane = Grid.Height > 1;
         (int slices, SliceVariables) = plane ? (Grid.Height, Grid.Width * Grid.Fields) : (Grid.Width, Grid.Fields);
         if (ranks > slices)
@@ -23,12 +24,14 @@ internal sealed class Slabs
         RequireLocal(measurement, settings, model.Dimension);
 
         double filterReach = 2 * (settings.Filter.Localization ?? (plane ? PlaneHalfWidth : LineHalfWidth));
-        double reservoirReach = (double)(settings.Reservoir.Patch ?? (plane ? PlanePatch : LinePatch)) + (settings.Reservoir.Halo ?? (plane ? PlaneHalo : LineHalo));
+        double reservoirReach = (double)(settings.Reservoir.Patch ?? (plane ? PlanePatch : LinePatch))
+            + (settings.Reservoir.Halo ?? (plane ? PlaneHalo : LineHalo));
         double reach = Math.Max(Math.Max(filterReach, reservoirReach), (model as ILocalModel)?.Reach ?? 0);
 
         // A reading that is some function of the state may depend on any of it.
         int[] measured = [.. Enumerable.Range(0, measurement.Count).Select(measurement.Operator.VariableOf)];
-        bool direct = measured.Index().All(reading => reading.Item >= 0 && measurement.PositionOf(reading.Index, Grid) == Grid.PointOf(reading.Item));
+        bool direct = measured.Index().All(
+            reading => reading.Item >= 0 && measurement.PositionOf(reading.Index, Grid) == Grid.PointOf(reading.Item));
         Halo = direct && reach < slices ? (int)Math.Ceiling(reach) : slices;
 
         // The filter analyses a line's points in runs of up to eight. Cuts between runs leave every rounding as it is in one process.
@@ -80,8 +83,12 @@ internal sealed class Slabs
 
     private Stretch Widen(int first, int end, int slices)
     {
-        (long from, long to) = Grid.Periodic ? (first - Halo, (long)end + Halo) : (Math.Max(first - Halo, 0), Math.Min((long)end + Halo, slices));
-        return to - from >= slices ? new(0, Grid.Variables) : new((int)((from + slices) % slices) * SliceVariables, (int)(to - from) * SliceVariables);
+        (long from, long to) = Grid.Periodic
+            ? (first - Halo, (long)end + Halo)
+            : (Math.Max(first - Halo, 0), Math.Min((long)end + Halo, slices));
+        return to - from >= slices
+            ? new(0, Grid.Variables)
+            : new((int)((from + slices) % slices) * SliceVariables, (int)(to - from) * SliceVariables);
     }
 
     private void RequireLocal(Measurement measurement, HybridSettings settings, int dimension)

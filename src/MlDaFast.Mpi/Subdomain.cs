@@ -38,7 +38,9 @@ public sealed class Subdomain
     /// <exception cref="ArgumentException">There is not one column for each variable of the whole model.</exception>
     public Series SelectStates(Series states) => Select(states, Domain.WholeVariables, Variables, nameof(states));
 
-    /// <summary>Joins every rank's local state, such as an analysis mean, into the whole state on rank 0. The others get an empty array.</summary>
+    /// <summary>
+    /// Joins every rank's local state, such as an analysis mean, into the whole state on rank 0. The others get an empty array.
+    /// </summary>
     /// <exception cref="ArgumentException">The state is not as long as the local model's.</exception>
     public double[] Gather(ReadOnlySpan<double> state)
     {

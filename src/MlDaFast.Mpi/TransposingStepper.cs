@@ -28,7 +28,8 @@ internal sealed unsafe class TransposingStepper : Stepper
         _ownedIn = Consecutive(rank => (long)domain.Slabs.Owned[rank].Count * own);
         _heldOut = Consecutive(rank => (long)domain.Slabs.Held[rank].Count * own);
         _heldIn = Consecutive(rank => (long)slab.Dimension * MemberCount(rank));
-        (_slabBuffer, _wholeBuffer) = (new double[_heldIn.Sum(transfer => transfer.Count)], new double[_heldOut.Sum(transfer => transfer.Count)]);
+        (_slabBuffer, _wholeBuffer) =
+            (new double[_heldIn.Sum(transfer => transfer.Count)], new double[_heldOut.Sum(transfer => transfer.Count)]);
     }
 
     protected override void StepCore(Ensemble states, Ensemble? inputs)

@@ -58,7 +58,8 @@ public sealed class CommandTests : IDisposable
         File.WriteAllText(In("problem.toml"), Problem[..Problem.IndexOf("[filter]", StringComparison.Ordinal)].Replace("90", "130"));
         InProcess("simulate", In("problem.toml"), "--set", "model.parameters.forcing=9", "--steps", "100", "--out", In("data.csv"));
         InProcess(Command("train", "--out", In("alone.mlda"), "--analyses", In("alone.csv")));
-        Launcher.Mpich.Run(2, [.. Launcher.Mlda, .. Command("train", "--out", In("split.mlda"), "--analyses", In("split.csv"), "--mpi")]).Succeeded();
+        Launcher.Mpich.Run(2, [.. Launcher.Mlda, .. Command("train", "--out", In("split.mlda"), "--analyses", In("split.csv"), "--mpi")])
+            .Succeeded();
         SameTables("alone.csv", "split.csv", 1e-9);
     }
 
@@ -89,7 +90,8 @@ public sealed class CommandTests : IDisposable
     public void A_file_that_one_rank_lacks_ends_the_job_and_leaves_no_output(string mpi)
     {
         string[] Reading(string data) => [.. Launcher.Mlda, "assimilate", In("problem.toml"), In(data), "--out", In("out.csv"), "--mpi"];
-        FailsOnce(Launcher.Named(mpi).Run(1, [.. Reading("data.csv"), ":", "-n", "1", .. Reading("absent.csv")]), "On rank 1 of 2", "absent.csv");
+        FailsOnce(
+            Launcher.Named(mpi).Run(1, [.. Reading("data.csv"), ":", "-n", "1", .. Reading("absent.csv")]), "On rank 1 of 2", "absent.csv");
         Assert.Equal(["data.csv", "problem.toml"], _folder.GetFiles().Select(file => file.Name).Order());
     }
 
@@ -113,7 +115,8 @@ public sealed class CommandTests : IDisposable
     private static void InProcess(params string[] arguments)
     {
         using var error = new StringWriter();
-        int status = Cli.Program.Run(arguments, new Cli.Terminal(() => Stream.Null, TextWriter.Null, error, showsProgress: false, CancellationToken.None));
+        int status = Cli.Program.Run(
+            arguments, new Cli.Terminal(() => Stream.Null, TextWriter.Null, error, showsProgress: false, CancellationToken.None));
         new Outcome(status, "", error.ToString()).Succeeded();
     }
 

@@ -20,7 +20,8 @@ internal sealed class Launcher(string program, params string[] options)
 
     public static string[] Scenarios => Assembly("MlDaFast.Mpi.Tests.dll");
 
-    public static Launcher Mpich => new(Find("mpirun.mpich", "mpich", neededInCi: true), "-launcher", "fork", "-hosts", "127.0.0.1", "-genv", "UCX_TLS", "self,sm");
+    public static Launcher Mpich =>
+        new(Find("mpirun.mpich", "mpich", neededInCi: true), "-launcher", "fork", "-hosts", "127.0.0.1", "-genv", "UCX_TLS", "self,sm");
 
     public static Launcher OpenMpi => new(
         Find("mpirun.openmpi", "openmpi-bin", neededInCi: false),
@@ -48,11 +49,13 @@ internal sealed class Launcher(string program, params string[] options)
 
     public Outcome Run(int ranks, params string[] command) => Alone([program, .. options, "-n", $"{ranks}", .. command]);
 
-    private static string[] Assembly(string file) => [Environment.GetEnvironmentVariable("DOTNET_HOST_PATH") ?? "dotnet", Path.Combine(AppContext.BaseDirectory, file)];
+    private static string[] Assembly(string file) =>
+        [Environment.GetEnvironmentVariable("DOTNET_HOST_PATH") ?? "dotnet", Path.Combine(AppContext.BaseDirectory, file)];
 
     private static string Find(string name, string package, bool neededInCi)
     {
-        string found = (Environment.GetEnvironmentVariable("PATH") ?? "").Split(Path.PathSeparator).Select(folder => Path.Combine(folder, name)).FirstOrDefault(File.Exists);
+        string found = (Environment.GetEnvironmentVariable("PATH") ?? "").Split(Path.PathSeparator)
+            .Select(folder => Path.Combine(folder, name)).FirstOrDefault(File.Exists);
         string absent = $"{name} is not installed (Debian: apt install {package}).";
         Assert.False(found is null && neededInCi && Environment.GetEnvironmentVariable("MLDA_REQUIRE_NATIVE") == "1", absent);
         Skip.If(found is null, absent);

@@ -69,7 +69,8 @@ internal static class Scenarios
         Console.WriteLine("agreed");
     }
 
-    private static void Compare(MpiJob job, Model model, Measurement measurement, bool slabs, HybridSettings settings = null, Model truthModel = null)
+    private static void Compare(
+        MpiJob job, Model model, Measurement measurement, bool slabs, HybridSettings settings = null, Model truthModel = null)
     {
         int rows = settings is null ? Rows : TunedRows;
         settings ??= s_settings;
@@ -81,10 +82,12 @@ internal static class Scenarios
         Assert.True(!slabs || job.Ranks == 1 || part.Model.Dimension < model.Dimension);
 
         List<double> expected = [], actual = [];
-        var options = new TrainingOptions { Settings = settings, Inputs = inputs?.Slice(0, rows), OnAnalysis = (_, mean) => expected.AddRange(mean) };
+        var options =
+            new TrainingOptions { Settings = settings, Inputs = inputs?.Slice(0, rows), OnAnalysis = (_, mean) => expected.AddRange(mean) };
         TrainingOptions splitOptions = options with { OnAnalysis = (_, mean) => actual.AddRange(part.Gather(mean)) };
         Forecaster whole = HybridTrainer.Train(model, measurement, readings.Slice(0, rows), options).Hybrid;
-        Forecaster split = HybridTrainer.Train(part.Model, part.Measurement, part.SelectReadings(readings).Slice(0, rows), splitOptions).Hybrid;
+        Forecaster split = HybridTrainer.Train(part.Model, part.Measurement, part.SelectReadings(readings).Slice(0, rows), splitOptions)
+            .Hybrid;
         Check.Close(job.Rank == 0 ? [.. expected] : [], [.. actual], 1e-9);
         CompareSaved(job, whole, split);
 
@@ -114,7 +117,8 @@ internal static class Scenarios
     {
         Subdomain part = job.Split(new Lorenz96(96), Every(1, 96), s_settings);
         AnalysisObserver observer = (row, _) => Assert.False(row == 5 && job.Rank == 1, "The disk is full.");
-        Assimilation.Run(part.Model, part.Measurement, new Series(Rows, part.Measurement.Count), new() { Settings = s_settings, OnAnalysis = observer });
+        Assimilation.Run(
+            part.Model, part.Measurement, new Series(Rows, part.Measurement.Count), new() { Settings = s_settings, OnAnalysis = observer });
     }
 
     private static void PartWays(MpiJob job)
@@ -123,7 +127,8 @@ internal static class Scenarios
         Assimilation.Run(part.Model, part.Measurement, new Series(Rows + job.Rank, part.Measurement.Count), new() { Settings = s_settings });
     }
 
-    private static Measurement Every(int gap, int variables) => Measurement.Of([.. Enumerable.Range(0, variables / gap).Select(i => i * gap)], 0.2);
+    private static Measurement Every(int gap, int variables) =>
+        Measurement.Of([.. Enumerable.Range(0, variables / gap).Select(i => i * gap)], 0.2);
 
     private static void Drift(Span<double> state, ReadOnlySpan<double> inputs)
     {

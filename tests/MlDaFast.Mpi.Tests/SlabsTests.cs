@@ -2,7 +2,8 @@ namespace MlDaFast.Mpi.Tests;
 
 public class SlabsTests
 {
-    private static readonly HybridSettings s_settings = new() { Filter = new() { Localization = 2.4 }, Reservoir = new() { Patch = 2, Halo = 1 } };
+    private static readonly HybridSettings s_settings =
+        new() { Filter = new() { Localization = 2.4 }, Reservoir = new() { Patch = 2, Halo = 1 } };
 
     [Theory]
     [InlineData(true)]
@@ -17,7 +18,8 @@ public class SlabsTests
                 Assert.Equal(Enumerable.Range(0, grid.Variables), slabs.Owned.SelectMany(Variables));
                 for (int holder = 0; holder < ranks; holder++)
                 {
-                    IEnumerable<int> received = Enumerable.Range(0, ranks).SelectMany(owner => slabs.Overlap(owner, holder)).SelectMany(Variables);
+                    IEnumerable<int> received = Enumerable.Range(0, ranks).SelectMany(owner => slabs.Overlap(owner, holder))
+                        .SelectMany(Variables);
                     Assert.Equal(Enumerable.Range(0, slabs.Held[holder].Count), received.Select(variable => slabs.IndexIn(slabs.Held[holder], variable)).Order());
                     Assert.NotEqual(0, slabs.Owned[holder].Count);
                     foreach (GridPoint point in Variables(slabs.Owned[holder]).Select(grid.PointOf))

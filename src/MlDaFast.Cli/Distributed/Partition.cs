@@ -20,7 +20,7 @@ internal class Partition
     /// <summary>Makes <paramref name="run"/> the action of a command that can be split over processes.</summary>
     public static void SetAction(Command command, Terminal terminal, Action<ParseResult, Terminal, Partition> run)
     {
-        var mpi = new Option<bool>(MpiFlag) { Description = "Splits a field over the ranks that mpirun or srun started, one thread each by default." };
+        var mpi = new Option<bool>(MpiFlag) { Description = "Splits a field over the ranks of mpirun or srun, one thread each by default." };
         command.Add(mpi);
         command.SetAction(parsed =>
         {

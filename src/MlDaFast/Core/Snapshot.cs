@@ -24,7 +24,8 @@ internal sealed class Snapshot
     public void Add(string name, params double[] values) => _arrays.Add(_prefix + name, values);
 
     /// <exception cref="InvalidDataException">The array is absent.</exception>
-    public double[] Array(string name) => _arrays.TryGetValue(_prefix + name, out double[]? values) ? values : throw Invalid(name, "is missing");
+    public double[] Array(string name) =>
+        _arrays.TryGetValue(_prefix + name, out double[]? values) ? values : throw Invalid(name, "is missing");
 
     /// <exception cref="InvalidDataException">The array is absent, has another length, or is not finite.</exception>
     public double[] Array(string name, long length)

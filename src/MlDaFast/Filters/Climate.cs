@@ -109,7 +109,8 @@ internal sealed record Climate(double[] Start, double[] Variation, double[] Read
 
     private void Cover(Series readings, Measurement measurement, Domain domain)
     {
-        double Typical(int reading) => measurement.Operator.VariableOf(reading) is >= 0 and int variable ? Variation[variable] : ReadingVariation[reading];
+        double Typical(int reading) =>
+            measurement.Operator.VariableOf(reading) is >= 0 and int variable ? Variation[variable] : ReadingVariation[reading];
         double[] signals = [.. Enumerable.Range(0, measurement.Count).Select(i => SignalOf(readings, i, measurement.Noise.Deviation(i)))];
 
         // The variables that are not measured are taken to fall short by as much as the readings do on the whole.

@@ -20,5 +20,6 @@ internal sealed class EnsembleMoments : VariableBlocks
     }
 
     protected override void RunBlock(int firstVariable, int count) => Rows.Moments(
-        _blocks[firstVariable / BlockLength], _means.AsSpan(firstVariable, count), _variances is null ? default : _variances.AsSpan(firstVariable, count));
+        _blocks[firstVariable / BlockLength], _means.AsSpan(firstVariable, count),
+            _variances is null ? default : _variances.AsSpan(firstVariable, count));
 }

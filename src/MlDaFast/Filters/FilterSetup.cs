@@ -28,7 +28,9 @@ internal sealed record FilterSetup(Model Model, Measurement Measurement, FilterS
             return new LocalEtkf(Model, Measurement, Members, halfWidth, Backend);
         if (Model.Domain.IsSplit)
             Require.Fail("A state that is split over processes needs a local filter: set filter.localization.");
-        return Settings.Kind == FilterKind.Stochastic ? new StochasticEnkf(Measurement, Members, Backend) : new Etkf(Measurement, Members, Backend);
+        return Settings.Kind == FilterKind.Stochastic
+            ? new StochasticEnkf(Measurement, Members, Backend)
+            : new Etkf(Measurement, Members, Backend);
     }
 
     public void Export(Snapshot snapshot)

@@ -42,7 +42,9 @@ public sealed class Measurement
     public static Measurement Nonlinear(int count, MeasureFunction measure, Noise noise) =>
         new(new FunctionOperator(measure ?? throw new ArgumentNullException(nameof(measure)), count), noise);
 
-    /// <summary>The same measurement with a place for each reading, which a local filter needs unless variables are measured directly.</summary>
+    /// <summary>
+    /// The same measurement with a place for each reading, which a local filter needs unless variables are measured directly.
+    /// </summary>
     /// <exception cref="ArgumentException">There is not one finite position for each reading.</exception>
     public Measurement At(ReadOnlySpan<GridPoint> positions)
     {

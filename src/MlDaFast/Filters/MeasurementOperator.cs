@@ -43,7 +43,8 @@ internal sealed class SelectionOperator(int[] variables) : MeasurementOperator(v
 
 internal sealed class MatrixOperator(double[] matrix, int count) : MeasurementOperator(count)
 {
-    public override void RequireDimension(int dimension) => Require.Length(matrix.Length / Count, dimension, "Each row of the measurement matrix");
+    public override void RequireDimension(int dimension) =>
+        Require.Length(matrix.Length / Count, dimension, "Each row of the measurement matrix");
 
     public override unsafe void Apply(Ensemble states, Ensemble predicted, Span<double> workspace)
     {

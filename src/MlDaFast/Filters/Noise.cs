@@ -1,6 +1,8 @@
 namespace MlDaFast;
 
-/// <summary>The Gaussian error of a <see cref="Measurement"/> (the paper's R). A plain number converts to one standard deviation for all.</summary>
+/// <summary>
+/// The Gaussian error of a <see cref="Measurement"/> (the paper's R). A plain number converts to one standard deviation for all.
+/// </summary>
 public sealed class Noise
 {
     private readonly double[] _deviations;
@@ -34,7 +36,10 @@ public sealed class Noise
         double[] entries = [.. covariance.Cast<double>()];
         Require.Finite(entries, "The noise covariance");
         if (!Backend.Reference.Solver.TryFactor([.. entries], count, []))
-            Require.Fail("The noise covariance must be positive definite. Check that its diagonal holds variances, and that no correlation reaches 1.");
+        {
+            Require.Fail(
+                "The noise covariance must be positive definite. Check that its diagonal holds variances, and that no correlation reaches 1.");
+        }
 
         double[] deviations = [.. Enumerable.Range(0, count).Select(i => Math.Sqrt(covariance[i, i]))];
         for (int i = 0; i < count; i++)

@@ -33,7 +33,9 @@ internal sealed class Perturber(FilterSetup setup) : VariableBlocks(setup.Model.
     /// <summary>Adds noise of a share of each variable's typical variation.</summary>
     public void Widen(Ensemble ensemble, long row, double share) => Add(ensemble, Stream(Purpose.Widening, row), 0, share);
 
-    /// <summary>Spreads members around the rough first state, the wider the worse it fits the reading. Measured variables start at their readings.</summary>
+    /// <summary>
+    /// Spreads members around the rough first state, the wider the worse it fits the reading. Measured variables start at their readings.
+    /// </summary>
     public void Start(Ensemble ensemble, Sensor sensor, ReadOnlySpan<double> reading, long row)
     {
         ensemble.Fill(setup.Climate.Start);

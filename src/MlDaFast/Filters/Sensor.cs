@@ -31,5 +31,6 @@ internal sealed class Sensor : VariableBlocks
         return Predicted;
     }
 
-    protected override void RunBlock(int firstVariable, int count) => ((SelectionOperator)_operator).Copy(_states!, Predicted, firstVariable, count);
+    protected override void RunBlock(int firstVariable, int count) =>
+        ((SelectionOperator)_operator).Copy(_states!, Predicted, firstVariable, count);
 }

@@ -2,13 +2,16 @@ using System.Numerics.Tensors;
 
 namespace MlDaFast;
 
-/// <summary>Keeps the readings that are present, and multiplies them by R^(−1/2) so that their noise is independent and of unit size.</summary>
+/// <summary>
+/// Keeps the readings that are present, and multiplies them by R^(−1/2) so that their noise is independent and of unit size.
+/// </summary>
 internal sealed class Whitener(Measurement measurement)
 {
     private readonly Noise _noise = measurement.Noise;
     private readonly int[] _present = new int[measurement.Count];
     private readonly double[] _factor = new double[measurement.Noise.FullCovariance?.Length ?? 0];
-    private readonly double[] _workspace = new double[measurement.Noise.FullCovariance is null ? 0 : Backend.Simd.Solver.WorkspaceLength(measurement.Count, 1)];
+    private readonly double[] _workspace =
+        new double[measurement.Noise.FullCovariance is null ? 0 : Backend.Simd.Solver.WorkspaceLength(measurement.Count, 1)];
 
     /// <summary>The indices of the values that the last <see cref="Select"/> found finite.</summary>
     public ReadOnlySpan<int> Present => _present.AsSpan(0, Count);

@@ -23,7 +23,9 @@ public sealed class EnsembleForecast
 
     /// <summary>The members at a lead from 1 to <see cref="Leads"/>.</summary>
     public Ensemble this[int lead] =>
-        lead >= 1 && lead <= Leads ? _leads[lead - 1] : throw new ArgumentOutOfRangeException(nameof(lead), lead, $"The leads are 1 to {Leads}.");
+        lead >= 1 && lead <= Leads
+            ? _leads[lead - 1]
+            : throw new ArgumentOutOfRangeException(nameof(lead), lead, $"The leads are 1 to {Leads}.");
 
     /// <summary>The members' mean.</summary>
     public double Mean(int lead, int variable)
@@ -43,7 +45,9 @@ public sealed class EnsembleForecast
         return Math.Sqrt(squares / (_sorted.Length - 1));
     }
 
-    /// <summary>The members' quantile. Member k of E, in order, stands at k / (E + 1), so that a small ensemble's intervals are not too narrow.</summary>
+    /// <summary>
+    /// The members' quantile. Member k of E, in order, stands at k / (E + 1), so that a small ensemble's intervals are not too narrow.
+    /// </summary>
     /// <exception cref="ArgumentException">The probability is not from 0 to 1.</exception>
     public double Quantile(int lead, int variable, double probability)
     {

@@ -49,7 +49,9 @@ public sealed class Forecaster
 
     internal OnlineLearner? Online { get; }
 
-    /// <summary>The factor on the ensemble's spread at each lead that made it honest on held-out rows. The last holds for all later leads.</summary>
+    /// <summary>
+    /// The factor on the ensemble's spread at each lead that made it honest on held-out rows. The last holds for all later leads.
+    /// </summary>
     internal double[] SpreadFactors { get; set; } = [];
 
     /// <inheritdoc cref="EnsembleFilter.Assimilate"/>
@@ -85,7 +87,9 @@ public sealed class Forecaster
             throw BlownUp(finiteLeads);
     }
 
-    /// <summary>Like <see cref="Forecast(Span{double}, ReadOnlySpan{double})"/>, but a blow-up returns false, with NaN after the finite leads.</summary>
+    /// <summary>
+    /// Like <see cref="Forecast(Span{double}, ReadOnlySpan{double})"/>, but a blow-up returns false, with NaN after the finite leads.
+    /// </summary>
     public bool TryForecast(Span<double> destination, out int finiteLeads, ReadOnlySpan<double> futureInputs = default)
     {
         int dimension = Model.Dimension, leads = destination.Length / dimension;
@@ -106,7 +110,10 @@ public sealed class Forecaster
         return finiteLeads == leads;
     }
 
-    /// <summary>Like <see cref="Forecast(EnsembleForecast, ReadOnlySpan{double})"/>, but a member's blow-up returns false, with NaN after the finite leads.</summary>
+    /// <summary>
+    /// Like <see cref="Forecast(EnsembleForecast, ReadOnlySpan{double})"/>, but a member's blow-up returns false, with NaN after the finite
+    /// leads.
+    /// </summary>
     public bool TryForecast(EnsembleForecast destination, out int finiteLeads, ReadOnlySpan<double> futureInputs = default)
     {
         ArgumentNullException.ThrowIfNull(destination);
@@ -179,7 +186,12 @@ public sealed class Forecaster
             throw new InvalidOperationException("Assimilate at least one reading before forecasting.");
         long needed = (leads - 1L) * Model.InputCount;
         if (futureInputs.Length < needed)
-            Require.Fail($"A forecast of {leads} leads needs the {Model.InputCount} known inputs of the next {leads - 1} rows, but got {futureInputs.Length} values.");
+        {
+            Require.Fail(
+                $"A forecast of {leads} leads needs the {Model.InputCount} known inputs of the next {leads - 1} rows, " +
+                $"but got {futureInputs.Length} values.");
+        }
+
         Require.Finite(futureInputs[..(int)needed], nameof(futureInputs));
         LeftTrainedRange = false;
     }

@@ -40,8 +40,11 @@ internal static class ForecasterState
                 FilterSource.Hybrid when hybrid is not null => hybrid,
                 _ => throw snapshot.Invalid("filter_source", "names no model"),
             };
-            OnlineLearner? online = hybrid is not null && snapshot.Has("online.settings") ? OnlineLearner.Import(snapshot.Section("online"), hybrid, backend) : null;
-            var forecaster = new Forecaster(EnsembleFilter.Import(snapshot.Section("filter"), cycled, measurement, backend), hybrid ?? beneath, online)
+            OnlineLearner? online = hybrid is not null && snapshot.Has("online.settings")
+                ? OnlineLearner.Import(snapshot.Section("online"), hybrid, backend)
+                : null;
+            var forecaster = new Forecaster(
+                EnsembleFilter.Import(snapshot.Section("filter"), cycled, measurement, backend), hybrid ?? beneath, online)
             {
                 SpreadFactors = snapshot.Array("spread_factors", snapshot.Array("spread_factors").Length),
             };

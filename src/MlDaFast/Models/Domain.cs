@@ -31,7 +31,9 @@ internal class Domain(int variables, Grid? grid)
     /// <summary>The local index of a variable of the whole state (the owned copy, if there are two), or −1 if it is not held.</summary>
     public virtual int LocalIndex(int whole) => whole;
 
-    /// <summary>Throws <see cref="ArgumentException"/> if the halos do not hold all within this many grid points of the owned variables.</summary>
+    /// <summary>
+    /// Throws <see cref="ArgumentException"/> if the halos do not hold all within this many grid points of the owned variables.
+    /// </summary>
     public virtual void RequireReach(double points, string need)
     {
     }

@@ -40,6 +40,8 @@ public abstract class Model
     /// </summary>
     public abstract void GetStart(Span<double> state, long seed = 0);
 
-    /// <summary>Creates the workspace that steps <paramref name="members"/> states at once, on <see cref="Backend.Simd"/> by default.</summary>
+    /// <summary>
+    /// Creates the workspace that steps <paramref name="members"/> states at once, on <see cref="Backend.Simd"/> by default.
+    /// </summary>
     public abstract Stepper CreateStepper(int members, Backend? backend = null);
 }

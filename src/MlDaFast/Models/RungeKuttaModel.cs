@@ -18,7 +18,8 @@ public class RungeKuttaModel<TDynamics> : Model
     /// <param name="inputCount">The number of known inputs.</param>
     /// <param name="grid">Where the variables lie, if the state is a field.</param>
     /// <exception cref="ArgumentException">The start is empty or not finite, or a size or the time step is out of range.</exception>
-    public RungeKuttaModel(TDynamics dynamics, ReadOnlySpan<double> start, double timeStep, int substeps = 1, int inputCount = 0, Grid? grid = null)
+    public RungeKuttaModel(
+        TDynamics dynamics, ReadOnlySpan<double> start, double timeStep, int substeps = 1, int inputCount = 0, Grid? grid = null)
         : base(start.Length, timeStep, inputCount, grid)
     {
         Require.Finite(start);
@@ -43,7 +44,8 @@ public class RungeKuttaModel<TDynamics> : Model
 
     private RatesFunction CreateScalarRates()
     {
-        Vector<double>[] wideState = new Vector<double>[Dimension], wideInputs = new Vector<double>[InputCount], wideRates = new Vector<double>[Dimension];
+        Vector<double>[] wideState = new Vector<double>[Dimension], wideInputs = new Vector<double>[InputCount],
+            wideRates = new Vector<double>[Dimension];
         return (state, inputs, rates) =>
         {
             for (int i = 0; i < state.Length; i++)

@@ -16,7 +16,10 @@ public class SeededRandomTests
     {
         const int Count = 2_000_000;
         double[] values = Sample.Normal(Count, seed: 1);
-        (double Bound, double Beyond)[] tails = [(0, 0.5), (0.1, 0.4601722), (0.5, 0.3085375), (1, 0.1586553), (2, 0.0227501), (3, 0.0013499), (3.9, 4.81e-5)];
+        (double Bound, double Beyond)[] tails =
+        [
+            (0, 0.5), (0.1, 0.4601722), (0.5, 0.3085375), (1, 0.1586553), (2, 0.0227501), (3, 0.0013499), (3.9, 4.81e-5),
+        ];
         foreach ((double bound, double beyond) in tails)
         {
             double tolerance = 4 * Math.Sqrt(Count * beyond * (1 - beyond));
@@ -45,7 +48,10 @@ public class SeededRandomTests
     public void Forks_of_neighbouring_seeds_rows_and_variables_are_unrelated()
     {
         const int Side = 40, Count = Side * Side * Side;
-        double[] draws = [.. Enumerable.Range(0, Count).Select(i => new SeededRandom(i % Side).Fork(i / Side % Side).Fork(i / Side / Side).NextNormal())];
+        double[] draws =
+        [
+            .. Enumerable.Range(0, Count).Select(i => new SeededRandom(i % Side).Fork(i / Side % Side).Fork(i / Side / Side).NextNormal()),
+        ];
 
         Assert.Equal(Count, draws.Distinct().Count());
         foreach (int neighbour in (int[])[1, Side, Side * Side])

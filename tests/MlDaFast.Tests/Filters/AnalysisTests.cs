@@ -82,7 +82,8 @@ public class AnalysisTests
                 double[] reading = Patterns(readings).ElementAt(random.NextIndex(2));
                 foreach (bool stochastic in (bool[])[false, true])
                 {
-                    Analysis On(Backend backend) => stochastic ? new StochasticEnkf(sensors, members, backend) : new Etkf(sensors, members, backend);
+                    Analysis On(Backend backend) =>
+                        stochastic ? new StochasticEnkf(sensors, members, backend) : new Etkf(sensors, members, backend);
                     Check.Close(Analyse(On(Backend.Reference), background, reading), Analyse(On(Backend.Simd), background, reading), 1e-10);
                 }
             }
@@ -97,7 +98,8 @@ public class AnalysisTests
     public void An_analysis_allocates_nothing(int readings, double noise)
     {
         Measurement sensors = Linear.Kinds(6, readings, noise).Last().Measurement;
-        Ensemble background = Sample.Ensemble(6, 12, seed: 1), ensemble = background.Copy(), predicted = Sample.Ensemble(readings, 12, seed: 2);
+        Ensemble background = Sample.Ensemble(6, 12, seed: 1), ensemble = background.Copy(),
+            predicted = Sample.Ensemble(readings, 12, seed: 2);
         double[][] patterns = [.. Patterns(readings)];
         foreach (Analysis analysis in (Analysis[])[new Etkf(sensors, 12), new StochasticEnkf(sensors, 12), new Etkf(sensors, 12, Backend.Reference)])
         {
@@ -113,7 +115,8 @@ public class AnalysisTests
     private static Ensemble Analyse(Analysis analysis, Ensemble background, double[] reading, long seed = 0)
     {
         Ensemble ensemble = background.Copy();
-        analysis.Update(ensemble, new Sensor(analysis.Measurement, ensemble.Variables, ensemble.Members).Predict(ensemble), reading, Inflation, seed);
+        analysis.Update(
+            ensemble, new Sensor(analysis.Measurement, ensemble.Variables, ensemble.Members).Predict(ensemble), reading, Inflation, seed);
         return ensemble;
     }
 
@@ -143,7 +146,8 @@ public class AnalysisTests
             }
 
             double[,] covariance = Table(readings, readings, (i, j) => deviations[i] * deviations[j] * Math.Pow(0.6, Math.Abs(i - j)));
-            yield return new(Measurement.Of(selected, Noise.Independent(deviations)), Table(readings, variables, (i, j) => selected[i] == j ? 1 : 0));
+            yield return new(
+                Measurement.Of(selected, Noise.Independent(deviations)), Table(readings, variables, (i, j) => selected[i] == j ? 1 : 0));
             yield return new(Measurement.Nonlinear(readings, Multiply, noise), matrix);
             yield return new(Measurement.Linear(matrix, Noise.Correlated(covariance)), matrix);
         }

@@ -2,7 +2,8 @@ namespace MlDaFast.Tests;
 
 public class EnsembleFilterTests
 {
-    private static readonly double[,] s_step = { { 0.9, 0.4, 0 }, { -0.4, 0.9, 0.1 }, { 0.2, 0, 0.8 } }, s_sensors = { { 1, 0, 0 }, { 0, 1, -1 } };
+    private static readonly double[,] s_step = { { 0.9, 0.4, 0 }, { -0.4, 0.9, 0.1 }, { 0.2, 0, 0.8 } },
+        s_sensors = { { 1, 0, 0 }, { 0, 1, -1 } };
 
     private static StepFunctionModel LinearModel => new((state, _) => Multiply(s_step, state), [1, 0, 0], timeStep: 1);
 
@@ -67,6 +68,7 @@ public class EnsembleFilterTests
     [Theory]
     [InlineData(FilterKind.Etkf, 24, 1.04, 0.20)]
     [InlineData(FilterKind.Stochastic, 40, 1.12, 0.25)]
+    [Trait("Category", "Slow")]
     public void It_tracks_Lorenz_96_from_a_cold_start(FilterKind kind, int members, double inflation, double most)
     {
         Twin twin = Twin.Of(new Lorenz96(), new Lorenz96(), Twin.Every(1, 40, noise: 1), 4500);
@@ -80,7 +82,8 @@ public class EnsembleFilterTests
     {
         Twin twin = Twin.Of(new Lorenz96(2501), new Lorenz96(2501), Twin.Every(2, 2501, noise: 0.5), 4);
         var settings = new FilterSettings { Members = 9, Localization = 2, RelativeNoise = 0.02 };
-        EnsembleFilter alone = new(twin.Model, twin.Sensors, settings), threaded = new(twin.Model, twin.Sensors, settings, Backend.Simd.WithThreads(3));
+        EnsembleFilter alone = new(twin.Model, twin.Sensors, settings),
+            threaded = new(twin.Model, twin.Sensors, settings, Backend.Simd.WithThreads(3));
 
         Assert.Equal(twin.Follow(alone, 4), twin.Follow(threaded, 4));
         Check.Close(alone.Ensemble, threaded.Ensemble, 0);

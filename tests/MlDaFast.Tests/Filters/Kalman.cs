@@ -1,6 +1,8 @@
 namespace MlDaFast.Tests;
 
-/// <summary>The textbook Kalman filter, in decimals: their 28 digits leave room for the cancellation that very precise sensors cause.</summary>
+/// <summary>
+/// The textbook Kalman filter, in decimals: their 28 digits leave room for the cancellation that very precise sensors cause.
+/// </summary>
 internal sealed class Kalman
 {
     private readonly int _size;

@@ -11,7 +11,8 @@ public class LocalEtkfTests
     [InlineData(9, 4, 2, true, 25, 6, 1.2)]
     [InlineData(4, 7, 1, false, 9, 8, 1.3)]
     [InlineData(1, 5, 1, true, 1, 4, 0.8)]
-    public void It_matches_the_reference_with_scattered_and_missing_readings(int width, int height, int fields, bool periodic, int readings, int members, double halfWidth) =>
+    public void It_matches_the_reference_with_scattered_and_missing_readings(
+        int width, int height, int fields, bool periodic, int readings, int members, double halfWidth) =>
         MatchesReference(new Grid(width, height, fields, periodic), readings, members, halfWidth, noise: 0.5, tolerance: 1e-11);
 
     [Theory]
@@ -29,7 +30,8 @@ public class LocalEtkfTests
     [InlineData("simd", 12, 7)]
     [InlineData("simd", 5, 20)]
     [InlineData("reference", 12, 7)]
-    public void An_unlimited_radius_gives_the_ETKF(string backend, int readings, int members) => MatchesGlobal(Sample.Backend(backend), readings, members);
+    public void An_unlimited_radius_gives_the_ETKF(string backend, int readings, int members) =>
+        MatchesGlobal(Sample.Backend(backend), readings, members);
 
     [Fact]
     [Trait("Category", "Slow")]
@@ -49,7 +51,8 @@ public class LocalEtkfTests
             (background[point][0], background[point][1]) = (-1, 1);
         background[0].CopyTo(predicted[0]);
         Ensemble analysis = background.Copy();
-        new LocalEtkf(Field(new Grid(20)), Measurement.Of([19], 1), 2, halfWidth: 2, Sample.Backend(backend)).Update(analysis, predicted, [1], inflation: 1.5);
+        new LocalEtkf(Field(new Grid(20)), Measurement.Of([19], 1), 2, halfWidth: 2, Sample.Backend(backend))
+            .Update(analysis, predicted, [1], inflation: 1.5);
 
         double[] tapers = [1, 263.0 / 384, 5.0 / 24, 19.0 / 1152];
         for (int distance = 0; distance < tapers.Length; distance++)
@@ -69,7 +72,10 @@ public class LocalEtkfTests
         {
             RootQuadrature quadrature = RootQuadrature.Covering(range);
             for (double x = range; x >= 1; x /= Math.Pow(2, 0.125))
-                Assert.Equal(1, Math.Sqrt(x) * quadrature.Weights.Zip(quadrature.Shifts, (weight, shift) => weight / (x - 1 + shift)).Sum(), 1e-13);
+            {
+                Assert.Equal(
+                    1, Math.Sqrt(x) * quadrature.Weights.Zip(quadrature.Shifts, (weight, shift) => weight / (x - 1 + shift)).Sum(), 1e-13);
+            }
         }
 
         Assert.Null(RootQuadrature.Covering(double.NaN));
@@ -156,7 +162,8 @@ public class LocalEtkfTests
     {
         var random = new SeededRandom(readings);
         double Along(int extent) => extent == 1 ? 0 : (extent + 3) * random.NextUniform() - 2;
-        Measurement measurement = Measurement.Nonlinear(readings, (_, _) => { }, Noise.Independent([.. Enumerable.Range(0, readings).Select(i => noise * (1 + i % 3))]))
+        Measurement measurement = Measurement.Nonlinear(
+            readings, (_, _) => { }, Noise.Independent([.. Enumerable.Range(0, readings).Select(i => noise * (1 + i % 3))]))
             .At([.. Enumerable.Range(0, readings).Select(_ => new GridPoint(Along(grid.Width), Along(grid.Height)))]);
         return (measurement, Sample.Ensemble(readings, members, seed: 2), [.. Sample.Normal(readings, seed: 3).Select((value, i) => i % 5 == 3 ? double.NaN : value)]);
     }

@@ -77,7 +77,8 @@ public class TroubleTests
         (Twin spoilt, Twin gappy) = (Perfect(1000), Perfect(1000));
         for (int row = Settled; row < 1000; row += 50)
             (spoilt.Readings[row][row % 3], gappy.Readings[row][row % 3]) = (spoilt.Truth[row][row % 3] + error, double.NaN);
-        (EnsembleFilter gated, EnsembleFilter expected) = (Settle(spoilt, s_settings with { Gate = gate }), Settle(gappy, s_settings with { Gate = gate }));
+        (EnsembleFilter gated, EnsembleFilter expected) =
+            (Settle(spoilt, s_settings with { Gate = gate }), Settle(gappy, s_settings with { Gate = gate }));
         long before = gated.Health.Rejected;
 
         Assert.Equal(gappy.Follow(expected, 1000), spoilt.Follow(gated, 1000));
@@ -141,7 +142,8 @@ public class TroubleTests
         AssimilationResult result = Assimilation.Run(twin.Model, twin.Sensors, twin.Readings, new() { Settings = settings });
 
         Assert.Equal(0, result.Filter.Health.Recoveries);
-        Assert.Contains($"lost the state in {result.Filter.Health.LostRows} of 1000 rows. Raise filter.inflation", Assert.Single(result.Notes));
+        Assert.Contains(
+            $"lost the state in {result.Filter.Health.LostRows} of 1000 rows. Raise filter.inflation", Assert.Single(result.Notes));
     }
 
     [Fact]

@@ -1,5 +1,6 @@
 namespace MlDaFast.Tests;
 
+[Trait("Category", "Slow")]
 public class ForecasterTests
 {
     public static TheoryData<string> Kinds => [.. Cases.Names];
@@ -81,7 +82,8 @@ public class ForecasterTests
         Twin twin = Cases.Data(kind);
         twin.Readings[Cases.TrainingRows + 70][0] += Cases.Settings(kind).Training.Method == TrainingMethod.Paper ? 0 : 1000;
         Forecaster rehearsal = Cases.Trained(kind), measured = Cases.Trained(kind);
-        Queue<(Forecaster, EnsembleForecast)> runs = new([.. ((Forecaster[])[rehearsal, measured]).Select(f => (f, f.CreateEnsembleForecast(Cases.Leads)))]);
+        Queue<(Forecaster, EnsembleForecast)> runs = new(
+            [.. ((Forecaster[])[rehearsal, measured]).Select(f => (f, f.CreateEnsembleForecast(Cases.Leads)))]);
         var forecast = new double[Cases.Leads * twin.Model.Dimension];
         double[] inputs = twin.InputsAt(0, Cases.Leads).ToArray();
         Check.NoAllocation(repeats: 1, action: () =>
@@ -98,13 +100,13 @@ public class ForecasterTests
     }
 
     [Fact]
-    [Trait("Category", "Slow")]
     public void A_million_cycles_of_online_learning_allocate_nothing_and_stay_skilful()
     {
         const int Half = 500_000, Lead = 10;
         Twin twin = Twin.Lorenz63(2 * Half + 2000);
         TrainingSettings online = Twin.Standard.Training with { Online = true, Forgetting = 0.9999 };
-        TrainingResult trained = twin.Train(1000, Twin.Standard with { Training = online, Reservoir = Twin.Standard.Reservoir with { Size = 16 } });
+        TrainingResult trained = twin.Train(
+            1000, Twin.Standard with { Training = online, Reservoir = Twin.Standard.Reservoir with { Size = 16 } });
         (Forecaster hybrid, double[] forecast) = (trained.Hybrid, new double[3]);
         int row = 1000;
         void Cycles(int count)
@@ -157,7 +159,8 @@ public class ForecasterTests
     public void Outside_its_trained_range_the_hybrid_says_so_and_is_the_model_until_it_is_back()
     {
         Twin twin = Twin.Lorenz63(2600);
-        Forecaster hybrid = twin.Train(2000, Twin.Standard with { Training = Twin.Standard.Training with { Cycling = Cycling.Hybrid } }).Hybrid;
+        Forecaster hybrid = twin.Train(2000, Twin.Standard with { Training = Twin.Standard.Training with { Cycling = Cycling.Hybrid } })
+            .Hybrid;
         double usual = twin.Follow(hybrid, 2200);
         Assert.False(hybrid.LeftTrainedRange);
         long fallbacks = hybrid.Filter.Health.Fallbacks;

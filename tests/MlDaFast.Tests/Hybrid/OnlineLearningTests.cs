@@ -2,6 +2,7 @@ using Xunit.Abstractions;
 
 namespace MlDaFast.Tests;
 
+[Trait("Category", "Slow")]
 public class OnlineLearningTests(ITestOutputHelper output)
 {
     [Theory]
@@ -77,7 +78,8 @@ public class OnlineLearningTests(ITestOutputHelper output)
     {
         Twin twin = Twin.Lorenz63(2010);
         TrainingSettings training = Twin.Paper.Training with { Online = true, Forgetting = 0.5, RefitEvery = 4, Ridge = 0 };
-        Forecaster hybrid = twin.Train(1000, Twin.Paper with { Reservoir = Twin.Paper.Reservoir with { Size = 8 }, Training = training }).Hybrid;
+        Forecaster hybrid = twin.Train(1000, Twin.Paper with { Reservoir = Twin.Paper.Reservoir with { Size = 8 }, Training = training })
+            .Hybrid;
         double[] state = [1, 2, 3], next = [2, 1, 5], forecast = new double[3];
         for (int row = 0; row < 400; row++)
             hybrid.Online.Observe(state, default, row < 300 ? state : next, reliable: true);

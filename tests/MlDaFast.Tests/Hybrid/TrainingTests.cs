@@ -1,5 +1,6 @@
 namespace MlDaFast.Tests;
 
+[Trait("Category", "Slow")]
 public class TrainingTests
 {
     private const int Rows = 3000, End = 3500, Lead = 20;
@@ -118,7 +119,8 @@ public class TrainingTests
             ("missing in row 17", () => driven.Train(200, Twin.Paper)));
 
         string Failure(Twin data, HybridSettings settings) => Assert.Throws<NumericalException>(() => data.Train(200, settings)).Message;
-        HybridSettings singular = Twin.Paper with { Reservoir = Twin.Paper.Reservoir with { Size = 300 }, Training = Twin.Paper.Training with { Ridge = 0 } };
+        HybridSettings singular =
+            Twin.Paper with { Reservoir = Twin.Paper.Reservoir with { Size = 300 }, Training = Twin.Paper.Training with { Ridge = 0 } };
         Assert.Contains("Raise training.ridge", Failure(twin, singular));
         foreach (HybridSettings settings in (HybridSettings[])[Twin.Paper, new()])
             Assert.Matches(@"blew up at row \d+\. Raise model.substeps", Failure(twin with { Model = new Lorenz63(timeStep: 5) }, settings));

@@ -56,7 +56,8 @@ public class BuiltInModelTests
     [InlineData(256)]
     [InlineData(402)]
     [InlineData(1024)]
-    public void Every_kind_of_transform_matches_the_reference(int points) => MatchesReference(new KuramotoSivashinsky(0.1, points * 0.55, points), 1);
+    public void Every_kind_of_transform_matches_the_reference(int points) =>
+        MatchesReference(new KuramotoSivashinsky(0.1, points * 0.55, points), 1);
 
     [Theory]
     [InlineData(1281, 1)]

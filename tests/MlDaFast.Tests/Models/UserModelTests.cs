@@ -11,7 +11,8 @@ public class UserModelTests
     public void A_forced_oscillator_follows_its_exact_solution(string backend, int members)
     {
         Ensemble start = Sample.Ensemble(2, members, seed: 1), states = start.Copy(), force = Sample.Ensemble(1, members, seed: 2);
-        Stepper stepper = new RungeKuttaModel<Oscillator>(default, [1, 0], timeStep: 1, substeps: 100, inputCount: 1).CreateStepper(members, Sample.Backend(backend));
+        Stepper stepper = new RungeKuttaModel<Oscillator>(default, [1, 0], timeStep: 1, substeps: 100, inputCount: 1)
+            .CreateStepper(members, Sample.Backend(backend));
         stepper.Step(states, force);
 
         for (int member = 0; member < members; member++)

@@ -25,7 +25,8 @@ internal sealed unsafe class LocalReadings
     {
         (Grid, Members, _noise, _halfWidth) = (grid, members, noise, halfWidth);
         _reach = (int)Math.Min(Math.Ceiling(2 * halfWidth), Math.Max(grid.Width, grid.Height));
-        (_readingInSlot, _positions, _innovations) = (new int[positions.Length], new GridPoint[positions.Length], new double[positions.Length]);
+        (_readingInSlot, _positions, _innovations) =
+            (new int[positions.Length], new GridPoint[positions.Length], new double[positions.Length]);
         _anomalies = new((long)positions.Length * AlignedBuffer.Pad(members));
 
         // A counting sort, which keeps the order of the readings within a cell.
@@ -94,7 +95,9 @@ internal sealed unsafe class LocalReadings
         return count;
     }
 
-    /// <summary>Lists the present readings in reach of any point of a run, each with its taper at every point, and gives their count.</summary>
+    /// <summary>
+    /// Lists the present readings in reach of any point of a run, each with its taper at every point, and gives their count.
+    /// </summary>
     public int Find<T>(PointRun run, int* slots, T* tapers)
         where T : unmanaged, ILanes<T>
     {
@@ -132,7 +135,8 @@ internal sealed unsafe class LocalReadings
             T z = (dy == 0 ? dx : T.Sqrt(T.MultiplyAdd(dx, dx, T.Of(dy * dy)))) / halfWidth;
 
             // The outer piece is factorised, as its usual form cancels to noise of either sign near z = 2.
-            T inner = T.MultiplyAdd(z * z, T.MultiplyAdd(z, T.MultiplyAdd(z, T.MultiplyAdd(z, T.Of(-0.25), T.Of(0.5)), T.Of(0.625)), T.Of(-5.0 / 3)), one);
+            T inner = T.MultiplyAdd(
+                z * z, T.MultiplyAdd(z, T.MultiplyAdd(z, T.MultiplyAdd(z, T.Of(-0.25), T.Of(0.5)), T.Of(0.625)), T.Of(-5.0 / 3)), one);
             T gap = (two - z) * (two - z), outer = gap * gap * T.MultiplyAdd(z, z + two, T.Of(-0.5)) / (T.Of(12) * z);
             T taper = T.Select(T.LessThan(z, one), inner, outer) & T.LessThan(z, two) & inRun;
             slots[count] = slot;
@@ -143,7 +147,9 @@ internal sealed unsafe class LocalReadings
         return count;
     }
 
-    /// <summary>The cells along one axis that are in reach of some points. On a periodic grid they may run past the end, but none repeats.</summary>
+    /// <summary>
+    /// The cells along one axis that are in reach of some points. On a periodic grid they may run past the end, but none repeats.
+    /// </summary>
     private (int First, int Count) Window(int position, int points, int extent)
     {
         if (Grid.Periodic)
@@ -163,7 +169,8 @@ internal sealed unsafe class LocalReadings
 
     private static double Wrap(double position, int extent) => position % extent + (position % extent < 0 ? extent : 0);
 
-    private int CellOf(GridPoint position) => (int)Math.Clamp(position.Y, 0, Grid.Height - 1) * Grid.Width + (int)Math.Clamp(position.X, 0, Grid.Width - 1);
+    private int CellOf(GridPoint position) =>
+        (int)Math.Clamp(position.Y, 0, Grid.Height - 1) * Grid.Width + (int)Math.Clamp(position.X, 0, Grid.Width - 1);
 }
 
 /// <summary>Neighbouring points of one grid row, which are analysed together, one in each lane.</summary>

@@ -1,10 +1,12 @@
 namespace MlDaFast;
 
 /// <summary>The LETKF by its definition: at each point, the plain ETKF of tapered readings. Every point looks at every reading.</summary>
-internal sealed class ReferenceLocalUpdate(Grid grid, Domain domain, Measurement measurement, GridPoint[] positions, int members, double halfWidth)
+internal sealed class ReferenceLocalUpdate(
+    Grid grid, Domain domain, Measurement measurement, GridPoint[] positions, int members, double halfWidth)
 {
     private readonly ReferenceAnalysis _analysis = new(measurement, members);
-    private readonly Ensemble _predicted = new(measurement.Count, members), _taperedPredicted = new(measurement.Count, members), _weights = new(members, members);
+    private readonly Ensemble _predicted = new(measurement.Count, members), _taperedPredicted = new(measurement.Count, members),
+        _weights = new(members, members);
     private readonly double[] _taperedReading = new double[measurement.Count], _background = new double[members];
 
     public void Update(Ensemble ensemble, Ensemble predicted, ReadOnlySpan<double> reading, double inflation)
@@ -44,7 +46,8 @@ internal sealed class ReferenceLocalUpdate(Grid grid, Domain domain, Measurement
     {
         for (int i = 0; i < reading.Length; i++)
         {
-            double z = double.Hypot(Separation(point.X, positions[i].X, grid.Width), Separation(point.Y, positions[i].Y, grid.Height)) / halfWidth;
+            double z =
+                double.Hypot(Separation(point.X, positions[i].X, grid.Width), Separation(point.Y, positions[i].Y, grid.Height)) / halfWidth;
             double scale = z < 2 ? Math.Sqrt(GaspariCohn(z)) : double.NaN;
             _taperedReading[i] = scale * reading[i];
             for (int k = 0; k < members; k++)

@@ -51,14 +51,19 @@ internal sealed class RootQuadrature
         return null;
     }
 
-    /// <summary>Jacobi's amplitude at a fraction of the quarter period, by the arithmetic–geometric mean of 1 and the complementary modulus.</summary>
+    /// <summary>
+    /// Jacobi's amplitude at a fraction of the quarter period, by the arithmetic–geometric mean of 1 and the complementary modulus.
+    /// </summary>
     private static (double Amplitude, double QuarterPeriod) Amplitude(double fraction, double complementaryModulus)
     {
         const int Means = 10;
         Span<double> ratios = stackalloc double[Means];
         (double arithmetic, double geometric) = (1, complementaryModulus);
         foreach (ref double ratio in ratios)
-            (ratio, arithmetic, geometric) = ((arithmetic - geometric) / (arithmetic + geometric), (arithmetic + geometric) / 2, Math.Sqrt(arithmetic * geometric));
+        {
+            (ratio, arithmetic, geometric) =
+                ((arithmetic - geometric) / (arithmetic + geometric), (arithmetic + geometric) / 2, Math.Sqrt(arithmetic * geometric));
+        }
 
         double angle = Math.ScaleB(fraction * Math.PI / 2, Means);
         for (int i = Means - 1; i >= 0; i--)

@@ -6,7 +6,9 @@ namespace MlDaFast;
 /// <summary>One thread's workspace for the analyses of a <see cref="PointRun"/>.</summary>
 internal abstract unsafe class RunAnalysis
 {
-    /// <summary>Updates every field at the run's points, in each of the states that are stacked in <paramref name="variables"/> rows.</summary>
+    /// <summary>
+    /// Updates every field at the run's points, in each of the states that are stacked in <paramref name="variables"/> rows.
+    /// </summary>
     public abstract void Analyse(PointRun run, double* ensemble, int variables, double inflation);
 }
 

@@ -24,7 +24,8 @@ public sealed class GinzburgLandau : Model, ILocalModel
     /// <param name="timeStep">The model time between two rows.</param>
     /// <param name="substeps">The Runge–Kutta steps in one row. Keep each below spacing² / (4 √(1 + b²)).</param>
     /// <exception cref="ArgumentException">A side has fewer than 3 points, or another value is out of range.</exception>
-    public GinzburgLandau(int width = 32, int height = 32, double b = 1, double c = -1.5, double spacing = 1, double timeStep = 0.125, int substeps = 1)
+    public GinzburgLandau(
+        int width = 32, int height = 32, double b = 1, double c = -1.5, double spacing = 1, double timeStep = 0.125, int substeps = 1)
         : this(new Grid(Require.AtLeast(width, 3), Require.AtLeast(height, 3), fields: 2, uniform: true), timeStep) =>
         (_stencil, _substeps) = (new(width, Require.Finite(b), Require.Finite(c), Require.Positive(spacing)), Require.AtLeast(substeps, 1));
 
@@ -52,7 +53,8 @@ public sealed class GinzburgLandau : Model, ILocalModel
 
     Model ILocalModel.Resize(int slices) => With(slices, TimeStep, _substeps);
 
-    private GinzburgLandau With(int height, double timeStep, int substeps) => new(_stencil.Width, height, _stencil.B, _stencil.C, _stencil.Spacing, timeStep, substeps);
+    private GinzburgLandau With(int height, double timeStep, int substeps) =>
+        new(_stencil.Width, height, _stencil.B, _stencil.C, _stencil.Spacing, timeStep, substeps);
 
     private void Rates(ReadOnlySpan<double> state, ReadOnlySpan<double> inputs, Span<double> rates)
     {
@@ -81,7 +83,8 @@ public sealed class GinzburgLandau : Model, ILocalModel
             where T : unmanaged, ILanes<T>
             where TStage : struct, IConstant
         {
-            T diffusion = T.Of(1 / (Spacing * Spacing)), dispersion = T.Of(B / (Spacing * Spacing)), minusFour = T.Of(-4), minusC = T.Of(-C), one = T.Of(1);
+            T diffusion = T.Of(1 / (Spacing * Spacing)), dispersion = T.Of(B / (Spacing * Spacing)), minusFour = T.Of(-4), minusC = T.Of(-C),
+                one = T.Of(1);
             nint point = 2 * lanes, row = Width * point;
             for (nint rowStart = start; rowStart < end; rowStart += row)
             {
@@ -92,11 +95,13 @@ public sealed class GinzburgLandau : Model, ILocalModel
                     {
                         double* real = values + at, imaginary = real + lanes;
                         T u = T.Load(real), v = T.Load(imaginary);
-                        T curvatureU = T.MultiplyAdd(minusFour, u, T.Load(real + left) + T.Load(real + right) + (T.Load(real - row) + T.Load(real + row)));
+                        T curvatureU = T.MultiplyAdd(
+                            minusFour, u, T.Load(real + left) + T.Load(real + right) + (T.Load(real - row) + T.Load(real + row)));
                         T curvatureV = T.MultiplyAdd(minusFour, v, T.Load(imaginary + left) + T.Load(imaginary + right) + (T.Load(imaginary - row) + T.Load(imaginary + row)));
                         T power = T.MultiplyAdd(u, u, v * v), growth = one - power, turning = minusC * power;
                         stage.Take(at, T.MultiplyAdd(growth, u, diffusion * curvatureU) - T.MultiplyAdd(turning, v, dispersion * curvatureV));
-                        stage.Take(at + lanes, T.MultiplyAdd(growth, v, diffusion * curvatureV) + T.MultiplyAdd(turning, u, dispersion * curvatureU));
+                        stage.Take(
+                            at + lanes, T.MultiplyAdd(growth, v, diffusion * curvatureV) + T.MultiplyAdd(turning, u, dispersion * curvatureU));
                     }
                 }
             }

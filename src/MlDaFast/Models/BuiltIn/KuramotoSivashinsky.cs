@@ -20,7 +20,9 @@ public sealed class KuramotoSivashinsky : Model
     /// <param name="points">The grid points: any number, though those with small prime factors are fastest.</param>
     /// <param name="timeStep">The model time between two rows.</param>
     /// <param name="substeps">The ETDRK4 steps in one row.</param>
-    /// <exception cref="ArgumentException">There are fewer than 4 points, epsilon is not finite, or another value is not above zero.</exception>
+    /// <exception cref="ArgumentException">
+    /// There are fewer than 4 points, epsilon is not finite, or another value is not above zero.
+    /// </exception>
     public KuramotoSivashinsky(double epsilon = 0, double length = 35, int points = 64, double timeStep = 0.25, int substeps = 1)
         : base(Require.AtLeast(points, 4), timeStep, grid: new Grid(points, uniform: true))
     {
@@ -41,7 +43,8 @@ public sealed class KuramotoSivashinsky : Model
             mean += value / Dimension;
         foreach (ref double value in state)
             value -= mean;
-        SpinUp.Run(new KuramotoSivashinsky(_epsilon, _length, Dimension, SpinUpTime, SpinUp.Steps(SpinUpTime, TimeStep / _substeps, 0.25)), state);
+        SpinUp.Run(
+            new KuramotoSivashinsky(_epsilon, _length, Dimension, SpinUpTime, SpinUp.Steps(SpinUpTime, TimeStep / _substeps, 0.25)), state);
     }
 
     /// <inheritdoc/>

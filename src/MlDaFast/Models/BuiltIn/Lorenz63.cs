@@ -14,7 +14,8 @@ public sealed class Lorenz63 : Model
     /// <summary>Describes the system, with <paramref name="substeps"/> Runge–Kutta steps in each row.</summary>
     /// <exception cref="ArgumentException">A parameter is not finite, or the time step or the substeps are not above zero.</exception>
     public Lorenz63(double a = 10, double b = 28, double c = 8.0 / 3, double timeStep = 0.01, int substeps = 1)
-        : base(3, timeStep) => (_a, _b, _c, _substeps) = (Require.Finite(a), Require.Finite(b), Require.Finite(c), Require.AtLeast(substeps, 1));
+        : base(3, timeStep) =>
+            (_a, _b, _c, _substeps) = (Require.Finite(a), Require.Finite(b), Require.Finite(c), Require.AtLeast(substeps, 1));
 
     /// <inheritdoc/>
     public override string VariableName(int variable) => variable switch
@@ -88,7 +89,8 @@ public sealed class Lorenz63 : Model
             public Point Rates(T a, T b, T minusC) => new(a * (Y - X), T.MultiplyAdd(X, b - Z, -Y), T.MultiplyAdd(X, Y, minusC * Z));
 
             [MethodImpl(MethodImplOptions.AggressiveInlining)]
-            public Point Along(T time, Point slope) => new(T.MultiplyAdd(time, slope.X, X), T.MultiplyAdd(time, slope.Y, Y), T.MultiplyAdd(time, slope.Z, Z));
+            public Point Along(T time, Point slope) =>
+                new(T.MultiplyAdd(time, slope.X, X), T.MultiplyAdd(time, slope.Y, Y), T.MultiplyAdd(time, slope.Z, Z));
         }
     }
 }

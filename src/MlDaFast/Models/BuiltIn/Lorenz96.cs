@@ -11,8 +11,12 @@ public sealed class Lorenz96 : Model, ILocalModel
     private readonly double _forcing;
     private readonly int _substeps;
 
-    /// <summary>Describes a ring of <paramref name="size"/> variables, with <paramref name="substeps"/> Runge–Kutta steps in each row.</summary>
-    /// <exception cref="ArgumentException">The size is below 4, the forcing is not finite, or the time step or the substeps are not above zero.</exception>
+    /// <summary>
+    /// Describes a ring of <paramref name="size"/> variables, with <paramref name="substeps"/> Runge–Kutta steps in each row.
+    /// </summary>
+    /// <exception cref="ArgumentException">
+    /// The size is below 4, the forcing is not finite, or the time step or the substeps are not above zero.
+    /// </exception>
     public Lorenz96(int size = 40, double forcing = 8, double timeStep = 0.05, int substeps = 1)
         : base(Require.AtLeast(size, 4), timeStep, grid: new Grid(size, uniform: true)) =>
         (_forcing, _substeps) = (Require.Finite(forcing), Require.AtLeast(substeps, 1));

@@ -30,7 +30,10 @@ internal static class SpinUp
         foreach (double value in state)
         {
             if (!double.IsFinite(value))
-                throw new NumericalException("The model blew up on the way to its first state. Check its parameters, or use more substeps or a shorter time step.");
+            {
+                throw new NumericalException(
+                    "The model blew up on the way to its first state. Check its parameters, or use more substeps or a shorter time step.");
+            }
         }
     }
 }

@@ -10,7 +10,8 @@ namespace MlDaFast;
 /// <param name="FirstWeight">The first stage's weight in the whole step.</param>
 /// <param name="MiddleWeight">That of each middle stage.</param>
 /// <param name="LastWeight">That of the last stage.</param>
-internal readonly record struct EtdMode(double Full, double Half, double HalfWeight, double FirstWeight, double MiddleWeight, double LastWeight)
+internal readonly record struct EtdMode(
+    double Full, double Half, double HalfWeight, double FirstWeight, double MiddleWeight, double LastWeight)
 {
     public static EtdMode[] Tabulate(double epsilon, double length, int points, double step)
     {
@@ -21,7 +22,8 @@ internal readonly record struct EtdMode(double Full, double Half, double HalfWei
             double scale = 2 * mode == points ? 0 : -0.5 * k * step; // The Nyquist mode has no first derivative.
             double phi1 = Phi(1, z), phi2 = Phi(2, z), phi3 = Phi(3, z);
             modes[mode] = new(
-                Decay(z), Decay(z / 2), scale * Phi(1, z / 2) / 2, scale * (phi1 - 3 * phi2 + 4 * phi3), 2 * scale * (phi2 - 2 * phi3), scale * (4 * phi3 - phi2));
+                Decay(z), Decay(z / 2), scale * Phi(1, z / 2) / 2, scale * (phi1 - 3 * phi2 + 4 * phi3), 2 * scale * (phi2 - 2 * phi3),
+                    scale * (4 * phi3 - phi2));
         }
 
         return modes;

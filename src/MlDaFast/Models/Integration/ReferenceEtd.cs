@@ -29,7 +29,8 @@ internal sealed class ReferenceEtd
         _f3 = Contour(z => (-4 - 3 * z - z * z + Complex.Exp(z) * (4 - z)) / (z * z * z));
         _advection = [.. wavenumbers.Select((k, mode) => new Complex(0, 2 * mode == points ? 0 : -0.5 * k))];
         _roots = [.. Enumerable.Range(0, points).Select(j => Complex.FromPolarCoordinates(1, -2 * Math.PI * j / points))];
-        (_v, _a, _b, _c, _nv, _na, _nb, _nc) = (Spectrum(), Spectrum(), Spectrum(), Spectrum(), Spectrum(), Spectrum(), Spectrum(), Spectrum());
+        (_v, _a, _b, _c, _nv, _na, _nb, _nc) =
+            (Spectrum(), Spectrum(), Spectrum(), Spectrum(), Spectrum(), Spectrum(), Spectrum(), Spectrum());
         (_field, _substeps) = (new double[points], substeps);
     }
 

@@ -21,14 +21,18 @@ internal sealed unsafe class StencilIntegrator<TStencil> : IParallelWork
     private readonly AlignedBuffer[] _tiles;
     private double* _values;
 
-    /// <summary>Prepares for <paramref name="members"/> states side by side, <paramref name="stride"/> doubles from one variable to the next.</summary>
+    /// <summary>
+    /// Prepares for <paramref name="members"/> states side by side, <paramref name="stride"/> doubles from one variable to the next.
+    /// </summary>
     public StencilIntegrator(TStencil stencil, int slices, int members, int stride, double step, int threads)
     {
         (_stencil, _slices, _stride, _step) = (stencil, slices, stride, step);
         _lanes = members == 1 && stencil.SliceVariables == 1 ? 1 : stride;
         _sliceLength = (nint)stencil.SliceVariables * _lanes;
         _tileSlices = (int)Math.Min(slices, Math.Max(4 * Margin, TileValues / _sliceLength));
-        _chunks = threads == 1 ? 1 : (int)Math.Clamp(Math.Min(slices * _sliceLength / LeastChunkValues, slices / _tileSlices), 1, 4L * threads);
+        _chunks = threads == 1
+            ? 1
+            : (int)Math.Clamp(Math.Min(slices * _sliceLength / LeastChunkValues, slices / _tileSlices), 1, 4L * threads);
         _threads = Math.Min(threads, _chunks);
         _tileLength = AlignedBuffer.Pad(Require.ArrayLength((_tileSlices + Margin) * (long)_sliceLength + AlignedBuffer.Line));
         _seams = new AlignedBuffer((long)_chunks * Margin * _sliceLength);
@@ -135,7 +139,8 @@ internal sealed class StencilStepper<TStencil>(Model model, int members, TStenci
     where TStencil : struct, IStencil
 {
     private readonly StencilIntegrator<TStencil> _integrator = new(
-        stencil, model.Dimension / stencil.SliceVariables, Require.AtLeast(members, 1), AlignedBuffer.Pad(members), model.TimeStep / substeps, threads);
+        stencil, model.Dimension / stencil.SliceVariables, Require.AtLeast(members, 1), AlignedBuffer.Pad(members), model.TimeStep / substeps,
+            threads);
 
     protected override void StepCore(Ensemble states, Ensemble? inputs)
     {
