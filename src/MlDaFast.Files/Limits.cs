@@ -40,7 +40,7 @@ internal static class Limits
         if (!trains || settings.Reservoir.Size is not { } size)
             return;
 
-        ReservoirSettings reservoir = Defaults.Fill(settings.Reservoir, model, settings.Training.Method, rows: 0);
+        ReservoirSettings reservoir = Defaults.FillReservoir(settings, model, rows: 0);
         double patchPoints = reservoir.Patch is > 0 and int patch ? Math.Pow(patch, model.Grid?.Height > 1 ? 2 : 1) : variables;
         double patches = Math.Max(1, variables / (model.Grid?.Fields ?? 1) / patchPoints);
         double outputs = variables / patches, features = size + outputs;

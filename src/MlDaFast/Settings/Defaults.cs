@@ -17,7 +17,7 @@ internal static class Defaults
     {
         bool canBeLocal = given.Kind == FilterKind.Etkf && measurement.Noise.FullCovariance is null && model.Grid is { } grid
             && Enumerable.Range(0, measurement.Count).All(reading => measurement.PositionOf(reading, grid) is not null);
-        double localization = given.Localization ?? (IsLarge(model) && canBeLocal ? (model.Domain.WholeGrid!.Height > 1 ? 3 : 8) : 0);
+        double localization = given.Localization ?? (GoesLocal(model, method, given) && canBeLocal ? (model.Domain.WholeGrid!.Height > 1 ? 3 : 8) : 0);
         return given with
         {
             Members = given.Members ?? (localization > 0 ? 16 : Math.Clamp(AlignedBuffer.Pad(model.Dimension / 3 + 8), 24, 40)),
@@ -30,10 +30,11 @@ internal static class Defaults
         };
     }
 
-    public static ReservoirSettings Fill(ReservoirSettings given, Model model, TrainingMethod method, int rows)
+    public static ReservoirSettings FillReservoir(HybridSettings settings, Model model, int rows)
     {
+        (ReservoirSettings given, TrainingMethod method) = (settings.Reservoir, settings.Training.Method);
         Grid? grid = model.Domain.WholeGrid;
-        bool paper = method == TrainingMethod.Paper, plane = grid?.Height > 1, large = IsLarge(model);
+        bool paper = method == TrainingMethod.Paper, plane = grid?.Height > 1, large = GoesLocal(model, method, settings.Filter);
 
         // A size that was given with no word of patches is meant for one global reservoir, unless that cannot work.
         bool local = given.Shared == true || given.Halo > 0 || large || (!paper && given.Size is null && grid is { Uniform: true });
@@ -53,4 +54,8 @@ internal static class Defaults
     }
 
     public static int Sync(int rows) => Math.Min(500, rows / 10);
+
+    /// <summary>The paper's method is global, unless the user has begun to localise it.</summary>
+    private static bool GoesLocal(Model model, TrainingMethod method, FilterSettings given) =>
+        IsLarge(model) && (method != TrainingMethod.Paper || given.Localization > 0 || model.Domain.IsSplit);
 }

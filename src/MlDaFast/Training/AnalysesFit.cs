@@ -26,7 +26,8 @@ internal sealed class AnalysesFit
         TrainingJob.RequireInputs(model, options.Inputs, analyses.Rows);
 
         bool paper = given.Training.Method == TrainingMethod.Paper;
-        Settings = given with { Reservoir = Defaults.Fill(given.Reservoir with { Size = reservoir?.Size ?? given.Reservoir.Size }, model, given.Training.Method, analyses.Rows) };
+        HybridSettings sized = given with { Reservoir = given.Reservoir with { Size = reservoir?.Size ?? given.Reservoir.Size } };
+        Settings = given with { Reservoir = Defaults.FillReservoir(sized, model, analyses.Rows) };
         Moments? inputScaling = paper || model.InputCount == 0 ? null : RunningMoments.Of(options.Inputs!);
         HybridLayout layout = HybridLayout.Draw(model, Settings, paper ? null : RunningMoments.Of(analyses, model), inputScaling);
         Require.Length(reservoir?.InputWeights.Columns ?? layout.DriveCount, layout.DriveCount, "Each row of the reservoir's input weights");

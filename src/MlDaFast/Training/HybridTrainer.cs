@@ -18,7 +18,8 @@ public static class HybridTrainer
         RequireRows(readings.Rows, job.Given.Training.Sync ?? 0);
         if (model is HybridModel || job.FilterModel is HybridModel)
             Require.Fail("The model is already a hybrid. To train again on its analyses, set training.iterations.");
-        return new TrainingRun(job, Tuner.Plan(job)).Train();
+        TrainingPlan plan = Tuner.Plan(job);
+        return plan.Check?.Train(job, plan) ?? new TrainingRun(job, plan, job.Options.OnAnalysis).Train();
     }
 
     /// <summary>

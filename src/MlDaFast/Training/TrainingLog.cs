@@ -12,7 +12,12 @@ internal sealed class TrainingLog
 
     public Dictionary<string, double> Seconds { get; } = [];
 
-    public void Note(FormattableString note) => Notes.Add(FormattableString.Invariant(note));
+    public void Note(FormattableString note)
+    {
+        string text = FormattableString.Invariant(note);
+        if (!Notes.Contains(text))
+            Notes.Add(text);
+    }
 
     public void Add(string stage, double seconds) => Seconds[stage] = Seconds.GetValueOrDefault(stage) + seconds;
 

@@ -10,6 +10,9 @@ internal sealed record TrainingPlan(HybridSettings Settings, Model Corrected, Mo
 
     public double[] BaselineSpreadFactors { get; init; } = [];
 
+    /// <summary>What the trained hybrid must still pass; null if the guard is off.</summary>
+    public FinalCheck? Check { get; init; }
+
     public TrainingSettings Training => Settings.Training;
 
     public FilterSettings FirstFilter => Settings.Filter with { Inflation = Training.FirstInflation, RelativeNoise = Training.FirstNoise };
@@ -24,7 +27,7 @@ internal sealed record TrainingPlan(HybridSettings Settings, Model Corrected, Mo
         HybridSettings settings = job.Given with
         {
             Filter = filter,
-            Reservoir = Defaults.Fill(job.Given.Reservoir, job.Model, given.Method, rows),
+            Reservoir = Defaults.FillReservoir(job.Given, job.Model, rows),
             Training = given with
             {
                 Sync = given.Sync ?? Defaults.Sync(rows),
@@ -40,6 +43,9 @@ internal sealed record TrainingPlan(HybridSettings Settings, Model Corrected, Mo
     }
 
     public TrainingPlan With(TrainingSettings training) => this with { Settings = Settings with { Training = training } };
+
+    public TrainingPlan WithoutReservoir(TrainingSettings given, double? inflation) =>
+        With(Training with { Correction = 0, Iterations = given.Iterations ?? 1, Cycling = given.Cycling ?? Cycling.Model, FirstInflation = inflation });
 
     /// <summary>Trains on top of a corrected model, starting from the filter that suits it.</summary>
     public TrainingPlan WithCorrected(TrainingJob job, Candidate corrected)

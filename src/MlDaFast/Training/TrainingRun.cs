@@ -3,7 +3,7 @@ using System.Diagnostics;
 namespace MlDaFast;
 
 /// <summary>ML-DA with every setting decided: filter, fit the readout, and filter again with the hybrid. No pass keeps its analyses.</summary>
-internal sealed class TrainingRun(TrainingJob job, TrainingPlan plan)
+internal sealed class TrainingRun(TrainingJob job, TrainingPlan plan, AnalysisObserver? observer)
 {
     private readonly TrainingSettings _settings = plan.Training;
     private readonly int _rows = job.Readings.Rows;
@@ -21,7 +21,7 @@ internal sealed class TrainingRun(TrainingJob job, TrainingPlan plan)
 
     private Forecaster FilterOnly()
     {
-        _firstFilter = job.Log.Time("assimilate", () => job.Run(job.NewFilter(plan.Setup(job, null)), _rows, "filtering", job.Options.OnAnalysis));
+        _firstFilter = job.Log.Time("assimilate", () => job.Run(job.NewFilter(plan.Setup(job, null)), _rows, "filtering", observer));
         return new(_firstFilter, plan.Corrected);
     }
 
@@ -46,13 +46,13 @@ internal sealed class TrainingRun(TrainingJob job, TrainingPlan plan)
     {
         long began = Stopwatch.GetTimestamp(), learning = 0;
         int sync = _settings.Sync!.Value;
-        AnalysisObserver? observer = iteration == _settings.Iterations || job.Options.ObserveEveryPass ? job.Options.OnAnalysis : null;
+        AnalysisObserver? shown = iteration == _settings.Iterations || job.Options.ObserveEveryPass ? observer : null;
         EnsembleFilter filter = job.NewFilter(plan.Setup(job, hybrid) with { Lag = _settings.Smoothing!.Value });
         var feed = new TrainingFeed(learner, job.Options.Inputs, sync);
         var states = new SmoothedStates(filter, feed);
 
         // The synchronisation does not use the readout, so later iterations can take up its states, unless its rows must be shown again.
-        bool reusesSync = hybrid is not null && observer is null && _settings.Smoothing == 0 && sync > 0;
+        bool reusesSync = hybrid is not null && shown is null && _settings.Smoothing == 0 && sync > 0;
         if (reusesSync && _synchronised is var (savedFilter, savedMemory))
         {
             Continue(filter, savedFilter, savedMemory);
@@ -62,7 +62,7 @@ internal sealed class TrainingRun(TrainingJob job, TrainingPlan plan)
 
         job.Run(filter, _rows, _settings.Iterations > 1 ? $"training, iteration {iteration}" : "training", (row, mean) =>
         {
-            observer?.Invoke(row, mean);
+            shown?.Invoke(row, mean);
             learning -= Stopwatch.GetTimestamp();
             states.Follow();
             learning += Stopwatch.GetTimestamp();

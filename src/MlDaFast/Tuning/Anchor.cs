@@ -15,7 +15,7 @@ internal sealed record Anchor(Track Analyses, double[] Deviations)
     private const double Apart = 0.25;
 
     /// <summary>Adds a sample for each variable: the derivatives of follower 0, and then its distance from the anchor.</summary>
-    public void AddSamples(int row, Ensemble followers, ReadOnlySpan<double> reciprocalNudges, RidgeRegression normal)
+    public void AddSamples(int row, Ensemble followers, double nudge, RidgeRegression normal)
     {
         ReadOnlySpan<double> state = Analyses.States[row - Analyses.FirstRow];
         double squares = 0;
@@ -24,8 +24,8 @@ internal sealed record Anchor(Track Analyses, double[] Deviations)
         for (int variable = 0; variable < state.Length && squares < Apart * state.Length; variable++)
         {
             Span<double> lanes = followers[variable], sample = normal.NextSample();
-            for (int index = 0; index < reciprocalNudges.Length; index++)
-                sample[index] = (lanes[index + 1] - lanes[0]) * reciprocalNudges[index] / Deviations[variable];
+            for (int index = 0; index < lanes.Length - 1; index++)
+                sample[index] = (lanes[index + 1] - lanes[0]) / (nudge * Deviations[variable]);
             sample[^1] = (state[variable] - lanes[0]) / Deviations[variable];
         }
     }

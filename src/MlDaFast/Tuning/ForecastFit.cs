@@ -12,10 +12,16 @@ namespace MlDaFast;
 /// <param name="shrinkage">The pull towards zero, relative to the mean curvature, which settles the directions that the readings cannot.</param>
 internal sealed class ForecastFit(TrainingJob job, HeldOut heldOut, IModelFamily family, int firstRow, int endRow, double shrinkage)
 {
-    private const double LeastDamping = 1e-4;
+    private const double UsualDamping = 1e-4;
+
+    /// <summary>Only enough to factorise: more would hide how little the readings say about a weak parameter.</summary>
+    private const double JackknifeDamping = 1e-12;
+
+    /// <summary>Without shrinkage the numbers are a few named parameters, and a weak one must still be free to move.</summary>
+    private readonly double _leastDamping = shrinkage > 0 ? UsualDamping : 1e-8;
 
     private SensitivityPass? _best;
-    private double _damping = LeastDamping;
+    private double _damping;
 
     /// <summary>How far the last <see cref="Improve"/> lowered the loss.</summary>
     public double Gain { get; private set; }
@@ -26,15 +32,17 @@ internal sealed class ForecastFit(TrainingJob job, HeldOut heldOut, IModelFamily
         (_best, Gain) = (TryPass(values, settings, leads), 0);
         for (int pass = 1; _best is not null && pass < passes; pass++)
         {
-            double[] gradient = [.. _best.Gradient.Select((slope, i) => slope - shrinkage * _best.MeanCurvature * values[i])];
-            double[] moved = [.. Solve(gradient, _damping).Select((change, i) => values[i] + change)];
+            NormalEquations equations = _best.Equations;
+            double pull = shrinkage * equations.MeanCurvature;
+            double[] gradient = [.. equations.Gradient.Select((slope, i) => slope - pull * values[i])];
+            double[] moved = [.. equations.Solve(gradient, Math.Max(_damping, _leastDamping) + shrinkage).Select((change, i) => values[i] + change)];
             SensitivityPass? trial = moved.SequenceEqual(values) ? _best : TryPass(moved, settings, leads);
             double gain = _best.Loss - (trial?.Loss ?? double.PositiveInfinity);
             job.Options.OnTrial?.Invoke($"{values.Length} numbers, {leads} leads, damping {_damping:G2}, gain", gain);
             if (gain > -tolerance)
-                (values, _best, _damping, Gain) = (moved, trial, Math.Max(_damping / 2, LeastDamping), Gain + gain);
+                (values, _best, _damping, Gain) = (moved, trial, _damping / 2, Gain + gain);
             else
-                _damping *= 8;
+                _damping = 8 * Math.Max(_damping, UsualDamping);
             if (Math.Abs(gain) < tolerance)
                 break;
         }
@@ -42,38 +50,21 @@ internal sealed class ForecastFit(TrainingJob job, HeldOut heldOut, IModelFamily
         return values;
     }
 
-    /// <summary>Each number's standard error, from the scatter among stretches of rows, which allows for correlated errors. Null if no pass succeeded.</summary>
+    /// <summary>Each number's standard error, by leaving out one stretch of rows at a time, which allows for correlated errors. Null if no pass succeeded.</summary>
     public double[]? Deviations()
     {
-        if (_best is null)
+        if (_best is not { Equations: var all, Running: var running })
             return null;
-        List<double[]> running = _best.RunningGradients;
-        var variances = new double[running[0].Length];
-        for (int stretch = 0; stretch < running.Count; stretch++)
+        var variances = new double[all.Gradient.Length];
+        for (int index = 0; index < running.Count; index++)
         {
-            double[] shift = Solve([.. running[stretch].Select((sum, i) => sum - (stretch > 0 ? running[stretch - 1][i] : 0))], LeastDamping);
+            NormalEquations stretch = index > 0 ? running[index].Plus(-1, running[index - 1]) : running[0];
+            double[] shift = all.Plus(-1, stretch).Solve(stretch.Gradient, JackknifeDamping);
             for (int i = 0; i < shift.Length; i++)
-                variances[i] += _best.Curvature(i, i) > 0 ? shift[i] * shift[i] : double.PositiveInfinity;
+                variances[i] += all.Curvature(i) > 0 ? shift[i] * shift[i] : double.PositiveInfinity;
         }
 
         return Array.ConvertAll(variances, Math.Sqrt);
-    }
-
-    private double[] Solve(double[] gradient, double damping)
-    {
-        int count = gradient.Length;
-        var matrix = new double[count * count];
-        for (int entry = 0; entry < matrix.Length; entry++)
-            matrix[entry] = _best!.Curvature(entry / count, entry % count);
-
-        // The same in every direction, so that a step has no part along the directions that the readings leave free.
-        double ridge = (damping + shrinkage) * _best!.MeanCurvature + 1e-300;
-        for (int diagonal = 0; diagonal < matrix.Length; diagonal += count + 1)
-            matrix[diagonal] += ridge;
-        if (!Backend.Reference.Solver.TryFactor(matrix, count, []))
-            return new double[count];
-        Backend.Reference.Solver.Solve(matrix, count, gradient, []);
-        return gradient;
     }
 
     private SensitivityPass? TryPass(double[] values, FilterSettings settings, int leads)

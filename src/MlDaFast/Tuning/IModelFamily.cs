@@ -7,11 +7,8 @@ internal interface IModelFamily
 
     Model Create(double[] values);
 
-    /// <summary>A change in one number that is small enough to give a derivative, and large enough to outweigh rounding.</summary>
-    double Nudge(int index);
-
     /// <summary>A stepper whose member 0 has these values, and whose member k + 1 has value k nudged.</summary>
-    Stepper CreateNudgedStepper(double[] values, Backend backend);
+    Stepper CreateNudgedStepper(double[] values, double nudge, Backend backend);
 }
 
 /// <summary>A model with each polynomial correction of one basis.</summary>
@@ -21,13 +18,11 @@ internal sealed class PolynomialFamily(PolynomialBasis basis, Anchor? anchor) : 
 
     public Model Create(double[] values) => new PolynomialModel(basis, values);
 
-    public double Nudge(int index) => 1e-8;
-
-    public Stepper CreateNudgedStepper(double[] values, Backend backend)
+    public Stepper CreateNudgedStepper(double[] values, double nudge, Backend backend)
     {
         var stepper = new PolynomialStepper(new PolynomialModel(basis, values), values.Length + 1, backend);
         for (int index = 0; index < values.Length; index++)
-            stepper.Weights[index][index + 1] += Nudge(index);
+            stepper.Weights[index][index + 1] += nudge;
         return stepper;
     }
 }

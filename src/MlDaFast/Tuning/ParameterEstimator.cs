@@ -39,10 +39,10 @@ public static class ParameterEstimator
         for (int round = 0; round < MostRounds; round++)
         {
             job.Report("estimating the parameters", (double)round / MostRounds);
-            changes = fit.Improve(changes, filter, Math.Max(1, heldOut.Horizon / FitsPerHorizon), PassesPerRound, tolerance: 1e-4);
+            changes = fit.Improve(changes, filter, Math.Max(1, heldOut.Horizon / FitsPerHorizon), PassesPerRound, tolerance: 0.01);
             (Model model, FilterSettings used, Score before) = (family.Create(changes), filter, score);
             (filter, score) = filters.Refine(model, model, used);
-            if (filter == used && !score.Beats(before))
+            if (round > 0 && filter == used && !score.Beats(before))
                 break;
         }
 

@@ -9,11 +9,9 @@ internal sealed class ParameterFamily(Func<double[], Model> create, double[] gue
 
     public Model Create(double[] values) => create(Values(values));
 
-    public double Nudge(int index) => 1e-7;
-
-    public Stepper CreateNudgedStepper(double[] values, Backend backend)
+    public Stepper CreateNudgedStepper(double[] values, double nudge, Backend backend)
     {
-        Model Nudged(int nudged) => Create([.. values.Select((value, index) => index == nudged ? value + Nudge(index) : value)]);
+        Model Nudged(int nudged) => Create([.. values.Select((value, index) => index == nudged ? value + nudge : value)]);
         return new ModelPerMember([.. Enumerable.Range(-1, values.Length + 1).Select(Nudged)], backend);
     }
 

@@ -10,7 +10,7 @@ internal sealed class PolynomialSearch(TrainingJob job, HeldOut heldOut, Moments
     private const int MostValues = 100_000;
 
     /// <summary>Keeps the weights that the readings leave free at zero.</summary>
-    private const double Shrinkage = 3e-6;
+    private const double Shrinkage = 1.5e-4;
 
     private const double Tolerance = 0.01;
 

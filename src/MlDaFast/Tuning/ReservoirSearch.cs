@@ -46,9 +46,10 @@ internal sealed class ReservoirSearch(TrainingJob job, HeldOut heldOut, Training
         _tracks.Clear();
         if (Hybrid is not null && !_given.ReservoirAlone && (score.Beats(plainScore) || _given.Iterations > 1 || _given.Cycling == Cycling.Hybrid))
             score = Iterate(score);
-        if (!job.IsPaper && _given is { Correction: null, Online: false, ReservoirAlone: false })
-            Guard(score);
-        return plan;
+        if (job.IsPaper || _given is not { Correction: null, Online: false, ReservoirAlone: false })
+            return plan;
+        Guard(score);
+        return plan with { Check = new FinalCheck(heldOut, plainScore, _plainInflation) };
     }
 
     private Score Judge(Shape shape)
@@ -64,13 +65,15 @@ internal sealed class ReservoirSearch(TrainingJob job, HeldOut heldOut, Training
             ? new(hybrid, ridge, heldOut.Judge(starts, hybrid)) : new(null, ridge, Score.Failed);
 
         // One Gram matrix serves every ridge. The score has one valley along them, so the walk stops once it is past.
+        // A smaller ridge makes the closed loop more fragile, so it must help clearly.
         Fitted best = Solve(plan.Training.Ridge!.Value);
         for (double factor = 0.1; _given.Ridge is null && factor < 100 && best.Ridge == plan.Training.Ridge; factor *= 100)
         {
             for (double ridge = best.Ridge * factor; ridge is > 1e-9 and < 1e7; ridge *= factor)
             {
                 Fitted next = Solve(Math.Pow(10, Math.Round(Math.Log10(ridge))));
-                if (!(next.Score.Value < best.Score.Value - Score.Negligible) && (best.Hybrid is not null || factor < 1))
+                bool better = factor < 1 ? next.Score.Beats(best.Score) : best.Hybrid is null || next.Score.Value < best.Score.Value - Score.Negligible;
+                if (!better)
                     break;
                 best = next;
             }
@@ -119,7 +122,7 @@ internal sealed class ReservoirSearch(TrainingJob job, HeldOut heldOut, Training
             return;
         }
 
-        (Hybrid, plan) = (null, plan.With(plan.Training with { Correction = 0, Iterations = 1, Cycling = Cycling.Model, FirstInflation = _plainInflation }));
+        (Hybrid, plan) = (null, plan.WithoutReservoir(_given, _plainInflation));
     }
 
     private sealed record Shape(ReservoirSettings Reservoir, int Smoothing, double Inflation);

@@ -11,11 +11,16 @@ internal sealed class SensitivityPass
     /// <summary>The rows are cut into this many stretches, whose gradients differ by as much as the estimate is uncertain.</summary>
     private const int Stretches = 24;
 
+    private const int RowsPerAnchor = 7;
+
     /// <summary>A follower this far from the mean, in typical variations, is no longer a derivative.</summary>
     private const double Strayed = 1e-3;
 
     /// <summary>A forecast has half its weight at these multiples of the usual squared error, and of the usual squared derivative.</summary>
     private const double UsualErrors = 2, UsualLeverages = 20;
+
+    /// <summary>Followers must stay very near the mean. Without them a larger nudge is safe, and keeps the ranks' different rounding out of the result.</summary>
+    private const double FollowedNudge = 1e-8, LocalNudge = 1e-5;
 
     private readonly TrainingJob _job;
     private readonly HeldOut _heldOut;
@@ -25,7 +30,8 @@ internal sealed class SensitivityPass
     private readonly Ensemble? _inputs;
     private readonly Sensor _sensor;
     private readonly RidgeRegression _normal;
-    private readonly double[] _reciprocalNudges, _samples;
+    private readonly double _nudge;
+    private readonly double[] _samples;
     private readonly List<double> _logErrors = [];
     private double _totalLogError, _totalLogLeverage;
 
@@ -34,51 +40,52 @@ internal sealed class SensitivityPass
     {
         var anchored = new RidgeRegression(values.Length, 1, Backend.Simd);
         Model model = family.Create(values);
-        (_job, _heldOut, _count, _leads, _stepper) = (job, heldOut, values.Length, leads, family.CreateNudgedStepper(values, job.Options.Backend));
-        (_followers, _forecasts) = (new(model.Dimension, _count + 1), new(model.Dimension, _count + 1));
-        (_inputs, _sensor) = (model.InputCount > 0 ? new(model.InputCount, _count + 1) : null, new(job.Measurement, model.Dimension, _count + 1));
-        _normal = new RidgeRegression(_count, 1, Backend.Simd);
-        _reciprocalNudges = [.. Enumerable.Range(0, _count).Select(index => 1 / family.Nudge(index))];
-        _samples = new double[Require.ArrayLength((long)leads * job.Measurement.Count * (_count + 1))];
 
         // A local filter has no one gain. Without it the estimate is still consistent, but takes more passes.
         bool follows = settings.Localization == 0;
+        _nudge = follows ? FollowedNudge : LocalNudge;
+        (_job, _heldOut, _count, _leads, _stepper) = (job, heldOut, values.Length, leads, family.CreateNudgedStepper(values, _nudge, job.Options.Backend));
+        (_followers, _forecasts) = (new(model.Dimension, _count + 1), new(model.Dimension, _count + 1));
+        (_inputs, _sensor) = (model.InputCount > 0 ? new(model.InputCount, _count + 1) : null, new(job.Measurement, model.Dimension, _count + 1));
+        _normal = new RidgeRegression(_count, 1, Backend.Simd);
+        _samples = new double[Require.ArrayLength((long)leads * job.Measurement.Count * (_count + 1))];
+
         FilterSetup setup = job.Setup(model, settings) with { CustomAnalysis = follows ? members => new FollowingEtkf(job.Measurement, members, _followers) : null };
         EnsembleFilter filter = job.NewFilter(setup, firstRow);
         int stretch = Math.Max(leads, (endRow - firstRow) / Stretches);
         job.Run(filter, endRow - leads, null, (row, mean) =>
         {
             Recentre(mean, restart: !follows || !filter.IsReliable);
-            if (row >= firstRow + heldOut.WarmUp && row % leads == 0 && AddForecast(row, filter.IsReliable) && follows)
-                family.Anchor?.AddSamples(row, _followers, _reciprocalNudges, anchored);
+            if (row >= firstRow + heldOut.WarmUp && row % leads == 0)
+                AddForecast(row, filter.IsReliable);
+            if (row >= firstRow + heldOut.WarmUp && row % RowsPerAnchor == 0 && follows && filter.IsReliable)
+                family.Anchor?.AddSamples(row, _followers, _nudge, anchored);
             if ((endRow - leads - 1 - row) % stretch == 0)
-                RunningGradients.Add(Gradient);
+                Running.Add(Pooled(_normal));
             _inputs?.Fill(job.Inputs(row));
             if (follows)
                 _stepper.Step(_followers, _inputs);
         }, firstRow);
         Loss = _logErrors.Order().Take(3 * _logErrors.Count / 4).DefaultIfEmpty(double.PositiveInfinity).Average();
-        model.Domain.Sum(_normal.Gram);
-        RunningGradients.ForEach(gradient => model.Domain.Sum(gradient));
-        if (Trace(anchored) is > 0 and double trace)
-            TensorPrimitives.MultiplyAdd(anchored.Gram, Anchor.Share * Trace(_normal) / trace, _normal.Gram, _normal.Gram);
+        (NormalEquations fit, NormalEquations anchor) = (Pooled(_normal), Pooled(anchored));
+        Equations = anchor.MeanCurvature > 0 ? fit.Plus(Anchor.Share * fit.MeanCurvature / anchor.MeanCurvature, anchor) : fit;
     }
 
     /// <summary>The mean logarithm of the forecasts' squared errors, without the worst quarter, where chance decides if the filter was lost.</summary>
     public double Loss { get; }
 
-    /// <summary>Jᵀ r up to the end of each stretch.</summary>
-    public List<double[]> RunningGradients { get; } = [];
+    /// <summary>The equations of all the rows, with the anchor's.</summary>
+    public NormalEquations Equations { get; }
 
-    /// <summary>Jᵀ r.</summary>
-    public double[] Gradient => _normal.Gram.Slice(_count * (_count + 1), _count).ToArray();
+    /// <summary>The equations up to the end of each stretch.</summary>
+    public List<NormalEquations> Running { get; } = [];
 
-    public double MeanCurvature => Trace(_normal) / _count;
-
-    /// <summary>An entry of Jᵀ J.</summary>
-    public double Curvature(int first, int second) => _normal.Gram[Math.Max(first, second) * (_count + 1) + Math.Min(first, second)];
-
-    private double Trace(RidgeRegression normal) => Enumerable.Range(0, _count).Sum(index => normal.Gram[index * (_count + 2)]);
+    private NormalEquations Pooled(RidgeRegression samples)
+    {
+        double[] gram = [.. samples.Gram];
+        _stepper.Model.Domain.Sum(gram);
+        return new(gram, _count);
+    }
 
     private void Recentre(ReadOnlySpan<double> mean, bool restart)
     {
@@ -93,8 +100,7 @@ internal sealed class SensitivityPass
             _followers.Fill(mean);
     }
 
-    /// <summary>True if the forecast was an ordinary one, which kept most of its weight.</summary>
-    private bool AddForecast(int start, bool reliable)
+    private void AddForecast(int start, bool reliable)
     {
         Domain domain = _stepper.Model.Domain;
         int width = _count + 1, length = 0;
@@ -112,10 +118,10 @@ internal sealed class SensitivityPass
                     continue;
                 ReadOnlySpan<double> lanes = predicted[column];
                 Span<double> sample = _samples.AsSpan(length, width);
-                double weight = 1 / _heldOut.Scales[column], error = sample[_count] = (reading[column] - lanes[0]) * weight, leverage = 0;
+                double weight = 1 / _heldOut.Scales[column], slope = weight / _nudge, error = sample[_count] = (reading[column] - lanes[0]) * weight, leverage = 0;
                 for (int index = 0; index < _count; index++)
                 {
-                    double derivative = sample[index] = (lanes[index + 1] - lanes[0]) * _reciprocalNudges[index] * weight;
+                    double derivative = sample[index] = (lanes[index + 1] - lanes[0]) * slope;
                     leverage += derivative * derivative;
                 }
 
@@ -124,22 +130,22 @@ internal sealed class SensitivityPass
         }
 
         domain.Sum(sums);
-        return sums[0] > 0 && Accumulate(_samples.AsSpan(0, length), sums[1] / sums[0], sums[2] / sums[0], reliable) > 0.5;
+        if (sums[0] > 0)
+            Accumulate(_samples.AsSpan(0, length), sums[1] / sums[0], sums[2] / sums[0], reliable);
     }
 
     /// <summary>Weighs a forecast down if its error or its derivatives are far above the usual, as after a missed turn or an outlier.</summary>
-    private double Accumulate(ReadOnlySpan<double> samples, double error, double leverage, bool reliable)
+    private void Accumulate(ReadOnlySpan<double> samples, double error, double leverage, bool reliable)
     {
         bool usable = reliable && double.IsFinite(error + leverage);
         _totalLogLeverage += usable ? Math.Log(leverage + 1e-300) : _totalLogLeverage / Math.Max(_logErrors.Count, 1);
         _logErrors.Add(Math.Log(error < 4 ? error + 1e-30 : 4));
         _totalLogError += _logErrors[^1];
         if (!usable)
-            return 0;
+            return;
         double usualError = Math.Exp(_totalLogError / _logErrors.Count), usualLeverage = Math.Exp(_totalLogLeverage / _logErrors.Count) + 1e-300;
         double weight = 1 / Math.Sqrt((1 + error / (UsualErrors * usualError)) * (1 + leverage / (UsualLeverages * usualLeverage)));
         for (int at = 0; at < samples.Length; at += _count + 1)
             TensorPrimitives.Multiply(samples.Slice(at, _count + 1), weight, _normal.NextSample());
-        return weight;
     }
 }

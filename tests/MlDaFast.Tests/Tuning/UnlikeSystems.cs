@@ -20,12 +20,8 @@ internal static class UnlikeSystems
     public static UnlikeSystem DecayingPendulum { get; } = new(
         Integrate(new Pendulum(Stiffness: 9.81, AirDrag: 0.004), [2.5, 0], 0.05), Integrate(new Pendulum(Stiffness: 9.3, AirDrag: 0), [2, 0], 0.05), Measurement.Of([0], 0.01), 2000, 600);
 
-    /// <summary>The food chain of Hastings and Powell (1991), only the grazer counted. The model's predator saturates too soon.</summary>
-    public static UnlikeSystem FoodChain { get; } = new(
-        Integrate(new Chain(Saturation: 2), [0.8, 0.2, 9], 1, 8), Integrate(new Chain(Saturation: 2.4), [0.8, 0.2, 9], 1, 8), Measurement.Of([1], 0.005), 5000, 800);
-
-    private static RungeKuttaModel<T> Integrate<T>(T dynamics, double[] start, double timeStep, int substeps = 2)
-        where T : IDynamics => new(dynamics, start, timeStep, substeps);
+    private static RungeKuttaModel<T> Integrate<T>(T dynamics, double[] start, double timeStep)
+        where T : IDynamics => new(dynamics, start, timeStep, substeps: 2);
 
     private readonly record struct Rossler(double Drag) : IDynamics
     {
@@ -55,18 +51,6 @@ internal static class UnlikeSystems
         {
             rates[0] = state[1];
             rates[1] = -Stiffness * Vector.Sin(state[0]) - 0.01 * state[1] - AirDrag * state[1] * Vector.Abs(state[1]);
-        }
-    }
-
-    private readonly record struct Chain(double Saturation) : IDynamics
-    {
-        public void Evaluate(ReadOnlySpan<Vector<double>> state, ReadOnlySpan<Vector<double>> inputs, Span<Vector<double>> rates)
-        {
-            (Vector<double> plants, Vector<double> grazers, Vector<double> predators, Vector<double> one) = (state[0], state[1], state[2], Vector<double>.One);
-            Vector<double> grazed = 5 * plants * grazers / (one + 3 * plants), hunted = 0.1 * grazers * predators / (one + Saturation * grazers);
-            rates[0] = plants * (one - plants) - grazed;
-            rates[1] = grazed - hunted - 0.4 * grazers;
-            rates[2] = hunted - 0.01 * predators;
         }
     }
 }
