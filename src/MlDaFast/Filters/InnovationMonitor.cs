@@ -61,14 +61,14 @@ internal sealed class InnovationMonitor(FilterSetup setup, Ensemble predicted)
         source._deviations.CopyTo(_deviations, 0);
     }
 
-    /// <summary>Compares the reading with the latest predictions. False if that of a present value is not finite.</summary>
+    /// <summary>Compares the reading with the latest predictions. False if that of a present value has blown up.</summary>
     public bool Inspect(ReadOnlySpan<double> reading, bool gated)
     {
         (Domain domain, Noise noise, double inflation) = (setup.Model.Domain, setup.Measurement.Noise, setup.Inflation);
         double gate = gated && setup.Settings.Gate is > 0 and double limit ? limit : double.PositiveInfinity;
         double impossible = setup.Settings.Recovery == true ? ImpossibleVariations : double.PositiveInfinity;
         double[] variations = setup.Climate.ReadingVariation;
-        double present = 0, missing = 0, surprising = 0, rejected = 0, undefined = 0, squares = 0, shock = 0;
+        double present = 0, missing = 0, surprising = 0, rejected = 0, undefined = 0, squares = 0, shock = 0, runaway = 0;
         bool split = domain.IsSplit;
         _moments.Take(_innovations, _deviations);
         for (int i = 0; i < reading.Length; i++)
@@ -78,6 +78,7 @@ internal sealed class InnovationMonitor(FilterSetup setup, Ensemble predicted)
             double innovation = isPresent ? reading[i] - _innovations[i] : double.NaN, size = Math.Abs(innovation);
             double scale = double.MaxNative(variations[i], deviation);
             bool isRejected = size > gate * deviation || size > impossible * scale;
+            bool hasRunAway = size > impossible * variations[i] && IsFarFromStart(i, _innovations[i]);
             (_innovations[i], _deviations[i], _accepted[i]) = (innovation, deviation, isRejected ? double.NaN : reading[i]);
             if (split && !domain.OwnsReading(i))
                 continue;
@@ -91,6 +92,7 @@ internal sealed class InnovationMonitor(FilterSetup setup, Ensemble predicted)
             present++;
             squares += relative * relative;
             undefined += double.IsFinite(deviation) ? 0 : 1;
+            runaway += hasRunAway ? 1 : 0;
             if (isRejected)
             {
                 // Rejections count as surprises, or a gate could lock a drifting filter out for good.
@@ -103,13 +105,18 @@ internal sealed class InnovationMonitor(FilterSetup setup, Ensemble predicted)
             surprising += size > SurprisingDeviations * deviation && relative > SurprisingShareOfSignal ? 1 : 0;
         }
 
-        Span<double> sums = [present, missing, surprising, rejected, undefined, squares, shock];
+        Span<double> sums = [present, missing, surprising, rejected, undefined, squares, shock, runaway];
         domain.Sum(sums);
         (present, missing, surprising, rejected, undefined, squares, shock) = (sums[0], sums[1], sums[2], sums[3], sums[4], sums[5], sums[6]);
         (Present, Missing, Rejected, Undefined) = ((int)(present - rejected), (int)(missing + rejected), (int)rejected, (int)undefined);
         IsShocked = shock > Present;
         if (present > 0)
             (Surprise, RelativeError) = (Surprise + Smoothing * (surprising / present - Surprise), Math.Sqrt(squares / present));
-        return Undefined == 0;
+        return Undefined == 0 && sums[7] == 0;
     }
+
+    /// <summary>Precise readings can pull an unstable model back in every row, so its background is checked as well as the analysis.</summary>
+    private bool IsFarFromStart(int reading, double prediction) =>
+        setup.Measurement.Operator.VariableOf(reading) is >= 0 and int variable
+        && Math.Abs(prediction - setup.Climate.Start[variable]) > ImpossibleVariations * setup.Climate.Variation[variable];
 }
