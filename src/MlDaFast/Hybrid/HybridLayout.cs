@@ -64,9 +64,17 @@ internal sealed record HybridLayout(Model Model, Patches Patches, Reservoir Rese
         return reservoir.InputWeights.Columns == layout.DriveCount ? layout : throw snapshot.Invalid("input_weights", "does not fit the model");
     }
 
-    /// <summary>Joins the owned patches' values, in the order of the whole state.</summary>
-    public double[] GatherPatches(Func<int, double[]> valuesOf) =>
-        Model.Domain.GatherToFirst([.. Enumerable.Range(0, Patches.Count).Where(Patches.Owns).SelectMany(valuesOf)]);
+    /// <summary>Joins the owned patches' values, which are all of one length, in the order of the whole state.</summary>
+    public double[] GatherPatches(Func<int, double[]> valuesOf)
+    {
+        // Sized at once, as this can be most of a large problem's memory.
+        int[] owned = [.. Enumerable.Range(0, Patches.Count).Where(Patches.Owns)];
+        int length = owned.Length > 0 ? valuesOf(owned[0]).Length : 0;
+        var joined = new double[Require.ArrayLength((long)owned.Length * length)];
+        for (int i = 0; i < owned.Length; i++)
+            valuesOf(owned[i]).CopyTo(joined, i * length);
+        return Model.Domain.IsSplit ? Model.Domain.GatherToFirst(joined) : joined;
+    }
 
     private static int DriveCountOf(Model model, Patches patches, bool standardised) => patches.WindowSize + model.InputCount + (standardised ? 1 : 0);
 }

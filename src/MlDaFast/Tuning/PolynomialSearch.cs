@@ -9,8 +9,8 @@ internal sealed class PolynomialSearch(TrainingJob job, HeldOut heldOut, Moments
     /// <summary>Readings enough to settle a few weights; more would only cost time.</summary>
     private const int MostValues = 100_000;
 
-    /// <summary>Keeps the weights that the readings leave free at zero.</summary>
-    private const double Shrinkage = 1.5e-4;
+    /// <summary>Keeps the weights that the readings leave free near zero. It also biases weak ones, so it is firm only where variables are hidden.</summary>
+    private const double FirmShrinkage = 1.5e-4, SlightShrinkage = 1e-6;
 
     private const double Tolerance = 0.01;
 
@@ -45,6 +45,14 @@ internal sealed class PolynomialSearch(TrainingJob job, HeldOut heldOut, Moments
 
     private PolynomialBasis? Basis(int degree) => PolynomialBasis.Create(job.Model, degree, scaling, job.InputScaling);
 
+    /// <summary>Whether some variable's scale is left open by the readings. Where all points share one law, a measured point settles it for all.</summary>
+    private bool HidesVariables()
+    {
+        if (job.Model.Domain.WholeGrid is { Uniform: true } grid)
+            return grid.Fields > 1;
+        return Enumerable.Range(0, job.Model.Dimension).Except(Enumerable.Range(0, job.Measurement.Count).Select(job.Measurement.Operator.VariableOf)).Any();
+    }
+
     private Candidate WithGivenFilter(Candidate fitted)
     {
         FilterSettings filter = fitted.Filter with
@@ -60,8 +68,9 @@ internal sealed class PolynomialSearch(TrainingJob job, HeldOut heldOut, Moments
         job.Report($"fitting a polynomial of degree {basis.Degree}", 0);
         int readings = (int)job.Model.Domain.Sum(Enumerable.Range(0, job.Measurement.Count).Count(job.Model.Domain.OwnsReading));
         int firstRow = Math.Max(heldOut.FitRow, heldOut.FirstRow - heldOut.WarmUp - Math.Max(MostValues / readings, heldOut.WarmUp));
-        var family = new PolynomialFamily(basis, analyses is null ? null : new(analyses, scaling.Deviation));
-        var fit = new ForecastFit(job, heldOut, family, firstRow, heldOut.FirstRow, Shrinkage);
+        bool hides = HidesVariables();
+        var family = new PolynomialFamily(basis, hides && analyses is not null ? new(analyses, scaling.Deviation) : null);
+        var fit = new ForecastFit(job, heldOut, family, firstRow, heldOut.FirstRow, hides ? FirmShrinkage : SlightShrinkage);
         double[] weights = basis.Adopt(start.Model as PolynomialModel);
         Candidate best = new(family.Create(weights), start.Filter, start.Score);
 
