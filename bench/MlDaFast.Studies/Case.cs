@@ -15,7 +15,8 @@ namespace MlDaFast.Studies;
 /// <param name="Unit">What one row counts as: Lyapunov times, or 1.</param>
 /// <param name="Paper">The paper's method, tuned by hand.</param>
 internal sealed record Case(
-    string Name, Model Model, Measurement Measurement, Func<long, (Series? Truth, Series Readings)> Data, int TrainRows, int Leads, int Every, double Unit, HybridSettings Paper)
+    string Name, Model Model, Measurement Measurement, Func<long, (Series? Truth, Series Readings)> Data,
+    int TrainRows, int Leads, int Every, double Unit, HybridSettings Paper)
 {
     private const int TrainingRows = 20_500;
 
@@ -38,7 +39,8 @@ internal sealed record Case(
 
     /// <summary>Valid times are in model time units here, as the two scales have very different Lyapunov times.</summary>
     public static Case TwoScale() => Simulated(
-        "two-scale Lorenz 96", new Lorenz96(36, 10), new TwoScaleLorenz96(), EveryNth(2, 36, 0.3), TrainingRows, 120, 20, 100, 0.05, Settings(32, 1.6, 2000, 0.3, 0.05, 1));
+        "two-scale Lorenz 96", new Lorenz96(36, 10), new TwoScaleLorenz96(), EveryNth(2, 36, 0.3),
+        TrainingRows, 120, 20, 100, 0.05, Settings(32, 1.6, 2000, 0.3, 0.05, 1));
 
     public static Case Laser(string path)
     {
@@ -53,12 +55,19 @@ internal sealed record Case(
     }
 
     public static Case Unlike(string name, UnlikeSystem system) => Simulated(
-        name, system.Model, system.Truth, system.Measurement, system.TrainingRows, system.Leads, 25, 40, 1, new() { Training = new() { Method = TrainingMethod.Paper } });
+        name, system.Model, system.Truth, system.Measurement, system.TrainingRows, system.Leads, 25, 40, 1,
+        new() { Training = new() { Method = TrainingMethod.Paper } });
 
-    private static Measurement EveryNth(int step, int variables, double noise) => Measurement.Of([.. Enumerable.Range(0, variables / step).Select(i => i * step)], noise);
+    private static Measurement EveryNth(int step, int variables, double noise) =>
+        Measurement.Of([.. Enumerable.Range(0, variables / step).Select(i => i * step)], noise);
 
-    private static Case Simulated(string name, Model model, Model truth, Measurement measurement, int rows, int leads, int every, int starts, double unit, HybridSettings paper) =>
-        new(name, model, measurement, seed => Resolved(Simulation.Run(truth, measurement, rows + leads + every * (starts - 1), seed + 1_000_000), model), rows, leads, every, unit, paper);
+    private static Case Simulated(
+        string name, Model model, Model truth, Measurement measurement, int rows, int leads, int every, int starts, double unit, HybridSettings paper)
+    {
+        return new(name, model, measurement, Data, rows, leads, every, unit, paper);
+
+        (Series?, Series) Data(long seed) => Resolved(Simulation.Run(truth, measurement, rows + leads + every * (starts - 1), seed + 1_000_000), model);
+    }
 
     /// <summary>Keeps the variables of the truth that the model has.</summary>
     private static (Series Truth, Series Readings) Resolved((Series Truth, Series Readings) data, Model model) =>

@@ -32,7 +32,8 @@ internal sealed class Tables(Runs runs, Case laser)
             return new[]
             {
                 study.Name, Number(all, run => run.Baseline), Number(all, run => run.Hybrid), Number(all, run => run.Hybrid / run.Baseline),
-                Number(all, run => run.Hybrid / run.Baseline, 0), Coverage(all), $"{all.Count(run => run is { Polynomial: 0, HasReservoir: false })} of {MainRuns}",
+                Number(all, run => run.Hybrid / run.Baseline, 0), Coverage(all),
+                $"{all.Count(run => run is { Polynomial: 0, HasReservoir: false })} of {MainRuns}",
             };
         }));
 
@@ -63,7 +64,8 @@ internal sealed class Tables(Runs runs, Case laser)
             return new[]
             {
                 study.Name, $"{guess:G4}", $"{truth:G4}", $"{Statistics.Quantile(all.Select(run => run.Estimate.Value), 0.5):F4}",
-                $"{Statistics.Quantile(all.Select(run => run.Estimate.Deviation), 0.5):F4}", $"{Math.Sqrt(all.Average(run => Math.Pow(run.Estimate.Value - truth, 2))):F4}",
+                $"{Statistics.Quantile(all.Select(run => run.Estimate.Deviation), 0.5):F4}",
+                $"{Math.Sqrt(all.Average(run => Math.Pow(run.Estimate.Value - truth, 2))):F4}",
                 Number(all, run => run.Baseline), Number(all, run => run.Hybrid),
             };
         }));

@@ -19,7 +19,8 @@ internal static class ForecasterState
             Require.Fail("A forecaster whose filter cycles with another hybrid than it forecasts with cannot be saved.");
         (beneath as PolynomialModel)?.Export(snapshot.Section("polynomial"));
         hybrid?.Export(snapshot.Section("hybrid"));
-        snapshot.Add("filter_source", (int)(cycled == hybrid ? FilterSource.Hybrid : cycled == beneath ? FilterSource.CorrectedModel : FilterSource.GivenModel));
+        snapshot.Add("filter_source",
+            (int)(cycled == hybrid ? FilterSource.Hybrid : cycled == beneath ? FilterSource.CorrectedModel : FilterSource.GivenModel));
         forecaster.Filter.Export(snapshot.Section("filter"));
         forecaster.Memory?.Export(snapshot, "memory");
         forecaster.MemberMemory?.Export(snapshot, "member_memory");

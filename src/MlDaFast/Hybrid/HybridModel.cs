@@ -18,7 +18,10 @@ public sealed class HybridModel : Model
     /// <summary>The reservoir; with patches, each has its own state in this one network.</summary>
     public Reservoir Reservoir => Layout.Reservoir;
 
-    /// <summary>The trained weights (the paper's W_out), a row for each output. In the paper's method a row weighs the nodes and then the model's forecast.</summary>
+    /// <summary>
+    /// The trained weights (the paper's W_out), a row for each output.
+    /// In the paper's method a row weighs the nodes and then the model's forecast.
+    /// </summary>
     public ReadOnlySpan<double> Readout => _readout.Span;
 
     internal HybridLayout Layout { get; }
@@ -65,6 +68,7 @@ public sealed class HybridModel : Model
     internal static HybridModel Import(Snapshot snapshot, Model model)
     {
         HybridLayout layout = HybridLayout.Import(snapshot, model);
-        return new(layout, snapshot.Array("readout", (long)layout.ReadoutCount * layout.ReadoutLength), Moments.Import(snapshot.Section("range"), model.Dimension));
+        return new(layout, snapshot.Array("readout", (long)layout.ReadoutCount * layout.ReadoutLength),
+            Moments.Import(snapshot.Section("range"), model.Dimension));
     }
 }

@@ -54,7 +54,11 @@ internal sealed record PolynomialBasis(Model Model, Patches Patches, int[] Facto
         var weights = new double[WeightCount];
         List<int[]> terms = [.. Factors.Chunk(FactorsPerTerm)];
         foreach ((int index, int[] term) in (lower?.Basis.Factors ?? []).Chunk(FactorsPerTerm).Index())
-            Array.Copy(lower!.Weights, index * Patches.OutputSize, weights, terms.FindIndex(own => own.SequenceEqual(term)) * Patches.OutputSize, Patches.OutputSize);
+        {
+            int own = terms.FindIndex(candidate => candidate.SequenceEqual(term));
+            Array.Copy(lower!.Weights, index * Patches.OutputSize, weights, own * Patches.OutputSize, Patches.OutputSize);
+        }
+
         return weights;
     }
 

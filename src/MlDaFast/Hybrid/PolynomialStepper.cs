@@ -21,7 +21,8 @@ internal sealed unsafe class PolynomialStepper : Stepper
         : base(model, members)
     {
         (_basis, _plain, _modelStepper) = (model.Basis, backend.IsReference, model.Basis.Model.CreateStepper(members, backend));
-        (_standardised, _terms, Weights) = (new(model.Dimension + model.InputCount + 1, members), new(_basis.TermCount, members), new(_basis.WeightCount, members));
+        _standardised = new(model.Dimension + model.InputCount + 1, members);
+        (_terms, Weights) = (new(_basis.TermCount, members), new(_basis.WeightCount, members));
         _standardised.Padded.Fill(1);
         Weights.Fill(model.Weights);
         Patches patches = _basis.Patches;
@@ -66,7 +67,9 @@ internal sealed unsafe class PolynomialStepper : Stepper
         {
             for (int row = 0; row < _standardised.Variables - 1; row++)
             {
-                (Ensemble source, Moments moments, int column) = row < states.Variables ? (states, _basis.Scaling, row) : (inputs!, _basis.InputScaling!, row - states.Variables);
+                (Ensemble source, Moments moments, int column) = row < states.Variables
+                    ? (states, _basis.Scaling, row)
+                    : (inputs!, _basis.InputScaling!, row - states.Variables);
                 (double lowest, double highest) = Limits(moments, column);
                 _standardised[row][member] = (Math.Clamp(source[column][member], lowest, highest) - moments.Mean[column]) / moments.Deviation[column];
             }
@@ -75,7 +78,9 @@ internal sealed unsafe class PolynomialStepper : Stepper
             {
                 for (int term = 0, weight = 0; term < _basis.TermCount; term++)
                 {
-                    double value = _standardised[_factorRows[at++]][member] * _standardised[_factorRows[at++]][member] * _standardised[_factorRows[at++]][member];
+                    double value = 1;
+                    for (int factor = 0; factor < PolynomialBasis.FactorsPerTerm; factor++)
+                        value *= _standardised[_factorRows[at++]][member];
                     foreach (int variable in _basis.Patches.Outputs(patch))
                         states[variable][member] += 0.5 * _basis.Scaling.Deviation[variable] * Weights[weight++][member] * value;
                 }
@@ -103,7 +108,11 @@ internal sealed unsafe class PolynomialStepper : Stepper
                     int* rows = factorRows + patch * termCount * PolynomialBasis.FactorsPerTerm;
                     double* factors = standardised + lane;
                     for (int term = 0; term < termCount; term++, rows += PolynomialBasis.FactorsPerTerm)
-                        (T.Load(factors + rows[0] * stride) * T.Load(factors + rows[1] * stride) * T.Load(factors + rows[2] * stride)).Store(terms + term * T.Count);
+                    {
+                        T product = T.Load(factors + rows[0] * stride) * T.Load(factors + rows[1] * stride) * T.Load(factors + rows[2] * stride);
+                        product.Store(terms + term * T.Count);
+                    }
+
                     for (int output = 0; output < outputCount; output++)
                     {
                         T sum = default;

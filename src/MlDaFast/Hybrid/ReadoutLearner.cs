@@ -21,7 +21,8 @@ internal sealed class ReadoutLearner
         _modelStepper = layout.Alone ? null : model.CreateStepper(1, backend);
         (_member, _inputs, _forecast) = (new(model.Dimension, 1), model.InputCount > 0 ? new(model.InputCount, 1) : null, new double[model.Dimension]);
         var scratch = new RidgeRegression.Scratch(layout.FeatureCount, layout.Patches.OutputSize, backend);
-        _regressions = [.. Enumerable.Range(0, layout.ReadoutCount).Select(_ => new RidgeRegression(scratch, layout.ReadoutCount == 1 ? BlockRows : PatchBlockRows))];
+        _regressions = [.. Enumerable.Range(0, layout.ReadoutCount)
+            .Select(_ => new RidgeRegression(scratch, layout.ReadoutCount == 1 ? BlockRows : PatchBlockRows))];
     }
 
     public HybridLayout Layout { get; }

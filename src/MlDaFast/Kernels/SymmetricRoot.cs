@@ -101,7 +101,10 @@ public sealed unsafe class SymmetricRoot
         }
     }
 
-    /// <summary>Replaces <paramref name="right"/> by matrix⁻¹ × right, spoiling the matrix. It does not pivot, so the matrix must be positive definite.</summary>
+    /// <summary>
+    /// Replaces <paramref name="right"/> by matrix⁻¹ × right, spoiling the matrix.
+    /// It does not pivot, so the matrix must be positive definite.
+    /// </summary>
     internal static void Divide(double* matrix, double* right, int size)
     {
         if (Lanes512.IsSupported)

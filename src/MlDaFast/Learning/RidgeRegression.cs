@@ -105,7 +105,10 @@ public sealed class RidgeRegression
         return true;
     }
 
-    /// <summary>Room for one more sample's features and then targets, which the caller fills before any other call. It is already on its way to the cache.</summary>
+    /// <summary>
+    /// Room for one more sample's features and then targets,
+    /// which the caller fills before any other call. It is already on its way to the cache.
+    /// </summary>
     internal Span<double> NextSample()
     {
         if (_blockRows * _width == _block.Length)

@@ -6,12 +6,15 @@ internal static class Defaults
     /// <summary>Beyond this many variables, one global filter or reservoir stops working, and a field gets local ones.</summary>
     private const int MostGlobalVariables = 80;
 
+    private const int RowsPerNode = 20;
+
     public const int RefitEvery = 256;
 
     /// <summary>The ridges worth trying, the largest first so that a tie goes to the safest.</summary>
     public static IReadOnlyList<double> Ridges { get; } = [1e4, 1e3, 1e2, 1e1, 1, 1e-1, 1e-2, 1e-3, 1e-4, 1e-5, 1e-6];
 
-    public static bool IsLarge(Model model) => model.Domain.WholeGrid is not null && (model.Domain.WholeVariables > MostGlobalVariables || model.Domain.IsSplit);
+    public static bool IsLarge(Model model) =>
+        model.Domain.WholeGrid is not null && (model.Domain.WholeVariables > MostGlobalVariables || model.Domain.IsSplit);
 
     public static FilterSettings Fill(FilterSettings given, Model model, Measurement measurement, TrainingMethod method)
     {
@@ -40,7 +43,8 @@ internal static class Defaults
         bool local = given.Shared == true || given.Halo > 0 || large || (!paper && given.Size is null && grid is { Uniform: true });
         int patch = given.Patch ?? (!local ? 0 : plane ? 2 : large ? 4 : 1);
         bool shared = given.Shared ?? (patch > 0 && grid!.Uniform);
-        int size = given.Size ?? (shared ? (patch == 1 ? 32 : 48) : Math.Clamp(rows / 20 / 8 * 8, 16, patch > 0 ? 64 : paper ? (model.Dimension > 8 ? 2000 : 1000) : 400));
+        int mostNodes = patch > 0 ? 64 : !paper ? 400 : model.Dimension > 8 ? 2000 : 1000;
+        int size = given.Size ?? (shared ? (patch == 1 ? 32 : 48) : Math.Clamp(rows / RowsPerNode / 8 * 8, 16, mostNodes));
         return new()
         {
             Size = size,

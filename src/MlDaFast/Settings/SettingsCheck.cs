@@ -37,7 +37,8 @@ internal static class SettingsCheck
         Above("reservoir.input_scale", settings.InputScale, 0);
         Range("reservoir.patch", settings.Patch, 0);
         Grid? grid = model.Domain.WholeGrid;
-        Refuse(grid is null && (settings.Patch > 0 || settings.Halo > 0 || settings.Shared == true), "reservoir.patch, halo and shared need a model with a grid.");
+        Refuse(grid is null && (settings.Patch > 0 || settings.Halo > 0 || settings.Shared == true),
+            "reservoir.patch, halo and shared need a model with a grid.");
         Range("reservoir.halo", settings.Halo, 0, grid is null ? 0 : Math.Min(Math.Max(grid.Width, grid.Height), 200));
         Refuse(settings is { Patch: 0, Shared: true }, "reservoir.shared needs patches, but reservoir.patch is 0.");
     }
@@ -60,7 +61,8 @@ internal static class SettingsCheck
         Refuse(
             settings.Method == TrainingMethod.Paper && (settings.Smoothing > 0 || settings.Polynomial > 0 || settings.Correction < 1),
             "training.smoothing, polynomial and correction are not in the paper's method. Remove them, or training.method.");
-        Refuse(!settings.Online && (settings.Forgetting < 1 || settings.RefitEvery is not null), "training.forgetting and refit_every need training.online = true.");
+        Refuse(!settings.Online && (settings.Forgetting < 1 || settings.RefitEvery is not null),
+            "training.forgetting and refit_every need training.online = true.");
         Refuse(settings.Online && settings.Correction == 0, "training.online needs a reservoir, but training.correction is 0.");
         Refuse(settings.Online && model.Domain.IsSplit, "training.online does not work on a state that is split over processes.");
         Refuse(

@@ -41,7 +41,10 @@ public sealed record TrainingSettings
     /// <summary>The later rows whose readings also improve each training state. Not in the paper's method.</summary>
     public int? Smoothing { get; init; }
 
-    /// <summary>The degree (1 or 2) of a polynomial correction fitted to forecast errors before the reservoir; 0 for none. Not in the paper's method.</summary>
+    /// <summary>
+    /// The degree (1 or 2) of a polynomial correction fitted to forecast errors before the reservoir;
+    /// 0 for none. Not in the paper's method.
+    /// </summary>
     public int? Polynomial { get; init; }
 
     /// <summary>The share of the reservoir's correction that is applied, from 0 to 1. Not in the paper's method.</summary>
@@ -50,13 +53,19 @@ public sealed record TrainingSettings
     /// <summary>What advances the filter after training. In the paper's method, the default is what the last iteration used.</summary>
     public Cycling? Cycling { get; init; }
 
-    /// <summary>The inflation of the filter that gives the first training states. It is <see cref="FilterSettings.Inflation"/>, if that is given.</summary>
+    /// <summary>
+    /// The inflation of the filter that gives the first training states.
+    /// It is <see cref="FilterSettings.Inflation"/>, if that is given.
+    /// </summary>
     public double? FirstInflation { get; init; }
 
     /// <summary>The relative noise of that filter. It is <see cref="FilterSettings.RelativeNoise"/>, if that is given.</summary>
     public double? FirstNoise { get; init; }
 
-    /// <summary>The inflation of a filter that cycles with the hybrid, whose smaller error wants less. It is <see cref="FilterSettings.Inflation"/>, if that is given.</summary>
+    /// <summary>
+    /// The inflation of a filter that cycles with the hybrid, whose smaller error wants less.
+    /// It is <see cref="FilterSettings.Inflation"/>, if that is given.
+    /// </summary>
     public double? HybridInflation { get; init; }
 
     /// <summary>The relative noise of that filter. It is <see cref="FilterSettings.RelativeNoise"/>, if that is given.</summary>

@@ -95,7 +95,8 @@ internal sealed class AnalysesFit
                     run.Step();
                 }
 
-                double error = Enumerable.Range(0, state.Length).Average(i => Math.Pow((run.States[i][0] - _analyses[row + leads][i]) / hybrid.Range.Deviation[i], 2));
+                double error = Enumerable.Range(0, state.Length)
+                    .Average(i => Math.Pow((run.States[i][0] - _analyses[row + leads][i]) / hybrid.Range.Deviation[i], 2));
                 total += Math.Log(error < 4 ? error + 1e-30 : 4);
             }
 

@@ -26,7 +26,10 @@ internal sealed class TrainingFeed(ReadoutLearner learner, Series? inputs, int s
         (_lastWasReliable, Rows) = (reliable, Rows + 1);
     }
 
-    /// <summary>Goes on from where a filter without a smoother stands after its synchronisation; the learner's memory is the caller's to restore.</summary>
+    /// <summary>
+    /// Goes on from where a filter without a smoother stands after its synchronisation;
+    /// the learner's memory is the caller's to restore.
+    /// </summary>
     public void Resume(EnsembleFilter filter)
     {
         filter.Mean.CopyTo(_last);

@@ -64,6 +64,9 @@ internal sealed record TrainingPlan(HybridSettings Settings, Model Corrected, Mo
     public HybridLayout Layout(TrainingJob job, ReservoirSettings reservoir) =>
         HybridLayout.Draw(Corrected, Settings with { Reservoir = reservoir }, Scaling, Scaling is null ? null : job.InputScaling);
 
+    /// <summary>The filter that goes on after training.</summary>
+    public FilterSetup CyclingSetup(TrainingJob job, HybridModel? hybrid) => Setup(job, Training.Cycling == Cycling.Hybrid ? hybrid : null);
+
     /// <summary>The filter of the first iteration, or of a later one that has the last <paramref name="hybrid"/>.</summary>
     public FilterSetup Setup(TrainingJob job, HybridModel? hybrid) =>
         hybrid is not null ? job.Setup(hybrid, HybridFilter) with { Sync = Training.Sync!.Value }

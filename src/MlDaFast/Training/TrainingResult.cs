@@ -3,7 +3,8 @@ namespace MlDaFast;
 /// <summary>What <see cref="HybridTrainer.Train"/> made. Both forecasters stand at the last training row.</summary>
 public sealed class TrainingResult
 {
-    internal TrainingResult(Forecaster hybrid, Forecaster baseline, HybridSettings settings, IReadOnlyList<string> notes, IReadOnlyDictionary<string, double> seconds) =>
+    internal TrainingResult(Forecaster hybrid, Forecaster baseline, HybridSettings settings,
+        IReadOnlyList<string> notes, IReadOnlyDictionary<string, double> seconds) =>
         (Hybrid, Baseline, Settings, Notes, Seconds) = (hybrid, baseline, settings, notes, seconds);
 
     /// <summary>Forecasts with the trained hybrid.</summary>

@@ -72,7 +72,8 @@ internal sealed class TrainingRun(TrainingJob job, TrainingPlan plan, AnalysisOb
         states.Finish();
         learner.Reduce();
         if (learner.Samples == 0)
-            throw new NumericalException("No row after training.sync could be learnt from: the readings are missing there, or the filter never found the state.");
+            throw new NumericalException(
+                "No row after training.sync could be learnt from: the readings are missing there, or the filter never found the state.");
 
         double learningSeconds = (double)learning / Stopwatch.Frequency;
         job.Log.Add(hybrid is null ? "assimilate" : "hybrid_assimilate", Stopwatch.GetElapsedTime(began).TotalSeconds - learningSeconds);
@@ -90,7 +91,7 @@ internal sealed class TrainingRun(TrainingJob job, TrainingPlan plan, AnalysisOb
 
     private Forecaster Forecaster(EnsembleFilter last, HybridModel hybrid, ReadoutLearner learner, bool online)
     {
-        FilterSetup setup = plan.Setup(job, _settings.Cycling == Cycling.Hybrid ? hybrid : null);
+        FilterSetup setup = plan.CyclingSetup(job, hybrid);
         EnsembleFilter filter = Continue(new EnsembleFilter(setup), last, learner.Memory);
         var forecaster = new Forecaster(filter, hybrid, online ? new OnlineLearner(hybrid, learner, _settings) : null);
         forecaster.Memory!.CopyFrom(learner.Memory);

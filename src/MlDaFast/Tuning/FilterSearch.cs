@@ -5,6 +5,7 @@ internal sealed class FilterSearch(TrainingJob job, HeldOut heldOut, bool inflat
 {
     public static readonly double[] Inflations = [1.002, 1.005, 1.01, 1.02, 1.04, 1.07, 1.12, 1.2, 1.35, 1.6, 2, 2.8];
     private static readonly double[] s_noises = [0, 1e-7, 1e-6, 1e-5, 1e-4, 3e-4, 1e-3, 3e-3, 0.01, 0.02, 0.04, 0.08, 0.16];
+    private static readonly double[] s_coarseNoises = [1e-4, 1e-3, 0.01, 0.04, 0.16];
     private static readonly double[] s_lineRadii = [2, 4, 8, 12], s_planeRadii = [1.5, 2, 3, 4];
 
     /// <summary>A search from nothing. It also sets the held-out horizon, and chooses the members and the localization.</summary>
@@ -15,16 +16,19 @@ internal sealed class FilterSearch(TrainingJob job, HeldOut heldOut, bool inflat
         if (inflationOpen)
             coarse.Try(Inflations.Where((_, i) => i % 2 == 1).Select(inflation => start with { Inflation = inflation }));
         if (noiseOpen)
-            coarse.Try(s_noises.Where((_, i) => i % 2 == 0 && i > 2).Select(noise => start with { Inflation = inflationOpen ? 1.02 : start.Inflation, RelativeNoise = noise }));
+            coarse.Try(s_coarseNoises.Select(noise => start with { Inflation = inflationOpen ? 1.02 : start.Inflation, RelativeNoise = noise }));
         heldOut.FitHorizon(heldOut.Filter(job.Setup(cycled, coarse.Best)), forecasting);
 
         Search<FilterSettings> search = Begin(cycled, forecasting, coarse.Best);
         bool reshaped = job.Given.Filter.Localization is null && start.Localization > 0 && search.Climb(
-            job.Model.Domain.WholeGrid!.Height > 1 ? s_planeRadii : s_lineRadii, settings => settings.Localization!.Value, (settings, radius) => settings with { Localization = radius });
+            job.Model.Domain.WholeGrid!.Height > 1 ? s_planeRadii : s_lineRadii,
+            settings => settings.Localization!.Value,
+            (settings, radius) => settings with { Localization = radius });
         Descend(search);
         if (job.Given.Filter.Members is null && job.Options.FirstBackground is null && start.Localization == 0)
         {
-            while (search.Best.Members <= Math.Max(32, Math.Min(job.Model.Dimension, 256)) && search.Try([search.Best with { Members = 2 * search.Best.Members }], clearly: true))
+            int mostDoubled = Math.Clamp(job.Model.Dimension, 32, 256);
+            while (search.Best.Members <= mostDoubled && search.Try([search.Best with { Members = 2 * search.Best.Members }], clearly: true))
                 reshaped = true;
         }
 
@@ -56,7 +60,8 @@ internal sealed class FilterSearch(TrainingJob job, HeldOut heldOut, bool inflat
         for (bool moved = inflationOpen && noiseOpen; moved;)
         {
             FilterSettings best = search.Best;
-            moved = search.Try([best with { Inflation = TwoBelow(Inflations, best.Inflation), RelativeNoise = TwoBelow(s_noises, best.RelativeNoise) }], clearly: true);
+            FilterSettings tighter = best with { Inflation = TwoBelow(Inflations, best.Inflation), RelativeNoise = TwoBelow(s_noises, best.RelativeNoise) };
+            moved = search.Try([tighter], clearly: true);
         }
 
         for (bool moved = true; moved;)

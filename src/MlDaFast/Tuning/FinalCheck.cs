@@ -14,7 +14,7 @@ internal sealed class FinalCheck(HeldOut heldOut, Score plainScore, double? plai
         for (int retry = 0; plan.Training.Correction != 0; retry++)
         {
             TrainingResult result = new TrainingRun(job, plan, observer: null).Train();
-            if (job.Log.Time("tune", () => Passes(job, plan, result.Hybrid.Model)))
+            if (job.Log.Time("tune", () => Passes(job, plan, (HybridModel)result.Hybrid.Model)))
             {
                 if (job.Options.OnAnalysis is null)
                     return result;
@@ -22,14 +22,17 @@ internal sealed class FinalCheck(HeldOut heldOut, Score plainScore, double? plai
             }
 
             bool raises = retry < MostRetries && job.Given.Training.Ridge is null;
-            job.Log.Note($"Trained on every row, the hybrid forecast worse than without its reservoir, so {(raises ? "the ridge is raised" : "the reservoir is dropped")}.");
-            plan = raises ? plan.With(plan.Training with { Ridge = RidgeFactor * plan.Training.Ridge }) : plan.WithoutReservoir(job.Given.Training, plainInflation);
+            string remedy = raises ? "the ridge is raised" : "the reservoir is dropped";
+            job.Log.Note($"Trained on every row, the hybrid forecast worse than without its reservoir, so {remedy}.");
+            plan = raises
+                ? plan.With(plan.Training with { Ridge = RidgeFactor * plan.Training.Ridge })
+                : plan.WithoutReservoir(job.Given.Training, plainInflation);
         }
 
         // The observer must see one pass only, so it waits until the plan is sure.
         return new TrainingRun(job, plan, job.Options.OnAnalysis).Train();
     }
 
-    private bool Passes(TrainingJob job, TrainingPlan plan, Model hybrid) =>
-        heldOut.Judge(plan.Setup(job, plan.Training.Cycling == Cycling.Hybrid ? (HybridModel)hybrid : null), hybrid).Value < plainScore.Value;
+    private bool Passes(TrainingJob job, TrainingPlan plan, HybridModel hybrid) =>
+        heldOut.Judge(plan.CyclingSetup(job, hybrid), hybrid).Value < plainScore.Value;
 }

@@ -24,7 +24,8 @@ internal sealed class FollowingEtkf(Measurement measurement, int members, Ensemb
         for (int i = 0; i < present.Length; i++)
             TensorPrimitives.Subtract(followed[present[i]][0], followed[present[i]], _innovations[i]);
         _update.Whitener.Whiten(_innovations.Padded, followers.Stride);
-        fixed (double* background = ensemble, anomalies = _anomalies, means = _means, innovations = _innovations, weights = _weights, scratch = _scratch, states = followers)
+        fixed (double* background = ensemble, anomalies = _anomalies, means = _means, states = followers)
+        fixed (double* innovations = _innovations, weights = _weights, scratch = _scratch)
         {
             _update.Transform.Gain(innovations, followers.Stride, weights, scratch);
             Rows.Centre(background, followers.Variables, Members, 1, means, anomalies);

@@ -26,7 +26,10 @@ internal sealed class ForecastFit(TrainingJob job, HeldOut heldOut, IModelFamily
     /// <summary>How far the last <see cref="Improve"/> lowered the loss.</summary>
     public double Gain { get; private set; }
 
-    /// <summary>Takes up to <paramref name="passes"/> passes over the rows, and stops once the loss gains less than <paramref name="tolerance"/>.</summary>
+    /// <summary>
+    /// Takes up to <paramref name="passes"/> passes over the rows,
+    /// and stops once the loss gains less than <paramref name="tolerance"/>.
+    /// </summary>
     public double[] Improve(double[] values, FilterSettings settings, int leads, int passes, double tolerance)
     {
         (_best, Gain) = (TryPass(values, settings, leads), 0);
@@ -50,7 +53,10 @@ internal sealed class ForecastFit(TrainingJob job, HeldOut heldOut, IModelFamily
         return values;
     }
 
-    /// <summary>Each number's standard error, by leaving out one stretch of rows at a time, which allows for correlated errors. Null if no pass succeeded.</summary>
+    /// <summary>
+    /// Each number's standard error, by leaving out one stretch of rows at a time,
+    /// which allows for correlated errors. Null if no pass succeeded.
+    /// </summary>
     public double[]? Deviations()
     {
         if (_best is not { Equations: var all, Running: var running })
@@ -71,7 +77,8 @@ internal sealed class ForecastFit(TrainingJob job, HeldOut heldOut, IModelFamily
     {
         try
         {
-            return new SensitivityPass(job, heldOut, family, values, settings, leads, firstRow, endRow) is { Loss: < double.PositiveInfinity } pass ? pass : null;
+            var pass = new SensitivityPass(job, heldOut, family, values, settings, leads, firstRow, endRow);
+            return double.IsFinite(pass.Loss) ? pass : null;
         }
         catch (Exception exception) when (exception is NumericalException or ArgumentException)
         {

@@ -9,7 +9,10 @@ internal sealed class PolynomialSearch(TrainingJob job, HeldOut heldOut, Moments
     /// <summary>Readings enough to settle a few weights; more would only cost time.</summary>
     private const int MostValues = 100_000;
 
-    /// <summary>Keeps the weights that the readings leave free near zero. It also biases weak ones, so it is firm only where variables are hidden.</summary>
+    /// <summary>
+    /// Keeps the weights that the readings leave free near zero.
+    /// It also biases weak ones, so it is firm only where variables are hidden.
+    /// </summary>
     private const double FirmShrinkage = 1.5e-4, SlightShrinkage = 1e-6;
 
     private const double Tolerance = 0.01;

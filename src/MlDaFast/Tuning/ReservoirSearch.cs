@@ -31,9 +31,9 @@ internal sealed class ReservoirSearch(TrainingJob job, HeldOut heldOut, Training
             if (job.GivenFirstInflation is null && plan.Corrected == job.Model)
                 search.Climb(FilterSearch.Inflations, shape => shape.Inflation, (shape, inflation) => shape with { Inflation = inflation });
             if (given.InputScale is null)
-                search.Climb(s_inputScales, shape => shape.Reservoir.InputScale!.Value, (shape, scale) => shape with { Reservoir = shape.Reservoir with { InputScale = scale } });
+                search.Climb(s_inputScales, shape => shape.Reservoir.InputScale!.Value, (shape, scale) => shape.WithInputScale(scale));
             if (given.SpectralRadius is null)
-                search.Climb(s_radii, shape => shape.Reservoir.SpectralRadius!.Value, (shape, radius) => shape with { Reservoir = shape.Reservoir with { SpectralRadius = radius } });
+                search.Climb(s_radii, shape => shape.Reservoir.SpectralRadius!.Value, (shape, radius) => shape.WithRadius(radius));
             if (given.Size is null && !Defaults.IsLarge(job.Model))
                 search.Try([search.Best with { Reservoir = search.Best.Reservoir with { Size = 2 * search.Best.Reservoir.Size } }], clearly: true);
         }
@@ -89,11 +89,12 @@ internal sealed class ReservoirSearch(TrainingJob job, HeldOut heldOut, Training
         if (job.IsPaper && plan.Training is { Iterations: 1, Cycling: Cycling.Model })
             return withModel;
         job.Report("trying the hybrid in the filter", 0);
-        var filters = new FilterSearch(job, heldOut, (_given.HybridInflation ?? job.Given.Filter.Inflation) is null, job.NoiseIsOpen && _given.HybridNoise is null);
+        bool inflationOpen = (_given.HybridInflation ?? job.Given.Filter.Inflation) is null;
+        var filters = new FilterSearch(job, heldOut, inflationOpen, job.NoiseIsOpen && _given.HybridNoise is null);
         (FilterSettings filter, Score score) = filters.Refine(Hybrid!, Hybrid!, plan.HybridFilter);
         plan = plan.With(plan.Training with { HybridInflation = filter.Inflation, HybridNoise = filter.RelativeNoise });
-        int iterations = 1;
-        while (iterations < (_given.Iterations ?? (job.IsPaper ? 1 : MostIterations)) && Record(plan.Setup(job, Hybrid), plan.Training.Smoothing!.Value) is { } states)
+        int iterations = 1, most = _given.Iterations ?? (job.IsPaper ? 1 : MostIterations);
+        while (iterations < most && Record(plan.Setup(job, Hybrid), plan.Training.Smoothing!.Value) is { } states)
         {
             var learner = new ReadoutLearner(Hybrid!.Layout, job.Options.Backend);
             Moments range = states.Teach(job, learner, heldOut.WarmUp);
@@ -115,7 +116,7 @@ internal sealed class ReservoirSearch(TrainingJob job, HeldOut heldOut, Training
         if (score.Beats(plainScore, standardErrors: 2))
             return;
         HybridModel? halved = Hybrid?.Scaled(0.5);
-        if (halved is not null && heldOut.Judge(plan.Setup(job, plan.Training.Cycling == Cycling.Hybrid ? halved : null), halved).Beats(plainScore, standardErrors: 2))
+        if (halved is not null && heldOut.Judge(plan.CyclingSetup(job, halved), halved).Beats(plainScore, standardErrors: 2))
         {
             job.Log.Note($"The reservoir's whole correction did not clearly improve held-out forecasts, so half of it is applied.");
             (Hybrid, plan) = (halved, plan.With(plan.Training with { Correction = 0.5 }));
@@ -125,7 +126,12 @@ internal sealed class ReservoirSearch(TrainingJob job, HeldOut heldOut, Training
         (Hybrid, plan) = (null, plan.WithoutReservoir(_given, _plainInflation));
     }
 
-    private sealed record Shape(ReservoirSettings Reservoir, int Smoothing, double Inflation);
+    private sealed record Shape(ReservoirSettings Reservoir, int Smoothing, double Inflation)
+    {
+        public Shape WithInputScale(double scale) => this with { Reservoir = Reservoir with { InputScale = scale } };
+
+        public Shape WithRadius(double radius) => this with { Reservoir = Reservoir with { SpectralRadius = radius } };
+    }
 
     private sealed record Fitted(HybridModel? Hybrid, double Ridge, Score Score);
 }

@@ -24,7 +24,8 @@ internal sealed record Score(double[] PerStart, int ValidLeads, double Lengths)
     {
         if (PerStart.Length != other.PerStart.Length || !double.IsFinite(Value + other.Value))
             return Value < other.Value;
-        double[] gains = [.. PerStart.Zip(other.PerStart, (own, others) => others - own).Chunk((PerStart.Length + Runs - 1) / Runs).Select(run => run.Average())];
+        int runLength = (PerStart.Length + Runs - 1) / Runs;
+        double[] gains = [.. PerStart.Zip(other.PerStart, (own, others) => others - own).Chunk(runLength).Select(run => run.Average())];
         double gain = other.Value - Value, variance = gains.Sum(each => (each - gain) * (each - gain)) / Math.Max(gains.Length * (gains.Length - 1), 1);
 
         // Runs shorter than two forecasts still share their luck, which their scatter does not show.

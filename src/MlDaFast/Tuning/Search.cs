@@ -27,7 +27,10 @@ internal sealed class Search<T>(TrainingJob job, T first, Func<T, Score> judge)
         return true;
     }
 
-    /// <summary>Walks one setting along a ladder of values while that helps. Where lower values are <paramref name="risky"/>, they must help clearly.</summary>
+    /// <summary>
+    /// Walks one setting along a ladder of values while that helps.
+    /// Where lower values are <paramref name="risky"/>, they must help clearly.
+    /// </summary>
     public bool Climb(double[] ladder, Func<T, double> get, Func<T, double, T> set, bool risky = false)
     {
         bool Step(int direction)

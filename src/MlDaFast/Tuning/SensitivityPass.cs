@@ -19,7 +19,10 @@ internal sealed class SensitivityPass
     /// <summary>A forecast has half its weight at these multiples of the usual squared error, and of the usual squared derivative.</summary>
     private const double UsualErrors = 2, UsualLeverages = 20;
 
-    /// <summary>Followers must stay very near the mean. Without them a larger nudge is safe, and keeps the ranks' different rounding out of the result.</summary>
+    /// <summary>
+    /// Followers must stay very near the mean. Without them a larger nudge is safe,
+    /// and keeps the ranks' different rounding out of the result.
+    /// </summary>
     private const double FollowedNudge = 1e-8, LocalNudge = 1e-5;
 
     private readonly TrainingJob _job;
@@ -50,7 +53,8 @@ internal sealed class SensitivityPass
         _normal = new RidgeRegression(_count, 1, Backend.Simd);
         _samples = new double[Require.ArrayLength((long)leads * job.Measurement.Count * (_count + 1))];
 
-        FilterSetup setup = job.Setup(model, settings) with { CustomAnalysis = follows ? members => new FollowingEtkf(job.Measurement, members, _followers) : null };
+        Func<int, Analysis>? analysis = follows ? members => new FollowingEtkf(job.Measurement, members, _followers) : null;
+        FilterSetup setup = job.Setup(model, settings) with { CustomAnalysis = analysis };
         EnsembleFilter filter = job.NewFilter(setup, firstRow);
         int stretch = Math.Max(leads, (endRow - firstRow) / Stretches);
         job.Run(filter, endRow - leads, null, (row, mean) =>
@@ -118,7 +122,8 @@ internal sealed class SensitivityPass
                     continue;
                 ReadOnlySpan<double> lanes = predicted[column];
                 Span<double> sample = _samples.AsSpan(length, width);
-                double weight = 1 / _heldOut.Scales[column], slope = weight / _nudge, error = sample[_count] = (reading[column] - lanes[0]) * weight, leverage = 0;
+                double weight = 1 / _heldOut.Scales[column], slope = weight / _nudge, leverage = 0;
+                double error = sample[_count] = (reading[column] - lanes[0]) * weight;
                 for (int index = 0; index < _count; index++)
                 {
                     double derivative = sample[index] = (lanes[index + 1] - lanes[0]) * slope;

@@ -23,14 +23,18 @@ internal static class SpreadCalibration
             int leads = heldOut.ValidLeads(heldOut.Filter(setup), model);
             leads = Math.Max(1, leads < heldOut.LongestHorizon ? 5 * leads / 4 : 2 * leads);
             List<double>[] needed = NeededFactors(job, heldOut, setup, model, leads);
-            double[] factors = [.. needed.Select(block => model.Domain.Gather([.. block]) is { Length: > 0 } all ? all.Order().ElementAt((int)(Coverage * all.Length)) : 1)];
-            return [.. Enumerable.Range(0, leads).Select(lead => Math.Clamp(Interpolate(factors, (lead + 0.5) * factors.Length / leads - 0.5), LeastFactor, MostFactor))];
+            double[] factors = [.. needed.Select(block => Covering(model.Domain.Gather([.. block])))];
+            return [.. Enumerable.Range(0, leads).Select(lead => Math.Clamp(AtLead(lead), LeastFactor, MostFactor))];
+
+            double AtLead(int lead) => Interpolate(factors, (lead + 0.5) * factors.Length / leads - 0.5);
         }
         catch (NumericalException)
         {
             return [];
         }
     }
+
+    private static double Covering(double[] needed) => needed.Length > 0 ? needed.Order().ElementAt((int)(Coverage * needed.Length)) : 1;
 
     private static double Interpolate(double[] values, double position)
     {

@@ -17,7 +17,7 @@ internal static class Tuner
         TrainingPlan plan = TrainingPlan.Untuned(job, job.DefaultFilter);
         TrainingSettings given = job.Given.Training;
         if (given.Polynomial > 0 && (given.ReservoirAlone || job.Options.FilterModel is not null))
-            Require.Fail("training.polynomial corrects the model inside the filter, so it cannot go with training.reservoir_alone or a filter model. Remove one of them.");
+            Require.Fail("training.polynomial cannot go with training.reservoir_alone or with a separate filter model. Remove one of them.");
         if (job.IsPaper && !PaperHasOpenSettings(job.Given))
             return plan;
 
@@ -26,28 +26,34 @@ internal static class Tuner
             RequireRows(job);
         if (given.Polynomial > 0 || CanTune(job))
             return job.Log.Time("tune", () => Tune(job));
-        return job.IsPaper ? plan : plan with { Scaling = job.Log.Time("tune", () => FirstMoments(job, plan.FirstFilter, Math.Min(job.Readings.Rows, LeastRows))) };
+        int rows = Math.Min(job.Readings.Rows, LeastRows);
+        return job.IsPaper ? plan : plan with { Scaling = job.Log.Time("tune", () => FirstMoments(job, plan.FirstFilter, rows)) };
     }
 
     public static void RequireRows(TrainingJob job)
     {
-        if (job.Readings.Rows < LeastRows)
-            Require.Fail($"There are too few rows to choose settings from: {job.Readings.Rows}, where at least {LeastRows} are needed. Give more rows, or give every setting with training.method = \"paper\".");
+        if (job.Readings.Rows >= LeastRows)
+            return;
+        Require.Fail($"There are too few rows to choose settings from: {job.Readings.Rows}, where at least {LeastRows} are needed. "
+            + "Give more rows, or give every setting with training.method = \"paper\".");
     }
 
     public static Candidate ChooseBaseline(TrainingJob job, HeldOut heldOut, Model forecasting)
     {
         job.Report("choosing the filter's settings", 0);
-        (FilterSettings filter, Score score) = new FilterSearch(job, heldOut, job.Given.Filter.Inflation is null, job.NoiseIsOpen).Explore(job.FilterModel, forecasting, job.DefaultFilter);
+        var search = new FilterSearch(job, heldOut, job.Given.Filter.Inflation is null, job.NoiseIsOpen);
+        (FilterSettings filter, Score score) = search.Explore(job.FilterModel, forecasting, job.DefaultFilter);
         return new(forecasting, filter, score);
     }
 
     /// <summary>If not, it leaves a note that says so.</summary>
     private static bool CanTune(TrainingJob job)
     {
-        string? reason = job.Readings.Rows < LeastRows ? $"fewer than {LeastRows} rows" : job.Model.Domain.WholeVariables > MostVariables ? $"over {MostVariables} variables" : null;
+        string? reason = job.Readings.Rows < LeastRows ? $"fewer than {LeastRows} rows"
+            : job.Model.Domain.WholeVariables > MostVariables ? $"over {MostVariables} variables"
+            : null;
         if (reason is not null)
-            job.Log.Note($"With {reason}, nothing is tried on held-out rows, and open settings have plain defaults. Settings chosen on a longer or smaller problem can be given instead.");
+            job.Log.Note($"With {reason}, nothing is tried on held-out rows, and open settings have plain defaults.");
         return reason is null;
     }
 
@@ -86,11 +92,12 @@ internal static class Tuner
         job.Report("calibrating the spread", 0);
         double[] baselineFactors = SpreadCalibration.Find(job, heldOut, job.Setup(job.FilterModel, baseline.Filter), job.Model);
         Model forecasting = hybrid ?? plan.Corrected;
-        FilterSetup cycling = plan.Setup(job, plan.Training.Cycling == Cycling.Hybrid ? hybrid : null);
+        FilterSetup cycling = plan.CyclingSetup(job, hybrid);
+        bool isBaseline = forecasting == job.Model && cycling.Settings == baseline.Filter;
         return plan with
         {
             BaselineSpreadFactors = baselineFactors,
-            HybridSpreadFactors = forecasting == job.Model && cycling.Settings == baseline.Filter ? baselineFactors : SpreadCalibration.Find(job, heldOut, cycling, forecasting),
+            HybridSpreadFactors = isBaseline ? baselineFactors : SpreadCalibration.Find(job, heldOut, cycling, forecasting),
         };
     }
 
