@@ -40,19 +40,19 @@ internal sealed class SharedOptions
     /// <summary>An option whose value is a whole number from 1 up. <typeparamref name="T"/> is int, nullable or not.</summary>
     public static Option<T> Count<T>(
         string name, string description, string helpName = "N", bool required = false, int most = int.MaxValue) => new(name)
-    {
-        Description = description,
-        HelpName = helpName,
-        Required = required,
-        CustomParser = result =>
         {
-            string text = result.Tokens[^1].Value;
-            if (NumberText.TryParse(text, out double count) && double.IsInteger(count) && count >= 1 && count <= most)
-                return (T)(object)(int)count;
-            result.AddError($"{name} must be a whole number from 1 to {most}, but is '{text}'.");
-            return default;
-        },
-    };
+            Description = description,
+            HelpName = helpName,
+            Required = required,
+            CustomParser = result =>
+            {
+                string text = result.Tokens[^1].Value;
+                if (NumberText.TryParse(text, out double count) && double.IsInteger(count) && count >= 1 && count <= most)
+                    return (T)(object)(int)count;
+                result.AddError($"{name} must be a whole number from 1 to {most}, but is '{text}'.");
+                return default;
+            },
+        };
 
     /// <summary>An option that names a file.</summary>
     public static Option<string?> File(string name, string description, string helpName = "FILE", bool required = false) =>
