@@ -63,9 +63,9 @@ internal sealed class Tables(Runs runs, Case laser)
             (_, double guess, double truth) = study.Parameter!.Value;
             return new[]
             {
-                study.Name, $"{guess:G4}", $"{truth:G4}", $"{Statistics.Quantile(all.Select(run => run.Estimate.Value), 0.5):F4}",
-                $"{Statistics.Quantile(all.Select(run => run.Estimate.Deviation), 0.5):F4}",
-                $"{Math.Sqrt(all.Average(run => Math.Pow(run.Estimate.Value - truth, 2))):F4}",
+                study.Name, $"{guess:G4}", $"{truth:G4}", $"{Statistics.Quantile(all.Select(run => run.Estimate.Value), 0.5):F6}",
+                $"{Statistics.Quantile(all.Select(run => run.Estimate.Deviation), 0.5):F6}",
+                $"{Math.Sqrt(all.Average(run => Math.Pow(run.Estimate.Value - truth, 2))):F6}",
                 Number(all, run => run.Baseline), Number(all, run => run.Hybrid),
             };
         }));
