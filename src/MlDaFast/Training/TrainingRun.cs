@@ -72,8 +72,10 @@ internal sealed class TrainingRun(TrainingJob job, TrainingPlan plan, AnalysisOb
         states.Finish();
         learner.Reduce();
         if (learner.Samples == 0)
+        {
             throw new NumericalException(
                 "No row after training.sync could be learnt from: the readings are missing there, or the filter never found the state.");
+        }
 
         double learningSeconds = (double)learning / Stopwatch.Frequency;
         job.Log.Add(hybrid is null ? "assimilate" : "hybrid_assimilate", Stopwatch.GetElapsedTime(began).TotalSeconds - learningSeconds);

@@ -4,8 +4,9 @@ namespace MlDaFast.Tests.Tuning;
 [Trait("Category", "Slow")]
 public sealed class UntunedTests
 {
+    // Against the truth, the largest variable would be the only one that counts.
     [Fact]
-    public void Variables_of_very_different_sizes() => Outlasts(UnlikeSystems.MixedUnits, 2);
+    public void Variables_of_very_different_sizes() => Outlasts(UnlikeSystems.MixedUnits, 2, againstTruth: false);
 
     [Fact]
     public void Very_precise_sensors() => Outlasts(UnlikeSystems.PreciseSensors, 2);
@@ -46,19 +47,26 @@ public sealed class UntunedTests
 
     private static UnlikeSystem Lorenz(double b, int rows) => new(new Lorenz63(), new Lorenz63(b: b), Measurement.Of([0], 0.1), rows, 1200);
 
-    private static BacktestResult Outlasts(UnlikeSystem system, double factor)
+    private static BacktestResult Outlasts(UnlikeSystem system, double factor, bool againstTruth = true)
     {
-        BacktestResult result = Score(system).Result;
+        BacktestResult result = Score(system, againstTruth: againstTruth).Result;
         Assert.InRange(result["hybrid"].MedianValidSteps, factor * result["baseline"].MedianValidSteps, system.Leads);
         return result;
     }
 
-    private static (TrainingResult Trained, BacktestResult Result) Score(UnlikeSystem system, int every = 25, int ensembleStarts = 0)
+    private static (TrainingResult Trained, BacktestResult Result) Score(UnlikeSystem system, int every = 25, int ensembleStarts = 0, bool againstTruth = true)
     {
         int rows = system.TrainingRows + system.Leads + Math.Max(40, ensembleStarts) * every;
         (Series truth, Series readings) = Simulation.Run(system.Truth, system.Measurement, rows, seed: 5);
         TrainingResult trained = HybridTrainer.Train(system.Model, system.Measurement, readings.Slice(0, system.TrainingRows));
-        var options = new BacktestOptions { TrainingRows = system.TrainingRows, Leads = system.Leads, Every = every, Truth = truth, EnsembleStarts = ensembleStarts };
+        var options = new BacktestOptions
+        {
+            TrainingRows = system.TrainingRows,
+            Leads = system.Leads,
+            Every = every,
+            Truth = againstTruth ? truth : null,
+            EnsembleStarts = ensembleStarts,
+        };
         return (trained, Backtest.Run([("baseline", trained.Baseline), ("hybrid", trained.Hybrid)], readings, options));
     }
 }
