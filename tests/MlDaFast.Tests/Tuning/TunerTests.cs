@@ -64,15 +64,22 @@ public sealed class TunerTests
     }
 
     [Fact]
-    public void Tuning_works_through_gaps_and_stops_when_cancelled()
+    [Trait("Category", "Slow")]
+    public void Tuning_works_through_gaps()
     {
-        Twin twin = Twin.Lorenz63(Rows + 300, 0);
-        for (int row = 0; row < Rows; row++)
+        Twin twin = Twin.Lorenz63(16_000, 0);
+        for (int row = 0; row < twin.Readings.Rows; row++)
             twin.Readings[row][0] = row % 3 == 0 || row % 400 is > 200 and < 240 ? double.NaN : twin.Readings[row][0];
-        TrainingResult trained = twin.Train(Rows, new());
-        Assert.True(twin.Follow(trained.Hybrid, Rows + 200, lead: 80) < twin.Follow(trained.Baseline, Rows + 200, lead: 80));
-        Assert.ThrowsAny<OperationCanceledException>(() => HybridTrainer.Train(twin.Model, twin.Sensors, twin.Readings, new() { Cancellation = new(canceled: true) }));
+        TrainingResult trained = twin.Train(8000, new());
+        BacktestResult result = Backtest.Run(
+            [("baseline", trained.Baseline), ("hybrid", trained.Hybrid)], twin.Readings,
+            new() { TrainingRows = 8000, Leads = 800, Every = 200, Truth = twin.Truth, EnsembleStarts = 0 });
+        Assert.InRange(result["hybrid"].MedianValidSteps, 1.4 * result["baseline"].MedianValidSteps, 800);
     }
+
+    [Fact]
+    public void Tuning_stops_when_cancelled() => Assert.ThrowsAny<OperationCanceledException>(
+        () => HybridTrainer.Train(s_twin.Model, s_twin.Sensors, s_twin.Readings, new() { Cancellation = new(canceled: true) }));
 
     [Fact]
     public void A_large_field_with_few_rows_trains_untuned_and_says_so() =>
