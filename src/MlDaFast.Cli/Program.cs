@@ -32,6 +32,7 @@ internal static class Program
 
     private static int Main(string[] arguments)
     {
+        Partition.KeepOutputPlain(arguments);
         using var interruption = new Interruption();
         return Run(arguments, Terminal.OfProcess(interruption.Token));
     }

@@ -21,10 +21,10 @@ internal sealed class Launcher(string program, params string[] options)
     public static string[] Scenarios => Assembly("MlDaFast.Mpi.Tests.dll");
 
     public static Launcher Mpich =>
-        new(Find("mpirun.mpich", "mpich", neededInCi: true), "-launcher", "fork", "-hosts", "127.0.0.1", "-genv", "UCX_TLS", "self,sm");
+        new(Find("mpirun.mpich", "mpich"), "-launcher", "fork", "-hosts", "127.0.0.1", "-genv", "UCX_TLS", "self,sm");
 
     public static Launcher OpenMpi => new(
-        Find("mpirun.openmpi", "openmpi-bin", neededInCi: false),
+        Find("mpirun.openmpi", "openmpi-bin"),
         [
             .. Environment.IsPrivilegedProcess ? ["--allow-run-as-root"] : Array.Empty<string>(),
             "--oversubscribe", "--bind-to", "none", "--mca", "pml", "ob1", "--mca", "btl", "self,vader", "--mca", "oob_tcp_if_include", "lo",
@@ -52,12 +52,12 @@ internal sealed class Launcher(string program, params string[] options)
     private static string[] Assembly(string file) =>
         [Environment.GetEnvironmentVariable("DOTNET_HOST_PATH") ?? "dotnet", Path.Combine(AppContext.BaseDirectory, file)];
 
-    private static string Find(string name, string package, bool neededInCi)
+    private static string Find(string name, string package)
     {
         string found = (Environment.GetEnvironmentVariable("PATH") ?? "").Split(Path.PathSeparator)
             .Select(folder => Path.Combine(folder, name)).FirstOrDefault(File.Exists);
         string absent = $"{name} is not installed (Debian: apt install {package}).";
-        Assert.False(found is null && neededInCi && Environment.GetEnvironmentVariable("MLDA_REQUIRE_NATIVE") == "1", absent);
+        Assert.False(found is null && Environment.GetEnvironmentVariable("MLDA_REQUIRE_NATIVE") == "1", absent);
         Skip.If(found is null, absent);
         return found;
     }

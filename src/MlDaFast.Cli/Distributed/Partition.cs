@@ -13,6 +13,13 @@ internal class Partition
     /// <summary>Whether this process writes the files. Every process makes the same calls; the others' bytes go nowhere.</summary>
     public virtual bool Writes => true;
 
+    /// <summary>Open MPI gives each rank a pseudo-terminal, which the runtime would greet with escape codes that end up in the job's output.</summary>
+    public static void KeepOutputPlain(string[] arguments)
+    {
+        if (arguments.Contains(MpiFlag))
+            Environment.SetEnvironmentVariable("TERM", "dumb");
+    }
+
     /// <summary>Lets one rank on each node speak, so that a mistake found before MPI starts is not printed by them all.</summary>
     public static Terminal ChooseTerminal(string[] arguments, Terminal terminal) =>
         arguments.Contains(MpiFlag) && !MpiSearch.IsFirstOnNode ? terminal.Silenced() : terminal;

@@ -78,13 +78,13 @@ internal sealed class ReadoutLearner
     }
 
     /// <summary>Writes the readouts, times <paramref name="correction"/>. False if one does not factorise; that one is untouched.</summary>
-    public bool TrySolve(double ridge, double correction, Span<double> readouts)
+    public bool TrySolve(double ridge, double correction, Span<double> readouts, bool inPlace = false)
     {
         bool solved = true;
         for (int i = 0; i < _regressions.Length; i++)
         {
             Span<double> readout = readouts.Slice(i * Layout.ReadoutLength, Layout.ReadoutLength);
-            if (_regressions[i].TrySolve(ridge, readout))
+            if (inPlace ? _regressions[i].TrySolveInPlace(ridge, readout) : _regressions[i].TrySolve(ridge, readout))
                 TensorPrimitives.Multiply(readout, correction, readout);
             else
                 solved = false;
@@ -93,15 +93,16 @@ internal sealed class ReadoutLearner
         return Layout.Model.Domain.Sum(solved ? 0 : 1) == 0;
     }
 
-    public HybridModel? TrySolve(double ridge, double correction, Moments range)
+    public HybridModel? TrySolve(double ridge, double correction, Moments range, bool inPlace = false)
     {
         var hybrid = new HybridModel(Layout, new double[Require.ArrayLength((long)Layout.ReadoutCount * Layout.ReadoutLength)], range);
-        return TrySolve(ridge, correction, hybrid.MutableReadout) ? hybrid : null;
+        return TrySolve(ridge, correction, hybrid.MutableReadout, inPlace) ? hybrid : null;
     }
 
+    /// <summary>Solving <paramref name="inPlace"/> saves memory, and uses up the samples.</summary>
     /// <exception cref="NumericalException">The Gram matrix does not factorise.</exception>
-    public HybridModel Solve(double ridge, double correction, Moments range) =>
-        TrySolve(ridge, correction, range) ?? throw RidgeRegression.NotFactorised(Layout.FeatureCount, ridge);
+    public HybridModel Solve(double ridge, double correction, Moments range, bool inPlace = false) =>
+        TrySolve(ridge, correction, range, inPlace) ?? throw RidgeRegression.NotFactorised(Layout.FeatureCount, ridge);
 
     public void ExportSamples(Snapshot snapshot)
     {

@@ -89,19 +89,21 @@ public sealed class RidgeRegression
         Require.Length(weights.Length, (long)Targets * Features, nameof(weights));
         if (Require.Finite(ridge) < 0)
             Require.Fail("The ridge must not be negative.");
-        Span<double> gram = Gram, factor = _scratch.Factor.Span, workspace = _scratch.Workspace.Span;
-        for (int i = 0; i < Features; i++)
-        {
-            gram.Slice(i * _width, i + 1).CopyTo(factor[(i * Features)..]);
-            factor[i * Features + i] += ridge;
-        }
-
-        Backend backend = _scratch.Backend;
-        if (!backend.Solver.TryFactor(factor, Features, workspace, backend.Threads))
+        if (!TryFactor(Gram, ridge, _scratch.Factor.Span))
             return false;
-        for (int target = 0; target < Targets; target++)
-            gram.Slice((Features + target) * _width, Features).CopyTo(weights[(target * Features)..]);
-        backend.Solver.Solve(factor, Features, weights, workspace, backend.Threads);
+        CopyCrossTerms(Gram, weights);
+        Substitute(_scratch.Factor.Span, weights);
+        return true;
+    }
+
+    /// <summary>The same in the Gram matrix's own memory, which spares a second matrix. Only <see cref="Forget"/> of everything may follow.</summary>
+    internal bool TrySolveInPlace(double ridge, Span<double> weights)
+    {
+        Span<double> gram = Gram, factor = gram[..(Features * Features)];
+        CopyCrossTerms(gram, weights);
+        if (!TryFactor(gram, ridge, factor))
+            return false;
+        Substitute(factor, weights);
         return true;
     }
 
@@ -141,6 +143,27 @@ public sealed class RidgeRegression
     }
 
     private static int Triangle(int rows) => (int)((long)rows * (rows + 1) / 2);
+
+    private bool TryFactor(ReadOnlySpan<double> gram, double ridge, Span<double> factor)
+    {
+        // Rows only move towards the start, so the factor may overlie the Gram matrix.
+        for (int i = 0; i < Features; i++)
+        {
+            gram.Slice(i * _width, i + 1).CopyTo(factor[(i * Features)..]);
+            factor[i * Features + i] += ridge;
+        }
+
+        return _scratch.Backend.Solver.TryFactor(factor, Features, _scratch.Workspace.Span, _scratch.Backend.Threads);
+    }
+
+    private void CopyCrossTerms(ReadOnlySpan<double> gram, Span<double> weights)
+    {
+        for (int target = 0; target < Targets; target++)
+            gram.Slice((Features + target) * _width, Features).CopyTo(weights[(target * Features)..]);
+    }
+
+    private void Substitute(ReadOnlySpan<double> factor, Span<double> weights) =>
+        _scratch.Backend.Solver.Solve(factor, Features, weights, _scratch.Workspace.Span, _scratch.Backend.Threads);
 
     private void Flush()
     {

@@ -32,7 +32,7 @@ internal sealed class TrainingRun(TrainingJob job, TrainingPlan plan, AnalysisOb
         for (int iteration = 1; ; iteration++)
         {
             (EnsembleFilter filter, Moments range) = Pass(iteration, hybrid, learner);
-            hybrid = job.Log.Time("train", () => learner.Solve(_settings.Ridge!.Value, _settings.Correction!.Value, range));
+            hybrid = job.Log.Time("train", () => learner.Solve(_settings.Ridge!.Value, _settings.Correction!.Value, range, inPlace: !_settings.Online));
             bool last = iteration == _settings.Iterations;
             job.Options.OnIteration?.Invoke(iteration, Forecaster(filter, hybrid, learner, online: false));
             if (last)

@@ -26,6 +26,10 @@ public class RidgeRegressionTests
 
             double[] residuals = [.. y.Zip(Matrices.Product(x, weights, samples, targets), (actual, fitted) => actual - fitted)];
             Check.Close([.. weights.Select(weight => Ridge * weight)], Matrices.Product(Matrices.Transposed(x, samples), residuals, features, targets), 1e-11);
+
+            var inPlace = new double[weights.Length];
+            Assert.True(regression.TrySolveInPlace(Ridge, inPlace));
+            Assert.Equal(weights, Matrices.Transposed(inPlace, targets));
         }
     }
 
