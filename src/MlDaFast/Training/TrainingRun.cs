@@ -5,14 +5,24 @@ namespace MlDaFast;
 /// <summary>ML-DA with every setting decided: filter, fit the readout, and filter again with the hybrid. No pass keeps its analyses.</summary>
 internal sealed class TrainingRun(TrainingJob job, TrainingPlan plan, AnalysisObserver? observer)
 {
+    /// <summary>The most analysis values that are held back from the observer until their pass has proved sound.</summary>
+    private const int MostHeldValues = 1 << 24;
+
     private readonly TrainingSettings _settings = plan.Training;
     private readonly int _rows = job.Readings.Rows;
     private (EnsembleFilter Filter, ReservoirBank Memory)? _synchronised;
     private EnsembleFilter? _firstFilter;
+    private int _iterations;
 
     public TrainingResult Train()
     {
-        Forecaster hybrid = _settings.Correction == 0 ? FilterOnly() : Iterate();
+        Forecaster? hybrid = _settings.Correction == 0 ? FilterOnly() : Iterate();
+        if (hybrid is null)
+        {
+            job.Log.Note($"Iteration {_iterations + 1} is abandoned, as the hybrid is unstable in the filter. The model cycles in its place.");
+            return new TrainingRun(job, plan.With(_settings with { Iterations = _iterations, Cycling = Cycling.Model }), observer).Train();
+        }
+
         job.Log.NoteHealth(hybrid.Filter, "The filter");
         hybrid.SpreadFactors = plan.HybridSpreadFactors;
         var baseline = new Forecaster(BaselineFilter(), job.Model) { SpreadFactors = plan.BaselineSpreadFactors };
@@ -25,13 +35,16 @@ internal sealed class TrainingRun(TrainingJob job, TrainingPlan plan, AnalysisOb
         return new(_firstFilter, plan.Corrected);
     }
 
-    private Forecaster Iterate()
+    /// <summary>Null if a later iteration failed.</summary>
+    private Forecaster? Iterate()
     {
         var learner = job.Log.Time("train", () => new ReadoutLearner(plan.Layout(job, plan.Settings.Reservoir), job.Options.Backend));
         HybridModel? hybrid = null;
         for (int iteration = 1; ; iteration++)
         {
-            (EnsembleFilter filter, Moments range) = Pass(iteration, hybrid, learner);
+            if (TryPass(iteration, hybrid, learner) is not var (filter, range))
+                return null;
+            _iterations = iteration;
             hybrid = job.Log.Time("train", () => learner.Solve(_settings.Ridge!.Value, _settings.Correction!.Value, range, inPlace: !_settings.Online));
             bool last = iteration == _settings.Iterations;
             job.Options.OnIteration?.Invoke(iteration, Forecaster(filter, hybrid, learner, online: false));
@@ -42,11 +55,36 @@ internal sealed class TrainingRun(TrainingJob job, TrainingPlan plan, AnalysisOb
         }
     }
 
-    private (EnsembleFilter Filter, Moments Range) Pass(int iteration, HybridModel? hybrid, ReadoutLearner learner)
+    /// <summary>A hybrid has learnt only from means, and the members around them can send it astray. Its pass then teaches nothing, and is null.</summary>
+    private (EnsembleFilter Filter, Moments Range)? TryPass(int iteration, HybridModel? hybrid, ReadoutLearner learner)
+    {
+        AnalysisObserver? shown = iteration == _settings.Iterations || job.Options.ObserveEveryPass ? observer : null;
+        if (hybrid is null || job.Options.OnIteration is not null || (shown is not null && (long)_rows * hybrid.Dimension > MostHeldValues))
+            return Pass(iteration, hybrid, learner, shown);
+
+        Series? held = shown is null ? null : new(_rows, hybrid.Dimension);
+        (EnsembleFilter Filter, Moments Range) pass;
+        try
+        {
+            pass = Pass(iteration, hybrid, learner, held is null ? null : (row, mean) => mean.CopyTo(held[row]));
+        }
+        catch (NumericalException)
+        {
+            return null;
+        }
+
+        // The paper's hybrid falls back only far outside its range, which a sound one hardly ever reaches.
+        if (job.IsPaper && pass.Filter.Health.Fallbacks > _rows / 4)
+            return null;
+        for (int row = 0; held is not null && row < _rows; row++)
+            shown!(row, held[row]);
+        return pass;
+    }
+
+    private (EnsembleFilter Filter, Moments Range) Pass(int iteration, HybridModel? hybrid, ReadoutLearner learner, AnalysisObserver? shown)
     {
         long began = Stopwatch.GetTimestamp(), learning = 0;
         int sync = _settings.Sync!.Value;
-        AnalysisObserver? shown = iteration == _settings.Iterations || job.Options.ObserveEveryPass ? observer : null;
         EnsembleFilter filter = job.NewFilter(plan.Setup(job, hybrid) with { Lag = _settings.Smoothing!.Value });
         var feed = new TrainingFeed(learner, job.Options.Inputs, sync);
         var states = new SmoothedStates(filter, feed);

@@ -4,13 +4,16 @@ namespace MlDaFast.Cli.Tests;
 
 public sealed class BacktestCommandTests
 {
-    [SkippableFact]
-    public void The_hybrid_outlasts_the_model_on_the_real_laser()
+    [SkippableTheory]
+    [InlineData(1)]
+    [InlineData(2)]
+    public void The_hybrid_outlasts_the_model_on_the_real_laser(int iterations)
     {
         string recording = Path.Combine(Repository.Root, "..", "shared", "data", "laser.csv");
         Skip.IfNot(File.Exists(recording), "The Santa Fe laser recording is not at ../shared/data/laser.csv.");
         JsonElement json = Mlda.Succeeds(
-            "backtest", Repository.Example("laser.toml"), recording, "--train", "8000", "--steps", "150", "--every", "20", "--json").Json;
+            "backtest", Repository.Example("laser.toml"), recording, "--train", "8000", "--steps", "150", "--every", "20",
+            "--set", $"training.iterations={iterations}", "--json").Json;
         Assert.Equal(98, json.GetProperty("forecasts").GetInt32());
         Assert.InRange(ValidRows(json, "baseline"), 20, 32);
         Assert.True(ValidRows(json, "hybrid") >= 1.6 * ValidRows(json, "baseline"), json.ToString());

@@ -106,6 +106,29 @@ public class TrainingTests
     }
 
     [Fact]
+    public void An_iteration_that_blows_up_is_abandoned_and_its_analyses_are_never_shown()
+    {
+        const int Rows = 400;
+        Twin twin = Twin.Lorenz63(Rows);
+        (List<double> Means, TrainingResult Result) Train(int iterations)
+        {
+            List<double> means = [];
+            int updates = 0;
+            return (means, HybridTrainer.Train(twin.Model, twin.Sensors, twin.Readings, new()
+            {
+                Settings = Twin.Paper with { Training = Twin.Paper.Training with { Iterations = iterations } },
+                CreateAnalysis = members => new FailingEtkf(twin.Sensors, members, () => ++updates == Rows + Rows / 2),
+                OnAnalysis = (_, mean) => means.AddRange(mean),
+            }));
+        }
+
+        (List<double> means, TrainingResult result) = Train(iterations: 2);
+        Assert.Equal(Train(iterations: 1).Means, means);
+        Assert.Equal((1, Cycling.Model), (result.Settings.Training.Iterations, result.Settings.Training.Cycling));
+        Assert.Contains(result.Notes, note => note.Contains("Iteration 2 is abandoned"));
+    }
+
+    [Fact]
     public void Mistakes_and_failures_say_what_to_change()
     {
         Twin twin = Twin.Lorenz63(200), driven = Cases.Driven(200);
@@ -134,5 +157,17 @@ public class TrainingTests
     {
         TrainingResult trained = twin.Train(Rows, settings);
         Assert.InRange(twin.Follow(trained.Hybrid, End, Lead), 0, factor * twin.Follow(trained.Baseline, End, Lead));
+    }
+
+    private sealed class FailingEtkf(Measurement measurement, int members, Func<bool> fails) : Analysis(measurement, members)
+    {
+        private readonly Etkf _etkf = new(measurement, members);
+
+        protected override void UpdateCore(Ensemble ensemble, Ensemble predicted, ReadOnlySpan<double> reading, double inflation, long seed)
+        {
+            _etkf.Update(ensemble, predicted, reading, inflation, seed);
+            if (fails())
+                ensemble[0].Fill(double.NaN);
+        }
     }
 }
