@@ -3,7 +3,7 @@ namespace MlDaFast.Studies;
 /// <summary>One training run and its backtest. Valid times are medians over the forecasts, in the case's unit.</summary>
 internal sealed record Outcome(double Baseline, double Hybrid, double Coverage, int Polynomial, bool HasReservoir, ParameterEstimate Estimate)
 {
-    /// <summary>The method was developed on seeds below this one.</summary>
+    /// <summary>The method's constants were set on seeds below this one.</summary>
     private const int FirstSeed = 1000;
 
     private const int EnsembleStarts = 20;
