@@ -97,7 +97,7 @@ internal sealed class AnalysesFit
 
                 double error = Enumerable.Range(0, state.Length)
                     .Average(i => Math.Pow((run.States[i][0] - _analyses[row + leads][i]) / hybrid.Range.Deviation[i], 2));
-                total += Math.Log(error < 4 ? error + 1e-30 : 4);
+                total += Score.LogError(error);
             }
 
             memory.Follow(state, hybrid.InputCount > 0 ? _options.Inputs![row] : default);

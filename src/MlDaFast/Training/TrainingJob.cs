@@ -91,11 +91,5 @@ internal sealed class TrainingJob
         return filter;
     }
 
-    public Score Traced(object candidate, Score score)
-    {
-        Options.OnTrial?.Invoke(candidate, score.Value);
-        return score;
-    }
-
     public void Report(string stage, double fraction) => Options.Progress?.Report(new(stage, fraction));
 }

@@ -43,7 +43,4 @@ public sealed record TrainingOptions
 
     /// <summary>Receives each iteration's number, from 1, and its forecaster.</summary>
     internal Action<int, Forecaster>? OnIteration { get; init; }
-
-    /// <summary>Receives each candidate that the tuner judges, and its score.</summary>
-    internal Action<object, double>? OnTrial { get; init; }
 }

@@ -8,6 +8,10 @@ internal sealed class FilterSearch(TrainingJob job, HeldOut heldOut, bool inflat
     private static readonly double[] s_coarseNoises = [1e-4, 1e-3, 0.01, 0.04, 0.16];
     private static readonly double[] s_lineRadii = [2, 4, 8, 12], s_planeRadii = [1.5, 2, 3, 4];
 
+    /// <summary>A search of what the user left open in the filter's settings.</summary>
+    public static FilterSearch OfOpenSettings(TrainingJob job, HeldOut heldOut) =>
+        new(job, heldOut, job.Given.Filter.Inflation is null, job.NoiseIsOpen);
+
     /// <summary>A search from nothing. It also sets the held-out horizon, and chooses the members and the localization.</summary>
     public (FilterSettings Settings, Score Score) Explore(Model cycled, Model forecasting, FilterSettings start)
     {

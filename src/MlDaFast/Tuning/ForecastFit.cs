@@ -41,7 +41,6 @@ internal sealed class ForecastFit(TrainingJob job, HeldOut heldOut, IModelFamily
             double[] moved = [.. equations.Solve(gradient, Math.Max(_damping, _leastDamping) + shrinkage).Select((change, i) => values[i] + change)];
             SensitivityPass? trial = moved.SequenceEqual(values) ? _best : TryPass(moved, settings, leads);
             double gain = _best.Loss - (trial?.Loss ?? double.PositiveInfinity);
-            job.Options.OnTrial?.Invoke($"{values.Length} numbers, {leads} leads, damping {_damping:G2}, gain", gain);
             if (gain > -tolerance)
                 (values, _best, _damping, Gain) = (moved, trial, _damping / 2, Gain + gain);
             else

@@ -45,6 +45,9 @@ internal sealed class HeldOut
     /// <summary>The leads that are scored.</summary>
     public int Horizon { get; private set; }
 
+    /// <summary>The length of the short forecasts that a model's numbers are fitted to.</summary>
+    public int FitLeads => Math.Max(1, Horizon / 8);
+
     /// <summary>Each column's standard deviation.</summary>
     public double[] Scales { get; }
 

@@ -8,7 +8,7 @@ public readonly record struct ParameterEstimate(double Value, double Deviation);
 /// <summary>Estimates a model's uncertain parameters from readings.</summary>
 public static class ParameterEstimator
 {
-    private const int MostRounds = 6, PassesPerRound = 6, FitsPerHorizon = 8;
+    private const int MostRounds = 6, PassesPerRound = 6;
 
     /// <summary>
     /// Finds the parameters with which short forecasts from the filter's analyses best meet the readings.
@@ -33,13 +33,13 @@ public static class ParameterEstimator
         Tuner.RequireRows(job);
 
         var heldOut = new HeldOut(job);
-        var filters = new FilterSearch(job, heldOut, job.Given.Filter.Inflation is null, job.NoiseIsOpen);
+        var filters = FilterSearch.OfOpenSettings(job, heldOut);
         var fit = new ForecastFit(job, heldOut, family, heldOut.FitRow, heldOut.EndRow, shrinkage: 0);
         (_, FilterSettings filter, Score score) = Tuner.ChooseBaseline(job, heldOut, job.Model);
         for (int round = 0; round < MostRounds; round++)
         {
             job.Report("estimating the parameters", (double)round / MostRounds);
-            changes = fit.Improve(changes, filter, Math.Max(1, heldOut.Horizon / FitsPerHorizon), PassesPerRound, tolerance: 0.01);
+            changes = fit.Improve(changes, filter, heldOut.FitLeads, PassesPerRound, tolerance: 0.01);
             (Model model, FilterSettings used, Score before) = (family.Create(changes), filter, score);
             (filter, score) = filters.Refine(model, model, used);
             if (round > 0 && filter == used && !score.Beats(before))

@@ -17,7 +17,7 @@ internal sealed class PolynomialSearch(TrainingJob job, HeldOut heldOut, Moments
 
     private const double Tolerance = 0.01;
 
-    private const int MostRounds = 4, PassesPerRound = 5, FitsPerHorizon = 8;
+    private const int MostRounds = 4, PassesPerRound = 5;
 
     /// <summary>The fit tightens a filter of its own whatever the user gave, so the weights depend only on the baseline's settings.</summary>
     private readonly FilterSearch _filters = new(job, heldOut, inflationOpen: true, noiseOpen: true);
@@ -80,7 +80,7 @@ internal sealed class PolynomialSearch(TrainingJob job, HeldOut heldOut, Moments
         // A better model wants a tighter filter, whose analyses then show the remaining error more sharply.
         for (int round = 0; round < rounds; round++)
         {
-            int leads = Math.Clamp(heldOut.Horizon / FitsPerHorizon, 1, Math.Max(1, MostValues / readings));
+            int leads = Math.Min(heldOut.FitLeads, Math.Max(1, MostValues / readings));
             weights = fit.Improve(weights, best.Filter, leads, PassesPerRound, Tolerance);
             if (round > 0 && fit.Gain < Tolerance)
                 break;

@@ -64,22 +64,27 @@ internal sealed class ReservoirSearch(TrainingJob job, HeldOut heldOut, Training
         Fitted Solve(double ridge) => learner.TrySolve(ridge, plan.Training.Correction!.Value, range) is { } hybrid
             ? new(hybrid, ridge, heldOut.Judge(starts, hybrid)) : new(null, ridge, Score.Failed);
 
-        // One Gram matrix serves every ridge. The score has one valley along them, so the walk stops once it is past.
-        // A smaller ridge makes the closed loop more fragile, so it must help clearly.
-        Fitted best = Solve(plan.Training.Ridge!.Value);
-        for (double factor = 0.1; _given.Ridge is null && factor < 100 && best.Ridge == plan.Training.Ridge; factor *= 100)
+        // One Gram matrix serves every ridge. The score has one valley along them, so a walk stops once it is past.
+        Fitted Walk(Fitted best, double factor, Func<Score, Fitted, bool> improves)
         {
             for (double ridge = best.Ridge * factor; ridge is > 1e-9 and < 1e7; ridge *= factor)
             {
                 Fitted next = Solve(Math.Pow(10, Math.Round(Math.Log10(ridge))));
-                bool better = factor < 1 ? next.Score.Beats(best.Score) : best.Hybrid is null || next.Score.Value < best.Score.Value - Score.Negligible;
-                if (!better)
+                if (!improves(next.Score, best))
                     break;
                 best = next;
             }
+
+            return best;
         }
 
-        return (_fitted[shape] = best).Score;
+        // A smaller ridge makes the closed loop more fragile, so it must help clearly.
+        Fitted chosen = Solve(plan.Training.Ridge!.Value);
+        if (_given.Ridge is null)
+            chosen = Walk(chosen, 0.1, (score, best) => score.Beats(best.Score));
+        if (_given.Ridge is null && chosen.Ridge == plan.Training.Ridge)
+            chosen = Walk(chosen, 10, (score, best) => best.Hybrid is null || score.Value < best.Score.Value - Score.Negligible);
+        return (_fitted[shape] = chosen).Score;
     }
 
     private Track? Record(FilterSetup setup, int lag) => Track.Record(job, setup with { Lag = lag, Sync = heldOut.WarmUp }, heldOut.FitRow, heldOut.FirstRow);
@@ -99,7 +104,7 @@ internal sealed class ReservoirSearch(TrainingJob job, HeldOut heldOut, Training
             var learner = new ReadoutLearner(Hybrid!.Layout, job.Options.Backend);
             Moments range = states.Teach(job, learner, heldOut.WarmUp);
             HybridModel? next = learner.TrySolve(plan.Training.Ridge!.Value, plan.Training.Correction!.Value, range);
-            Score nextScore = job.Traced($"iteration {iterations + 1}", next is null ? Score.Failed : heldOut.Judge(plan.Setup(job, next), next));
+            Score nextScore = next is null ? Score.Failed : heldOut.Judge(plan.Setup(job, next), next);
             if (next is null || (_given.Iterations is null && !nextScore.Beats(score, standardErrors: 0)))
                 break;
             (Hybrid, score, iterations) = (next, nextScore, iterations + 1);

@@ -19,6 +19,9 @@ internal sealed record Score(double[] PerStart, int ValidLeads, double Lengths)
 
     public double Value { get; } = PerStart.Average();
 
+    /// <summary>The logarithm of a squared error in variances, capped so that a forecast that is lost or not finite counts no worse.</summary>
+    public static double LogError(double error) => Math.Log(error < 4 ? error + 1e-30 : 4);
+
     /// <summary>Whether this is better than a score on the same starts by more than chance would explain.</summary>
     public bool Beats(Score other, double standardErrors = 1)
     {

@@ -53,7 +53,7 @@ internal sealed class Search<T>(TrainingJob job, T first, Func<T, Score> judge)
         // Large problems use the threads within a candidate instead, which needs only one candidate's memory.
         Workers.Run(fresh.Length, Defaults.IsLarge(job.Model) ? 1 : job.Options.Backend.Threads, (i, _) => scores[i] = judge(fresh[i]));
         for (int i = 0; i < fresh.Length; i++)
-            _scores[fresh[i]] = job.Traced(fresh[i], scores[i]);
+            _scores[fresh[i]] = scores[i];
         return Array.ConvertAll(candidates, candidate => _scores[candidate]);
     }
 }

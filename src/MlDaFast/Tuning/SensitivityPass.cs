@@ -144,7 +144,7 @@ internal sealed class SensitivityPass
     {
         bool usable = reliable && double.IsFinite(error + leverage);
         _totalLogLeverage += usable ? Math.Log(leverage + 1e-300) : _totalLogLeverage / Math.Max(_logErrors.Count, 1);
-        _logErrors.Add(Math.Log(error < 4 ? error + 1e-30 : 4));
+        _logErrors.Add(Score.LogError(error));
         _totalLogError += _logErrors[^1];
         if (!usable)
             return;

@@ -41,7 +41,7 @@ internal static class Tuner
     public static Candidate ChooseBaseline(TrainingJob job, HeldOut heldOut, Model forecasting)
     {
         job.Report("choosing the filter's settings", 0);
-        var search = new FilterSearch(job, heldOut, job.Given.Filter.Inflation is null, job.NoiseIsOpen);
+        var search = FilterSearch.OfOpenSettings(job, heldOut);
         (FilterSettings filter, Score score) = search.Explore(job.FilterModel, forecasting, job.DefaultFilter);
         return new(forecasting, filter, score);
     }
