@@ -6,8 +6,6 @@ namespace MlDaFast.Files;
 internal static class Limits
 {
     public const int ProblemBytes = 128 << 20;
-    public const int ExpressionLength = 1_000_000;
-    public const int ExpressionNesting = 100;
     public const int Variables = 1 << 24;
     public const int Substeps = 1_000_000;
     public const int CorrelatedReadings = 4096;

@@ -4,12 +4,12 @@ namespace MlDaFast;
 /// A knowledge-based model whose every step is corrected by a trained reservoir. It is a <see cref="Model"/> like any other, so a
 /// filter can cycle with it; its steppers remember each member's past. It is safe to share, unless it is learning online.
 /// </summary>
-public sealed class HybridModel : Model
+public sealed class HybridModel : CorrectedModel
 {
     private readonly AlignedBuffer _readout;
 
     internal HybridModel(HybridLayout layout, ReadOnlySpan<double> readout, Moments range)
-        : base(layout.Model.Dimension, layout.Model.TimeStep, layout.Model.InputCount, layout.Model.Grid)
+        : base(layout.Model)
     {
         (Layout, Range, _readout) = (layout, range, new AlignedBuffer(readout.Length));
         readout.CopyTo(_readout.Span);
@@ -42,13 +42,7 @@ public sealed class HybridModel : Model
     /// <summary>Changes whenever the weights may have, so that a stepper knows when to pack them again.</summary>
     internal long ReadoutVersion { get; private set; }
 
-    internal override Domain Domain => Layout.Model.Domain;
-
-    /// <inheritdoc/>
-    public override string VariableName(int variable) => Layout.Model.VariableName(variable);
-
-    /// <inheritdoc/>
-    public override void GetStart(Span<double> state, long seed = 0) => Layout.Model.GetStart(state, seed);
+    internal override string Kind => "hybrid";
 
     /// <inheritdoc/>
     public override Stepper CreateStepper(int members, Backend? backend = null) => new HybridStepper(this, members, backend ?? Backend.Simd);
@@ -57,7 +51,7 @@ public sealed class HybridModel : Model
 
     internal HybridModel Scaled(double factor) => new(Layout, Array.ConvertAll(Readout.ToArray(), weight => factor * weight), Range);
 
-    internal void Export(Snapshot snapshot)
+    internal override void Export(Snapshot snapshot)
     {
         Layout.Export(snapshot);
         Range.Export(snapshot.Section("range"), Domain);

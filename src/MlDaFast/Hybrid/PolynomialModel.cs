@@ -4,23 +4,18 @@ namespace MlDaFast;
 /// A model with a low-order polynomial of the standardised state added to its tendency: half before each step and half after,
 /// which is second-order accurate. On a uniform grid, all points share one polynomial of their neighbourhood.
 /// </summary>
-internal sealed class PolynomialModel(PolynomialBasis basis, double[] weights)
-    : Model(basis.Model.Dimension, basis.Model.TimeStep, basis.Model.InputCount, basis.Model.Grid)
+internal sealed class PolynomialModel(PolynomialBasis basis, double[] weights) : CorrectedModel(basis.Model)
 {
     public PolynomialBasis Basis => basis;
 
     /// <summary>For each term, its weight in each output.</summary>
     public double[] Weights => weights;
 
-    internal override Domain Domain => basis.Model.Domain;
-
-    public override string VariableName(int variable) => basis.Model.VariableName(variable);
-
-    public override void GetStart(Span<double> state, long seed = 0) => basis.Model.GetStart(state, seed);
+    internal override string Kind => "polynomial";
 
     public override Stepper CreateStepper(int members, Backend? backend = null) => new PolynomialStepper(this, members, backend ?? Backend.Simd);
 
-    public void Export(Snapshot snapshot)
+    internal override void Export(Snapshot snapshot)
     {
         basis.Export(snapshot);
         snapshot.Add("weights", [.. weights]);

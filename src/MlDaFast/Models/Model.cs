@@ -29,10 +29,22 @@ public abstract class Model
     /// <summary>Where the variables lie, which local filters and local reservoirs need. Null if the state is not a field.</summary>
     public Grid? Grid { get; }
 
+    /// <summary>What the known inputs do between two rows.</summary>
+    public virtual InputHold Hold => InputHold.Step;
+
+    /// <summary>The right-hand side, if the model is differential equations; null if it can only step.</summary>
+    internal virtual Dynamics? Dynamics => null;
+
     internal virtual Domain Domain => _domain ??= new Domain(Dimension, Grid);
 
     /// <summary>A variable's name in tables and messages.</summary>
     public virtual string VariableName(int variable) => $"x{variable}";
+
+    /// <summary>A known input's name in formulas and messages.</summary>
+    public virtual string InputName(int input) => $"u{input}";
+
+    /// <summary>A variable's bounds, its period, and how well its first value is known.</summary>
+    public virtual VariableTraits TraitsOf(int variable) => default;
 
     /// <summary>
     /// Writes a plausible state, from which simulations and filters start. The built-in models

@@ -29,6 +29,29 @@ public abstract class Stepper
         StepCore(states, inputs);
     }
 
+    /// <summary>Advances every member over its own interval, in place.</summary>
+    /// <exception cref="ArgumentException">A shape is wrong, or the model cannot take a step of that length.</exception>
+    public void Advance(Ensemble states, StepInterval interval)
+    {
+        ArgumentNullException.ThrowIfNull(interval);
+        Require.Shape(states, Model.Dimension, Members);
+        Require.Length(interval.Values.Members, Members, nameof(interval));
+        Require.Length(interval.InputCount, Model.InputCount, nameof(interval));
+        AdvanceCore(states, interval);
+    }
+
+    /// <summary><see cref="Advance"/>, with the shapes checked. A stepper that knows nothing of time can take only whole rows.</summary>
+    protected virtual void AdvanceCore(Ensemble states, StepInterval interval)
+    {
+        foreach (double length in interval.Length)
+        {
+            if (length != Model.TimeStep && length != 0)
+                Require.Fail("This model can step only by its own time step, so its rows must be evenly spaced.");
+        }
+
+        StepCore(states, interval.Inputs);
+    }
+
     /// <summary><see cref="Step"/>, with the shapes checked.</summary>
     protected abstract void StepCore(Ensemble states, Ensemble? inputs);
 }

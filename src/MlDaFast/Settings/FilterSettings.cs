@@ -28,6 +28,9 @@ public sealed record FilterSettings
     /// <summary>Like <see cref="ModelNoise"/>, but as a fraction of each variable's own typical variation, so that units do not matter.</summary>
     public double? RelativeNoise { get; init; }
 
+    /// <summary>Like <see cref="ModelNoise"/>, but with its own value for each variable. It grows as the root of a row's interval.</summary>
+    public IReadOnlyList<double>? VariableNoise { get; init; }
+
     /// <summary>The Gaspari–Cohn half-width in grid points; 0 for one global analysis.</summary>
     public double? Localization { get; init; }
 

@@ -47,6 +47,12 @@ public sealed record TrainingSettings
     /// </summary>
     public int? Polynomial { get; init; }
 
+    /// <summary>The most terms that may be added to the equations of a small system; 0 for none. Not in the paper's method.</summary>
+    public int? Terms { get; init; }
+
+    /// <summary>The lead, in rows, that matters most. Null means as far as the model can forecast. Not in the paper's method.</summary>
+    public int? Horizon { get; init; }
+
     /// <summary>The share of the reservoir's correction that is applied, from 0 to 1. Not in the paper's method.</summary>
     public double? Correction { get; init; }
 

@@ -12,7 +12,7 @@ public sealed class TwoScaleLorenz96 : Model
 {
     private const double SpinUpTime = 5;
 
-    private readonly Dynamics _dynamics;
+    private readonly Law _dynamics;
     private readonly int _substeps;
 
     /// <summary>Describes the system, by default with Lorenz's own parameters.</summary>
@@ -43,13 +43,13 @@ public sealed class TwoScaleLorenz96 : Model
         SpinUp.Scatter(this, state, seed, mean: _dynamics.F / 4, deviation: Math.Sqrt(Math.Abs(_dynamics.F)));
         foreach (ref double fast in state[_dynamics.K..])
             fast *= 0.1 / _dynamics.B;
-        SpinUp.Run(new RungeKuttaModel<Dynamics>(_dynamics, state, SpinUpTime, SpinUp.Steps(SpinUpTime, TimeStep / _substeps, 0.005)), state);
+        SpinUp.Run(new RungeKuttaModel<Law>(_dynamics, state, SpinUpTime, SpinUp.Steps(SpinUpTime, TimeStep / _substeps, 0.005)), state);
     }
 
     /// <inheritdoc/>
     public override Stepper CreateStepper(int members, Backend? backend = null) => backend is { IsReference: true }
         ? ReferenceRungeKutta.CreateStepper(this, members, _substeps, Rates)
-        : new RungeKuttaStepper<Dynamics>(this, members, _dynamics, _substeps, backend?.Threads ?? 1);
+        : new RungeKuttaStepper<Law>(this, members, _dynamics, _substeps, backend?.Threads ?? 1);
 
     private void Rates(ReadOnlySpan<double> state, ReadOnlySpan<double> inputs, Span<double> rates)
     {
@@ -64,7 +64,7 @@ public sealed class TwoScaleLorenz96 : Model
         }
     }
 
-    private readonly record struct Dynamics(int K, int J, double F, double H, double B, double C) : IDynamics
+    private readonly record struct Law(int K, int J, double F, double H, double B, double C) : IDynamics
     {
         [MethodImpl(MethodImplOptions.AggressiveOptimization)]
         public void Evaluate(ReadOnlySpan<Vector<double>> state, ReadOnlySpan<Vector<double>> inputs, Span<Vector<double>> rates)

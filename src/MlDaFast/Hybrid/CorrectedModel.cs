@@ -1,0 +1,37 @@
+namespace MlDaFast;
+
+/// <summary>A model with something learnt added to it. It has the variables of the model beneath, and steps like any other.</summary>
+public abstract class CorrectedModel : Model
+{
+    private protected CorrectedModel(Model beneath)
+        : base(beneath.Dimension, beneath.TimeStep, beneath.InputCount, beneath.Grid) => Beneath = beneath;
+
+    /// <summary>The model that is corrected, which may be a corrected one itself.</summary>
+    public Model Beneath { get; }
+
+    /// <summary>What this and the corrections beneath it add to the equations, as far as that can be written as formulas.</summary>
+    public virtual IReadOnlyList<LearntTerm> Terms => (Beneath as CorrectedModel)?.Terms ?? [];
+
+    /// <inheritdoc/>
+    public override InputHold Hold => Beneath.Hold;
+
+    internal override Domain Domain => Beneath.Domain;
+
+    /// <summary>The name of its section in a saved model.</summary>
+    internal abstract string Kind { get; }
+
+    /// <inheritdoc/>
+    public override string VariableName(int variable) => Beneath.VariableName(variable);
+
+    /// <inheritdoc/>
+    public override string InputName(int input) => Beneath.InputName(input);
+
+    /// <inheritdoc/>
+    public override VariableTraits TraitsOf(int variable) => Beneath.TraitsOf(variable);
+
+    /// <inheritdoc/>
+    public override void GetStart(Span<double> state, long seed = 0) => Beneath.GetStart(state, seed);
+
+    /// <summary>Saves the correction, without the model beneath.</summary>
+    internal abstract void Export(Snapshot snapshot);
+}

@@ -1,0 +1,33 @@
+namespace MlDaFast;
+
+/// <summary>One summand of an equation as the user wrote it.</summary>
+/// <param name="Equation">The variable whose rate it is part of.</param>
+/// <param name="Text">Its formula with its sign, which may follow a factor and a <c>*</c> as it stands.</param>
+/// <param name="Sources">The variables and inputs that it depends on, numbered as in <see cref="Rates.Evaluate"/>.</param>
+internal sealed record OwnTerm(int Equation, string Text, int[] Sources);
+
+/// <summary>The right-hand side of dx/dt = f(x, u, t), apart from any integrator. It is immutable and safe to share.</summary>
+internal abstract class Dynamics
+{
+    /// <summary>The summands of every equation; none if the equations are code.</summary>
+    public virtual IReadOnlyList<OwnTerm> OwnTerms => [];
+
+    /// <summary>Creates the workspace that evaluates the rates.</summary>
+    public abstract Rates CreateRates(Backend backend);
+
+    /// <summary>Creates the workspace that evaluates some of <see cref="OwnTerms"/>, a row of results for each.</summary>
+    public virtual Rates CreateOwnTermRates(int[] terms, Backend backend) =>
+        throw new InvalidOperationException("These dynamics have no terms that can be seen.");
+}
+
+/// <summary>Evaluates <see cref="Dynamics"/> for a group of members, without allocating. One thread may use it at a time.</summary>
+internal abstract unsafe class Rates
+{
+    /// <summary>The doubles in each row of sources and of results: one for each member of a group.</summary>
+    public const int Width = Tape.Width;
+
+    /// <param name="sources">Rows that start on a cache line: the variables, the known inputs, and then the time.</param>
+    /// <param name="results">Receives a row for each rate.</param>
+    /// <param name="members">The lanes that count. The others may hold anything, and may be overwritten.</param>
+    public abstract void Evaluate(double* sources, double* results, int members);
+}

@@ -1,0 +1,139 @@
+using System.Runtime.CompilerServices;
+using MlDaFast.Kernels;
+
+namespace MlDaFast;
+
+/// <summary>
+/// Runge–Kutta steps of <see cref="RateSums"/>. Each stage has its own bank of the tape's registers, and its terms are added straight
+/// onto the next stage's state. The rates are never stored: the last stage recovers their weighted sum from those states.
+/// </summary>
+internal sealed unsafe class EquationStepper : Stepper
+{
+    private const int Width = Tape.Width;
+    private const int Stages = 4;
+
+    private readonly Tape? _tape;
+    private readonly int[] _counts;
+    private readonly RateTerm[] _terms;
+    private readonly int _substeps;
+    private readonly nint _stride;
+    private readonly nint _bankLength;
+    private readonly AlignedBuffer _banks;
+
+    // Where every factor is a variable, the first stage reads the ensemble and needs no bank.
+    private readonly bool _startsInPlace;
+
+    public EquationStepper(EquationModel model, int members)
+        : base(model, members)
+    {
+        (RateSums sums, Tape tape, double step) = (model.Sums, model.Sums.Tape, model.TimeStep / model.Substeps);
+        (_tape, _counts, _substeps) = (tape.Instructions.IsEmpty ? null : tape, sums.Counts, model.Substeps);
+        (_stride, _startsInPlace) = (AlignedBuffer.Pad(members), _tape is null && model.InputCount == 0);
+        _terms = [.. Scaled(step / 2, _startsInPlace ? (uint)_stride : Width), .. Scaled(step / 2), .. Scaled(step), .. Scaled(step / 6)];
+        (_bankLength, _banks) = (tape.WorkspaceLength, new AlignedBuffer((long)Stages * tape.WorkspaceLength));
+        for (int stage = 0; stage < Stages; stage++)
+            tape.LoadConstants(_banks.Span[(stage * tape.WorkspaceLength)..]);
+
+        IEnumerable<RateTerm> Scaled(double reach, uint stride = Width) =>
+            sums.Terms.Select(term => new RateTerm(reach * term.Weight, term.A / Width * stride, term.B / Width * stride));
+    }
+
+    protected override void StepCore(Ensemble states, Ensemble? inputs)
+    {
+        fixed (double* banks = _banks, state = states, input = inputs)
+        {
+            for (int first = 0; first < Members; first += Width)
+            {
+                int members = Math.Min(Width, Members - first);
+                for (int known = 0; known < Model.InputCount; known++)
+                {
+                    for (int stage = 0; stage < Stages; stage++)
+                        Tape.Move(input + known * _stride + first, banks + stage * _bankLength + (Model.Dimension + known) * Width, members);
+                }
+
+                for (int substep = 0; substep < _substeps; substep++)
+                {
+                    if (Lanes512.IsSupported && members > Lanes512.Count)
+                        Advance<Lanes512>(state + first, banks, members);
+                    else
+                        Advance<PortableLanes>(state + first, banks, members);
+                }
+            }
+        }
+    }
+
+    /// <summary>The step's start, moved by the first three stages' share of the step.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static T Combine<T>(T start, double* later, nint bankLength)
+        where T : unmanaged, ILanes<T>
+    {
+        T third = T.Of(1.0 / 3), moved = T.MultiplyAdd(T.Of(2), T.Load(later + bankLength) - start, T.Load(later) - start);
+        return T.MultiplyAdd(third, T.Load(later + 2 * bankLength) - start, T.MultiplyAdd(third, moved, start));
+    }
+
+    /// <summary>Adds one rate's terms to two vectors of members, and returns the next rate's first term.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static RateTerm* Add<T>(T low, T high, nint second, double* bank, RateTerm* term, int* counts, double* destination)
+        where T : unmanaged, ILanes<T>
+    {
+        for (RateTerm* end = term + counts[0]; term < end; term++)
+        {
+            double* a = bank + term->A;
+            T weight = T.Of(term->Weight);
+            low = T.MultiplyAdd(weight, T.Load(a), low);
+            high = T.MultiplyAdd(weight, T.Load(a + second), high);
+        }
+
+        for (RateTerm* end = term + counts[1]; term < end; term++)
+        {
+            double* a = bank + term->A, b = bank + term->B;
+            T weight = T.Of(term->Weight);
+            low = T.MultiplyAdd(weight * T.Load(a), T.Load(b), low);
+            high = T.MultiplyAdd(weight * T.Load(a + second), T.Load(b + second), high);
+        }
+
+        low.Store(destination);
+        high.Store(destination + second);
+        return term;
+    }
+
+    /// <summary>One step of a group of members, two vectors at a time.</summary>
+    private void Advance<T>(double* state, double* banks, int members)
+        where T : unmanaged, ILanes<T>
+    {
+        // A portable vector may fill a cache line by itself. A second would then overrun the ensemble's row, so it repeats the first.
+        nint second = typeof(T) == typeof(PortableLanes) ? T.Count % AlignedBuffer.Line : T.Count;
+        for (int variable = 0; !_startsInPlace && variable < Model.Dimension; variable++)
+            Tape.Move(state + variable * _stride, banks + variable * Width, members);
+        fixed (RateTerm* allTerms = _terms)
+        fixed (int* allCounts = _counts)
+        {
+            int* lastCounts = allCounts + _counts.Length;
+            RateTerm* terms = allTerms, term = terms;
+            double* bank = _startsInPlace ? state : banks;
+            for (int stage = 1; stage < Stages; bank = banks + stage++ * _bankLength, terms = term)
+            {
+                _tape?.Run<T>(bank, members);
+                for (nint lane = 0; lane < members; lane += T.Count + second)
+                {
+                    term = terms;
+                    double* start = state + lane, next = banks + stage * _bankLength + lane;
+                    for (int* counts = allCounts; counts < lastCounts; counts += 2, start += _stride, next += Width)
+                        term = Add(T.Load(start), T.Load(start + second), second, bank + lane, term, counts, next);
+                }
+            }
+
+            _tape?.Run<T>(bank, members);
+            for (nint lane = 0; lane < members; lane += T.Count + second)
+            {
+                term = terms;
+                double* start = state + lane, later = banks + _bankLength + lane;
+                for (int* counts = allCounts; counts < lastCounts; counts += 2, start += _stride, later += Width)
+                {
+                    T low = Combine(T.Load(start), later, _bankLength), high = Combine(T.Load(start + second), later + second, _bankLength);
+                    term = Add(low, high, second, bank + lane, term, counts, start);
+                }
+            }
+        }
+    }
+}
