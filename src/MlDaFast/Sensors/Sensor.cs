@@ -17,7 +17,7 @@ internal sealed class Sensor : VariableBlocks
         Predicted = new Ensemble(measurement.Count, members);
     }
 
-    /// <summary>What <see cref="Predict"/> last gave.</summary>
+    /// <summary>What <see cref="Predict(Ensemble)"/> last gave.</summary>
     public Ensemble Predicted { get; }
 
     /// <summary>The readings that the states would give without noise. The next call overwrites them.</summary>
