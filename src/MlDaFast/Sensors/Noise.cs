@@ -58,7 +58,7 @@ public sealed class Noise
     public double Deviation(int reading) => _deviations[_deviations.Length == 1 ? 0 : reading];
 
     /// <summary>The standard deviation of one reading whose predicted value is <paramref name="value"/>.</summary>
-    public double Deviation(int reading, double value) => Deviation(reading);
+    public double DeviationAt(int reading, double value) => Deviation(reading);
 
     /// <summary>Whether a reading's noise was given. If not, its deviation is NaN until it has been estimated from a recording.</summary>
     public bool IsKnown(int reading) => !double.IsNaN(Deviation(reading));
