@@ -48,7 +48,7 @@ public sealed class NpyTests : IDisposable
         {
             using var stream = new MemoryStream(mutant);
             Exception refusal = Record.Exception(
-                () => DataFile.Read(RowSource.Open(stream, "t", ["x", "y"], new(), null), 2, new(new()), null));
+                () => DataFile.Read(TableSource.FromStream(stream), ["x", "y"], new(), null));
             Assert.True(refusal is null or InvalidDataException, $"{refusal}\n{Convert.ToHexString(mutant)}");
         }
     }

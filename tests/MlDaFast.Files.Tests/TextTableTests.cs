@@ -139,7 +139,7 @@ public sealed class TextTableTests : IDisposable
     [Theory]
     [InlineData("line 7: the time repeats", "1", "2", "3", "4", "5", "5")]
     [InlineData("line 7: the time goes backward", "1", "2", "3", "4", "5", "2")]
-    [InlineData("line 7: the time is 2.5 after", "1", "2", "3", "4", "5", "7.5")]
+    [InlineData("line 7: the time is 150 after", "9:01", "9:02", "9:03", "9:04", "9:05", "9:07:30")]
     [InlineData("line 7: the column 'time' holds no time", "1", "2", "3", "4", "5", "Total")]
     [InlineData("day or the month first", "01/01/2024", "01/02/2024", "01/03/2024", "02/03/2024")]
     public void A_bad_time_is_refused_with_its_line(string phrase, params string[] times)
@@ -197,7 +197,7 @@ public sealed class TextTableTests : IDisposable
         {
             using var stream = new MemoryStream(mutant);
             Exception refusal = Record.Exception(
-                () => DataFile.Read(RowSource.Open(stream, "t", ["x", "y"], new(), null), 2, new(new()), null));
+                () => DataFile.Read(TableSource.FromStream(stream), ["x", "y"], new(), null));
             Assert.True(refusal is null or InvalidDataException, $"{refusal}\n{Encoding.UTF8.GetString(mutant)}");
         }
     }

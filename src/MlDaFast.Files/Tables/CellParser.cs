@@ -3,7 +3,7 @@ using System.Buffers;
 namespace MlDaFast.Files;
 
 /// <summary>Reads the numbers of one table, and watches that they agree on what a comma means.</summary>
-internal sealed class CellParser(TableFormat format, char separator)
+internal sealed class CellParser(TableFormat format, char separator, Action<string>? warn)
 {
     private const string DecimalAdvice = "Say which is the decimal mark with data.decimal = \",\" or \".\".";
     private const int LongestNumber = 100;
@@ -21,8 +21,9 @@ internal sealed class CellParser(TableFormat format, char separator)
 
     private readonly double[] _missingNumbers =
         [.. format.Missing.Select(text => NumberText.TryParse(text, out double number) ? number : double.NaN)];
-    private (string Text, int Line)? _firstPoint;
-    private (string Text, int Line)? _firstComma;
+    private (string Text, Place Place)? _firstPoint;
+    private (string Text, Place Place)? _firstComma;
+    private bool _warnedOfSentinel;
 
     // Spreadsheets separate with semicolons because their commas are decimal.
     private bool _commaIsCertain = separator == ';' || format.FallbackDecimal == ',';
@@ -50,16 +51,33 @@ internal sealed class CellParser(TableFormat format, char separator)
             return false;
         }
 
-        if (!double.IsFinite(value) || (_missingNumbers.Length > 0 && _missingNumbers.Contains(value)))
-            value = double.NaN;
+        value = Screen(value, place);
         return true;
     }
 
-    /// <summary>Refuses a table whose commas so far could all separate thousands just as well.</summary>
-    public void RequireCertainty(string source)
+    /// <summary>A number, or NaN if it stands for a missing value.</summary>
+    public double Screen(double value, Place place)
     {
-        if (_firstComma is var (text, line) && !_commaIsCertain)
-            throw new Place(source, line).Error($"the comma in '{text}' could be a decimal mark or could separate thousands. {DecimalAdvice}");
+        if (!double.IsFinite(value) || (_missingNumbers.Length > 0 && _missingNumbers.Contains(value)))
+            return double.NaN;
+        if (value is -999 or -9999 or -999.9 or -999.99 or -99999 && !_warnedOfSentinel)
+        {
+            _warnedOfSentinel = true;
+            warn?.Invoke(FormattableString.Invariant(
+                $"{place}: {value} is read as a number. If it marks a missing value, list it in data.missing."));
+        }
+
+        return value;
+    }
+
+    public static InvalidDataException NotANumber(ReadOnlySpan<char> cell, string column, Place place) =>
+        place.Error($"'{Wording.Shorten(cell.ToString())}' in column '{column}' is not a number. Correct it, or list it in data.missing.");
+
+    /// <summary>Refuses a table whose commas so far could all separate thousands just as well.</summary>
+    public void RequireCertainty()
+    {
+        if (_firstComma is var (text, place) && !_commaIsCertain)
+            throw place.Error($"the comma in '{text}' could be a decimal mark or could separate thousands. {DecimalAdvice}");
     }
 
     /// <summary>Whether the marks in a whole number stand before each group of three digits.</summary>
@@ -116,11 +134,11 @@ internal sealed class CellParser(TableFormat format, char separator)
     {
         if (format.Decimal is not null)
             return;
-        if ((mark == '.' ? _firstComma : _firstPoint) is var (text, line))
-            throw place.Error($"'{cell}' seems to have another decimal mark than '{text}' on line {line}. {DecimalAdvice}");
+        if ((mark == '.' ? _firstComma : _firstPoint) is var (text, earlier))
+            throw place.Error($"'{cell}' seems to have another decimal mark than '{text}' on line {earlier.Line}. {DecimalAdvice}");
         if (mark == '.')
-            _firstPoint ??= (cell.ToString(), place.Line);
+            _firstPoint ??= (cell.ToString(), place);
         else
-            _firstComma ??= (cell.ToString(), place.Line);
+            _firstComma ??= (cell.ToString(), place);
     }
 }

@@ -1,99 +1,71 @@
 namespace MlDaFast.Files;
 
-/// <summary>Reads whole tables into series, with a row of NaN for each that the time column skips.</summary>
+/// <summary>Reads whole tables into plain series, with a row of NaN for each that a regular clock skips.</summary>
 internal static class DataFile
 {
-    private const int FirstGuess = 1 << 16;
-
-    /// <summary>A problem's readings and known inputs.</summary>
-    public static (Series Readings, Series? Inputs) Read(Problem problem, string path, TimeLine clock, Action<string>? warn)
-    {
-        using FileStream file = TextInput.Open(path);
-        return Read(problem, file, path, clock, warn);
-    }
+    /// <summary>A problem's readings and known inputs, for a caller that takes them as one run with a row every dt.</summary>
+    /// <exception cref="InvalidDataException">They are not that.</exception>
+    public static (Series Readings, Series? Inputs) Read(Problem problem, string path, TimeLine clock, Action<string>? warn) =>
+        Read(problem, TableSource.FromFile(path), clock, warn);
 
     /// <inheritdoc cref="Read(Problem, string, TimeLine, Action{string})"/>
-    public static (Series Readings, Series? Inputs) Read(Problem problem, Stream stream, string name, TimeLine clock, Action<string>? warn)
+    public static (Series Readings, Series? Inputs) Read(Problem problem, Stream stream, string name, TimeLine clock, Action<string>? warn) =>
+        Read(problem, TableSource.FromStream(stream, name), clock, warn);
+
+    /// <summary>Some columns of a table beside the data, such as a truth, through all its runs.</summary>
+    public static Series Read(string path, IReadOnlyList<string> columns, TableFormat format, Action<string>? warn) =>
+        Read(TableSource.FromFile(path), columns, format, warn);
+
+    /// <inheritdoc cref="Read(string, IReadOnlyList{string}, TableFormat, Action{string})"/>
+    public static Series Read(TableSource source, IReadOnlyList<string> columns, TableFormat format, Action<string>? warn) =>
+        Read(source, columns, format, warn, out _);
+
+    /// <summary>The known inputs of rows to come, one every dt.</summary>
+    public static Series ReadInputs(Problem problem, string path, Action<string>? warn) =>
+        ReadInputs(problem, TableSource.FromFile(path), warn);
+
+    /// <inheritdoc cref="ReadInputs(Problem, string, Action{string})"/>
+    public static Series ReadInputs(Problem problem, TableSource source, Action<string>? warn)
     {
-        string[] columns = [.. problem.Columns, .. problem.Inputs];
-        Series table = Read(RowSource.Open(stream, name, columns, problem.Format, warn), columns.Length, clock, warn);
-        if (problem.Inputs.Count == 0)
-            return (table, null);
-
-        int count = problem.Columns.Count;
-        var inputs = new Series(table.Rows, problem.Inputs.Count);
-        var readings = new Series(table.Rows, count);
-        for (int row = 0; row < table.Rows; row++)
-        {
-            HoldInputs(table[row][count..], clock, problem.Inputs, new Place(name));
-            table[row][count..].CopyTo(inputs[row]);
-            table[row][..count].CopyTo(readings[row]);
-        }
-
-        return (readings, inputs);
+        Series inputs = Read(source, problem.Inputs, problem.Format.ForOtherTable(), warn, out bool isUneven);
+        if (isUneven)
+            warn?.Invoke($"{source.Name}: the times are uneven, but each row of these inputs is taken as one dt after the last.");
+        InputGaps.Hold(inputs, [], problem.Inputs, new Place(source.Name));
+        return inputs;
     }
 
-    public static Series Read(string path, IReadOnlyList<string> columns, TableFormat format, Action<string>? warn)
-    {
-        using FileStream file = TextInput.Open(path);
-        return Read(RowSource.Open(file, path, columns, format, warn), columns.Count, new TimeLine(format), warn);
-    }
-
-    /// <summary>Replaces each missing input by the last one given.</summary>
+    /// <summary>Kept for callers that have not moved to <see cref="LiveRows"/>.</summary>
     public static void HoldInputs(Span<double> inputs, TimeLine clock, IReadOnlyList<string> names, Place place)
     {
-        for (int i = 0; i < inputs.Length; i++)
-        {
-            if (double.IsNaN(inputs[i]))
-            {
-                inputs[i] = clock.HeldInputs?[i] ?? throw place.Error(
-                    $"the input '{names[i]}' has no value in the first row. Later rows may leave it out, and then it holds.");
-            }
-        }
-
+        InputGaps.Hold(inputs, clock.HeldInputs, names, place);
         inputs.CopyTo(clock.HeldInputs ??= new double[inputs.Length]);
     }
 
-    public static Series Read(RowSource source, int columns, TimeLine clock, Action<string>? warn)
+    private static (Series Readings, Series? Inputs) Read(Problem problem, TableSource source, TimeLine clock, Action<string>? warn)
     {
-        string name = source.Place.Source;
-        double[] values = Allocate(source.ExpectedRows > 0 ? source.ExpectedRows + 1 : FirstGuess / columns + 1, columns, name, []);
-        List<(Moment, int)>? times = source.TimeName is null ? null : new(values.Length / columns);
-        int rows = 0;
-        while (source.TryRead(values.AsSpan(rows * columns, columns)))
-        {
-            times?.Add((source.Time, source.Place.Line));
-            if (++rows == values.Length / columns)
-                values = Allocate(2L * rows, columns, name, values);
-        }
-
-        source.RequireCertainty();
-        int spacing = source.CountLeadingSpacing();
-        int[]? gaps = times is { Count: > 0 } ? clock.FindGaps(times, name, source.TimeName!, warn) : null;
-        if (times is null && rows > 0)
-            clock.Forget();
-        long skipped = gaps?.Sum(gap => (long)gap) ?? 0;
-        if (skipped == 0)
-            return new Series(values.AsMemory(spacing * columns, (rows - spacing) * columns), columns);
-
-        int longest = Array.IndexOf(gaps!, gaps!.Max());
-        string where = $"{Wording.Count(gaps![longest], "row")} before line {times![longest].Item2}";
-        double[] spread = Allocate(rows + skipped, columns, $"{name}, whose time skips {where},", []);
-        warn?.Invoke($"{name}: the time skips {Wording.Count(skipped, "row")}, read as missing. The longest gap is {where}.");
-        Array.Fill(spread, double.NaN);
-        for (int row = 0, placed = 0; row < rows; row++, placed++)
-            values.AsSpan(row * columns, columns).CopyTo(spread.AsSpan((placed += gaps[row]) * columns));
-        return new Series(spread, columns);
+        Recording recording = RecordedTable.Read(problem, [source], clock, warn).Recording;
+        string? lost = recording.RunStarts.Count > 1 ? "holds several runs" : recording.TimeStep is null ? "has uneven times" : null;
+        return lost is null ? (recording.Readings, recording.Inputs) : throw new Place(source.Name).Error(
+            $"the table {lost}, which a plain series cannot show. Read it with {nameof(RecordedTable)}.{nameof(RecordedTable.Read)}.");
     }
 
-    private static double[] Allocate(long rows, int columns, string source, ReadOnlySpan<double> soFar)
+    private static Series Read(TableSource source, IReadOnlyList<string> columns, TableFormat format, Action<string>? warn, out bool isUneven)
     {
-        double length = (double)rows * columns;
-        Limits.RequireMemory(length, $"Reading {source}", "Use fewer rows.");
-        if (length > Array.MaxLength)
-            Require.Fail($"Reading {source} would give more than {Array.MaxLength} values, which is the limit. Use fewer rows.");
-        double[] values = GC.AllocateUninitializedArray<double>((int)length);
-        soFar.CopyTo(values);
-        return values;
+        format = format with { IsBeside = true };
+        var clock = new TimeLine(format);
+        List<PlacedRun> runs = new RunPlacer(format, clock, warn).Read([source], columns);
+        isUneven = clock.Cadence.IsUneven;
+        if (runs is [PlacedRun only])
+            return only.Values;
+
+        var joined = new Series(RawTable.Allocate(runs.Sum(run => (long)run.Values.Rows), columns.Count, source.Name), columns.Count);
+        int row = 0;
+        foreach (PlacedRun run in runs)
+        {
+            run.Values.Values.CopyTo(joined.Slice(row, run.Values.Rows).Values);
+            row += run.Values.Rows;
+        }
+
+        return joined;
     }
 }

@@ -6,24 +6,25 @@ internal sealed class Header
     private const int Absent = -1;
     private const int Repeated = -2;
 
-    private static readonly string[][] s_usualTimes = [["date", "time"], ["datetime"], ["timestamp"], ["time"], ["date"], ["t"]];
-
     private readonly IReadOnlyList<string> _wanted;
     private readonly Dictionary<string, int> _exact = [];
     private Dictionary<string, int>? _loose;
 
     public Header(string[] names, IReadOnlyList<string> wanted, TableFormat format, Place place)
     {
-        (Names, _wanted, Place) = (names, [.. wanted, .. format.Time ?? []], place);
+        Names = names;
+        Place = place;
+        _wanted = [.. wanted, .. format.Time ?? []];
         for (int cell = 0; cell < names.Length; cell++)
             _exact[names[cell]] = _exact.ContainsKey(names[cell]) ? Repeated : cell;
         int[] cells = [.. _wanted.Select(Find)];
         Found = cells.Count(cell => cell != Absent);
         Columns = cells[..wanted.Count];
-        TimeColumns = format.Time is not null
-            ? cells[wanted.Count..]
-            : s_usualTimes.Select(usual => Array.ConvertAll(usual, Find))
-                .FirstOrDefault(found => found.All(cell => cell >= 0 && !Columns.Contains(cell))) ?? [];
+        RunColumn = format.RunNames.Select(Find).FirstOrDefault(cell => cell >= 0 && !Columns.Contains(cell), Absent);
+        TimeColumns = format.Time is not null ? cells[wanted.Count..] : IsComplete ? RecogniseTime() : [];
+        IsTimeGuessed = format is { Time: null, IsLive: false, IsBeside: false } && TimeColumns is [] && FirstFree() >= 0;
+        if (IsTimeGuessed)
+            TimeColumns = [FirstFree()];
         Width = Array.FindLastIndex(names, name => name.Length > 0) + 1;
     }
 
@@ -39,6 +40,14 @@ internal sealed class Header
     public int[] Columns { get; }
 
     public int[] TimeColumns { get; }
+
+    public string? TimeName => TimeColumns.Length > 0 ? string.Join(' ', TimeColumns.Select(cell => Names[cell])) : null;
+
+    /// <inheritdoc cref="RowSource.IsTimeGuessed"/>
+    public bool IsTimeGuessed { get; }
+
+    /// <summary>The cell of the run column; negative if there is none.</summary>
+    public int RunColumn { get; }
 
     /// <summary>The cells up to the last that has a name.</summary>
     public int Width { get; }
@@ -73,6 +82,27 @@ internal sealed class Header
     private static string Loosen(string name) =>
         (name is [.., ')' or ']'] && name.LastIndexOfAny(['(', '[']) is > 0 and int bracket ? name[..bracket] : name).TrimStart('\'').Trim()
             .Replace('\u00A0', ' ');
+
+    private bool IsFree(int cell) => cell >= 0 && cell != RunColumn && !Columns.Contains(cell);
+
+    /// <summary>The first column, or the one after the run's, if it has a name and no other use.</summary>
+    private int FirstFree()
+    {
+        int cell = RunColumn == 0 ? 1 : 0;
+        return cell < Names.Length && Names[cell].Length > 0 && IsFree(cell) ? cell : Absent;
+    }
+
+    private int[] RecogniseTime()
+    {
+        int[]? usual = TimeNames.Usual.Select(names => Array.ConvertAll(names, Find)).FirstOrDefault(cells => cells.All(IsFree));
+
+        // Beside a column such as time_s, a capital T is a temperature.
+        if (usual is not null && !(usual is [int only] && Loosen(Names[only]) == "T"))
+            return usual;
+        HashSet<int> taken = [.. Columns, RunColumn];
+        int like = Enumerable.Range(0, Names.Length).FirstOrDefault(cell => !taken.Contains(cell) && TimeNames.IsLikeTime(Names[cell]), Absent);
+        return like >= 0 ? [like] : usual ?? [];
+    }
 
     private int Find(string name)
     {

@@ -1,3 +1,5 @@
+using System.Globalization;
+
 namespace MlDaFast.Files;
 
 /// <summary>The rows of a NumPy array. It has no names, so its columns are the wanted ones in order, unless the format names them.</summary>
@@ -14,10 +16,12 @@ internal sealed class NpyRows : RowSource
     private readonly byte[] _block;
     private readonly string _source;
     private int _row;
+    private double _run = double.NaN;
 
     public NpyRows(Stream stream, string source, IReadOnlyList<string> wanted, TableFormat format)
     {
-        (_stream, _source) = (stream, source);
+        _stream = stream;
+        _source = source;
         try
         {
             _array = NpyHeader.Read(stream, Place);
@@ -27,7 +31,7 @@ internal sealed class NpyRows : RowSource
             throw CutShort();
         }
 
-        string[] names = format.Columns ?? [.. (format.Time ?? []).Take(_array.Columns - wanted.Count), .. wanted];
+        string[] names = format.Columns ?? [.. format.LeadingColumns(_array.Columns - wanted.Count), .. wanted];
         if (names.Length != _array.Columns)
         {
             string advice = names.Length == _array.Rows
@@ -44,11 +48,18 @@ internal sealed class NpyRows : RowSource
         _missing = [.. format.Missing.Select(text => NumberText.TryParse(text, out double number) ? number : double.NaN)];
         _blockRows = stream.CanSeek ? (int)Math.Max(_array.IsColumnMajor ? 16 : 1, BlockBytes / rowBytes) : 1;
         _block = new byte[Require.ArrayLength(Math.Min(_blockRows, _array.Rows) * rowBytes)];
-        (ExpectedRows, TimeName) = (stream.CanSeek ? _array.Rows : 0, _names.TimeColumns is [int time] ? names[time] : null);
+        ExpectedRows = stream.CanSeek ? _array.Rows : 0;
+        Describe(_names);
+        if (_names.TimeColumns.Length > 1)
+            DropTime();
     }
 
     /// <summary>Rows count from 1 here, like lines.</summary>
     public override Place Place => new(_source, _row);
+
+    public override ReadOnlySpan<char> TimeText => Time.MonthFirst.ToString(CultureInfo.InvariantCulture);
+
+    public override ReadOnlySpan<char> Run => double.IsNaN(_run) ? "" : _run.ToString(CultureInfo.InvariantCulture);
 
     public override bool TryRead(Span<double> row)
     {
@@ -61,6 +72,8 @@ internal sealed class NpyRows : RowSource
             row[i] = Cell(_names.Columns[i]) is var value && _missing.Contains(value) ? double.NaN : value;
         if (TimeName is not null)
             Time = new(Cell(_names.TimeColumns[0]));
+        if (HasRuns)
+            _run = Cell(_names.RunColumn);
         _row++;
         return true;
 

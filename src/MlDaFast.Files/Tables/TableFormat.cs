@@ -1,3 +1,4 @@
+using System.Globalization;
 using System.Text;
 
 namespace MlDaFast.Files;
@@ -5,19 +6,40 @@ namespace MlDaFast.Files;
 /// <summary>How to read a table where the file cannot say: a problem file's <c>[data]</c>. Null means "find out from the file".</summary>
 internal sealed record TableFormat
 {
-    private static readonly (string Name, double Seconds)[] s_units =
-        [("ms", 1e-3), ("min", 60), ("s", 1), ("h", 3600), ("d", 86400)];
-
     /// <summary>The columns that together hold the time; empty for none.</summary>
     public string[]? Time { get; init; }
 
     /// <summary>The time column's advance from one row to the next; in seconds for dates.</summary>
     public double? Step { get; init; }
 
+    /// <summary>Whether that was written as a span, such as "10 min", and not as a number.</summary>
+    public bool StepIsSpan { get; init; }
+
     /// <summary>The model's dt, which a numeric time column is likely to advance by.</summary>
     public double ModelStep { get; init; }
 
     public string? TimeFormat { get; init; }
+
+    /// <summary>One unit of model time, in the time column; in seconds for dates.</summary>
+    public double? TimeUnit { get; init; }
+
+    /// <summary>Whether that was written as a span, such as "1 h", and not as a number.</summary>
+    public bool TimeUnitIsSpan { get; init; }
+
+    /// <summary>The zone of dates that have no offset.</summary>
+    public Zone? Zone { get; init; }
+
+    /// <summary>The column that names separate recordings.</summary>
+    public string? Run { get; init; }
+
+    /// <summary>The sheet of a workbook.</summary>
+    public string? Sheet { get; init; }
+
+    /// <summary>Whether only the rows matter and not their model times, as in a truth, which has a row for each of the data's.</summary>
+    public bool IsBeside { get; init; }
+
+    /// <summary>The names that the run column may have. Our own outputs call it "run".</summary>
+    public IEnumerable<string> RunNames => new[] { Run, IsBeside ? "run" : null }.OfType<string>();
 
     public char? Separator { get; init; }
 
@@ -45,13 +67,21 @@ internal sealed record TableFormat
 
     public static TableFormat Read(Section? data, double modelStep)
     {
-        data?.Allow("time", "step", "time_format", "separator", "decimal", "encoding", "missing", "blank_lines", "columns");
+        data?.Allow(
+            "time", "step", "time_format", "time_unit", "time_zone", "run", "sheet", "separator", "decimal", "encoding", "missing",
+            "blank_lines", "columns");
         return new()
         {
             ModelStep = modelStep,
             Time = data?["time"] is { Value: false } ? [] : Texts(data?["time"]),
-            Step = data?["step"] is { } step ? ReadStep(step) : null,
-            TimeFormat = data?["time_format"]?.Text(),
+            Step = data?["step"] is { } step ? ReadSpan(step) : null,
+            StepIsSpan = IsSpan(data?["step"]),
+            TimeFormat = data?["time_format"] is { } pattern ? ReadTimeFormat(pattern) : null,
+            TimeUnit = data?["time_unit"] is { } unit ? ReadSpan(unit) : null,
+            TimeUnitIsSpan = IsSpan(data?["time_unit"]),
+            Zone = data?["time_zone"] is { } zone ? ReadZone(zone) : null,
+            Run = data?["run"]?.Text(),
+            Sheet = data?["sheet"]?.Text(),
             Separator = data?["separator"] is { } separator ? ReadSeparator(separator) : null,
             Decimal = data?["decimal"] is { } mark ? ".,"[mark.Choice(".", ",")] : null,
             Encoding = data?["encoding"] is { } name
@@ -70,11 +100,38 @@ internal sealed record TableFormat
     {
         ModelStep = ModelStep,
         Step = Step,
+        StepIsSpan = StepIsSpan,
         TimeFormat = TimeFormat,
+        TimeUnit = TimeUnit,
+        TimeUnitIsSpan = TimeUnitIsSpan,
+        Zone = Zone,
+        Run = Run,
+        Sheet = Sheet,
+        IsBeside = true,
         Missing = Missing,
         Time = Time is [] ? Time : null,
         FallbackDecimal = Decimal,
     };
+
+    /// <summary>The format for a column of numbers that each stand for this many seconds: its spans are in that unit.</summary>
+    public TableFormat ForUnit(double seconds) => this with
+    {
+        Step = StepIsSpan ? Step / seconds : Step,
+        TimeUnit = TimeUnitIsSpan ? TimeUnit / seconds : TimeUnit,
+    };
+
+    /// <summary>Whether times that are off the step can be placed in model time.</summary>
+    /// <param name="areDates">Whether they are dates, which have no unit of their own.</param>
+    /// <param name="knownStep">The step that was given or seen before, or NaN. Unless it is dt, the column is not model time.</param>
+    public bool AllowsUnevenTimes(bool areDates, double knownStep) =>
+        TimeUnit is not null || (Step is null && (IsBeside || (!areDates && (double.IsNaN(knownStep) || Cadence.IsNear(knownStep, ModelStep)))));
+
+    /// <summary>The names of the columns before the wanted ones, in an array that has <paramref name="spare"/> more than those.</summary>
+    public IEnumerable<string> LeadingColumns(int spare)
+    {
+        string[] time = Time ?? [];
+        return Run is not null && spare > time.Length ? [Run, .. time] : time.Take(spare);
+    }
 
     private static string[]? Texts(Entry? entry) => entry?.Items().Select(item => item.Text()).ToArray();
 
@@ -86,17 +143,17 @@ internal sealed record TableFormat
         _ => throw entry.Error("must be one character such as \";\", or \"tab\" or \"space\"."),
     };
 
-    private static double ReadStep(Entry entry)
-    {
-        foreach ((string unit, double seconds) in s_units)
-        {
-            if (entry.Value is string text && text.EndsWith(unit, StringComparison.Ordinal)
-                && NumberText.TryParse(text.AsSpan()[..^unit.Length].Trim(), out double count))
-            {
-                return (entry with { Value = count * seconds }).Positive();
-            }
-        }
+    private static bool IsSpan(Entry? entry) => entry?.Value is string text && Spans.Parse(text) is not null;
 
-        return entry.Positive();
+    private static double ReadSpan(Entry entry) =>
+        (entry.Value is string text && Spans.Parse(text) is { } seconds ? entry with { Value = seconds } : entry).Positive();
+
+    private static Zone ReadZone(Entry entry) => Zone.Find(entry.Text().Trim())
+        ?? throw entry.Error($"is not a known zone, such as \"Europe/Berlin\", \"UTC\" or \"+01:00\".{Zone.Suggest(entry.Text())}");
+
+    private static string ReadTimeFormat(Entry entry)
+    {
+        entry.Explain(() => DateTimeOffset.UnixEpoch.ToString(entry.Text(), CultureInfo.InvariantCulture));
+        return entry.Text();
     }
 }

@@ -11,18 +11,21 @@ internal sealed class TableWriter : IDisposable
     private const int LongestCell = 32;
 
     private static readonly SearchValues<char> s_needQuotes = SearchValues.Create(",;|\"#%!/\t\r\n ");
+    private static readonly SearchValues<char> s_needQuotesFirst = SearchValues.Create(",\"#%!\r\n");
+    private static readonly SearchValues<char> s_needQuotesLater = SearchValues.Create(",\"#\r\n");
 
     private readonly AtomicFile? _file;
     private readonly Stream _stream;
     private readonly bool _isNpy;
     private readonly int _columns;
     private readonly byte[] _buffer = new byte[1 << 16];
+    private readonly Dictionary<string, int> _ordinals = [];
     private int _used;
     private int _column;
 
     /// <summary>Writes a file, which appears on <see cref="Commit"/>.</summary>
     /// <exception cref="IOException">It cannot be written.</exception>
-    public TableWriter(string path, IReadOnlyList<string> columns)
+    public TableWriter(string path, IReadOnlyList<string> columns, Model? model = null)
         : this(new AtomicFile(path), path.EndsWith(".npy", StringComparison.OrdinalIgnoreCase), columns)
     {
     }
@@ -72,6 +75,32 @@ internal sealed class TableWriter : IDisposable
             EndCell(Encoding.UTF8.GetBytes(word, Room()));
     }
 
+    /// <summary>
+    /// Writes a user's text, such as a time or the name of a run. Where only numbers fit, a date is its seconds since 1970, and other
+    /// text is numbered from 1 as it first appears.
+    /// </summary>
+    public void WriteText(string text)
+    {
+        if (_isNpy)
+        {
+            Moment moment = Moment.Parse(text, format: null);
+            if (!moment.IsValid)
+                _ordinals.TryAdd(text, _ordinals.Count + 1);
+            Write(moment.IsValid ? moment.Read(dayFirst: double.IsNaN(moment.MonthFirst)) : _ordinals[text]);
+            return;
+        }
+
+        string cell = NumberText.TryParse(text, out _) ? text : AsText(text, _column == 0 ? s_needQuotesFirst : s_needQuotesLater);
+        foreach (Rune letter in cell.EnumerateRunes())
+        {
+            int length = letter.EncodeToUtf8(Room());
+            _used += length;
+        }
+
+        Room();
+        EndCell(0);
+    }
+
     public void Flush()
     {
         _stream.Write(_buffer, 0, _used);
@@ -94,14 +123,14 @@ internal sealed class TableWriter : IDisposable
     public void Dispose() => _file?.Dispose();
 
     /// <summary>Quotes a name where needed. A spreadsheet would run one that starts like a formula, so that gets an apostrophe.</summary>
-    private static string AsText(string name)
+    private static string AsText(string name, SearchValues<char> needQuotes)
     {
         name = name is ['=' or '+' or '-' or '@', ..] ? $"'{name}" : name;
-        return name.AsSpan().ContainsAny(s_needQuotes) ? $"\"{name.Replace("\"", "\"\"")}\"" : name;
+        return name.AsSpan().ContainsAny(needQuotes) ? $"\"{name.Replace("\"", "\"\"")}\"" : name;
     }
 
     private void WriteHeader(IReadOnlyList<string> columns) =>
-        _stream.Write(Encoding.UTF8.GetBytes($"{string.Join(',', columns.Select(AsText))}\n"));
+        _stream.Write(Encoding.UTF8.GetBytes($"{string.Join(',', columns.Select(name => AsText(name, s_needQuotes)))}\n"));
 
     private Span<byte> Room()
     {

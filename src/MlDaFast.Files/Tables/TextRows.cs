@@ -1,3 +1,5 @@
+using System.Buffers;
+
 namespace MlDaFast.Files;
 
 /// <summary>The rows of a text table, as people, loggers and spreadsheets save them.</summary>
@@ -23,23 +25,34 @@ internal sealed class TextRows : RowSource
     private long _blanks;
     private long _rowsAfterOneBlank;
     private Place? _firstBlank;
-    private bool _warnedOfSentinel;
     private Place? _firstOfLastEmpties;
+    private readonly ArrayBufferWriter<char> _timeText = new();
+    private string _run = "";
 
     public TextRows(
         Stream stream, ReadOnlySpan<byte> head, string source, IReadOnlyList<string> wanted, TableFormat format, Action<string>? warn)
     {
         ExpectedRows = stream.CanSeek ? Math.Min(CountLines(stream), stream.Length / wanted.Count + 1) : 0;
-        (_lines, _format, _warn) = (new LineReader(stream, head, source, format.Encoding), format, warn);
+        _lines = new LineReader(stream, head, source, format.Encoding);
+        _format = format;
+        _warn = warn;
         var search = new HeaderSearch(_lines, wanted, format, warn);
         _header = search.Run();
-        (_parser, _waiting, _shift) = (new CellParser(format, _header.Separator), search.FirstRow, search.Shift);
-        TimeName = _header.TimeColumns.Length > 0 ? string.Join(' ', _header.TimeColumns.Select(cell => _header.Names[cell])) : null;
-        _blankIsMissing = TimeName is null && (format.BlankIsMissing ?? _header.Width + _shift == 1);
+        _parser = new CellParser(format, _header.Separator, warn);
+        _waiting = search.FirstRow;
+        _shift = search.Shift;
+        Describe(_header);
+        _blankIsMissing = !HasClock && (format.BlankIsMissing ?? _header.Width + _shift == 1);
         _emptyRows = _leadingBlanks = _blankIsMissing && _waiting is not null ? search.BlankLines : 0;
     }
 
     public override Place Place => _lines.Place;
+
+    public override ReadOnlySpan<char> TimeText => _timeText.WrittenSpan;
+
+    public override ReadOnlySpan<char> Run => _run;
+
+    private bool HasClock => TimeName is not null && !IsTimeGuessed;
 
     public override bool TryRead(Span<double> row)
     {
@@ -67,7 +80,7 @@ internal sealed class TextRows : RowSource
         return TryParse(Split(line), row) || TryRead(row);
     }
 
-    public override void RequireCertainty() => _parser.RequireCertainty(Place.Source);
+    public override void RequireCertainty() => _parser.RequireCertainty();
 
     public override int CountLeadingSpacing()
     {
@@ -108,7 +121,7 @@ internal sealed class TextRows : RowSource
             // Spreadsheets pad a table with empty rows. Where every column is a reading, that is also how a missing row is written.
             if (_header.Width > row.Length && _cells.CountFilled(line) == 0)
             {
-                empties += TimeName is null ? 1 : 0;
+                empties += HasClock ? 0 : 1;
                 continue;
             }
 
@@ -171,47 +184,33 @@ internal sealed class TextRows : RowSource
             int column = _header.Columns[i];
             ReadOnlySpan<char> cell = _cells.Get(line, column + _shift);
             if (_parser.TryParse(cell, place, out row[i]))
-            {
-                if (row[i] is -999 or -9999 or -999.9 or -999.99 or -99999 && !_warnedOfSentinel)
-                    WarnOfSentinel(cell);
                 continue;
-            }
-
             if (!cell.SequenceEqual(_header.Names[column]))
-            {
-                throw place.Error(
-                    $"'{Wording.Shorten(cell.ToString())}' in column '{_header.Names[column]}' is not a number. Correct it, "
-                    + "or list it in data.missing.");
-            }
+                throw CellParser.NotANumber(cell, _header.Names[column], place);
 
             _warn?.Invoke($"{place}: the header is repeated, and is skipped.");
             return false;
         }
 
         if (TimeName is not null)
-            Time = ReadTime(line);
+            ReadTime(line);
+        if (HasRuns && _cells.Get(line, _header.RunColumn + _shift) is var run && !run.SequenceEqual(_run))
+            _run = run.ToString().Replace("\"\"", "\"");
         _firstOfLastEmpties = double.IsNaN(row[0]) && _cells.CountFilled(line) == 0 ? _firstOfLastEmpties ?? place : null;
         _rows++;
         return true;
     }
 
-    private Moment ReadTime(ReadOnlySpan<char> line)
+    private void ReadTime(ReadOnlySpan<char> line)
     {
-        ReadOnlySpan<char> text = _cells.Get(line, _header.TimeColumns[0] + _shift);
-        foreach (int column in _header.TimeColumns.AsSpan(1))
-            text = $"{text} {_cells.Get(line, column + _shift)}";
-        Moment time = Moment.Parse(text, _format.TimeFormat);
-        return time.IsValid || _format.Time is null
-            ? time
-            : throw Place.Error(
-                $"'{Wording.Shorten(text.ToString())}' in column '{TimeName}' is not a number or a date. Correct it, "
-                + "or describe it with data.time_format.");
-    }
+        _timeText.ResetWrittenCount();
+        foreach (int column in _header.TimeColumns)
+        {
+            _timeText.Write(column == _header.TimeColumns[0] ? "" : " ");
+            _timeText.Write(_cells.Get(line, column + _shift));
+        }
 
-    private void WarnOfSentinel(ReadOnlySpan<char> cell)
-    {
-        _warnedOfSentinel = true;
-        _warn?.Invoke($"{Place}: {cell} is read as a number. If it marks a missing value, list it in data.missing.");
+        ReadTime(_format, isTyped: false);
     }
 
     private InvalidDataException WrongCount() => Place.Error(
