@@ -18,7 +18,8 @@ public sealed class MathNetSolver : DenseSolver
     protected override void AddGramCore(ReadOnlySpan<double> rows, int size, Span<double> gram, Span<double> workspace, int threads)
     {
         // Providers have no symmetric update, so this is the whole product; being symmetric, it needs no transposing.
-        double[] columns = rows.ToArray(), sum = gram.ToArray();
+        double[] columns = rows.ToArray();
+        double[] sum = gram.ToArray();
         int count = rows.Length / size;
         LinearAlgebraControl.Provider.MatrixMultiplyWithUpdate(
             Transpose.DontTranspose, Transpose.Transpose, 1, columns, size, count, columns, size, count, 1, sum);

@@ -1,4 +1,8 @@
 using System.Runtime.InteropServices;
+using unsafe Gemm = delegate* unmanaged<
+    byte*, byte*, long*, long*, long*, double*, double*, long*, double*, long*, double*, double*, long*, nint, nint, void>;
+using unsafe Syrk = delegate* unmanaged<
+    byte*, byte*, long*, long*, double*, double*, long*, double*, double*, long*, nint, nint, void>;
 
 namespace MlDaFast;
 
@@ -10,8 +14,8 @@ namespace MlDaFast;
 internal abstract unsafe class Blas
 {
     private readonly nint _handle;
-    private readonly delegate* unmanaged<byte*, byte*, long*, long*, long*, double*, double*, long*, double*, long*, double*, double*, long*, nint, nint, void> _gemm;
-    private readonly delegate* unmanaged<byte*, byte*, long*, long*, double*, double*, long*, double*, double*, long*, nint, nint, void> _syrk;
+    private readonly Gemm _gemm;
+    private readonly Syrk _syrk;
     private readonly delegate* unmanaged<byte*, long*, double*, long*, long*, nint, void> _potrf;
     private readonly delegate* unmanaged<byte*, long*, long*, double*, long*, double*, long*, long*, nint, void> _potrs;
 
@@ -19,13 +23,13 @@ internal abstract unsafe class Blas
     protected Blas(nint handle)
     {
         _handle = handle;
-        _gemm = (delegate* unmanaged<byte*, byte*, long*, long*, long*, double*, double*, long*, double*, long*, double*, double*, long*, nint, nint, void>)Export("dgemm_");
+        _gemm = (Gemm)Export("dgemm_");
         _potrf = (delegate* unmanaged<byte*, long*, double*, long*, long*, nint, void>)Export("dpotrf_");
         _potrs = (delegate* unmanaged<byte*, long*, long*, double*, long*, double*, long*, long*, nint, void>)Export("dpotrs_");
 
         // A library that links MKL statically keeps only the routines that it uses.
         if (NativeLibrary.TryGetExport(handle, "dsyrk_", out nint syrk))
-            _syrk = (delegate* unmanaged<byte*, byte*, long*, long*, double*, double*, long*, double*, double*, long*, nint, nint, void>)syrk;
+            _syrk = (Syrk)syrk;
     }
 
     public abstract string Version { get; }
@@ -38,33 +42,40 @@ internal abstract unsafe class Blas
     /// <summary>result += left × rightᵀ, with one stride for all three.</summary>
     public void AddProduct(long rows, long columns, long depth, double* left, double* right, double* result, long stride)
     {
-        (byte plain, byte transposed, double one) = ((byte)'N', (byte)'T', 1);
+        byte plain = (byte)'N';
+        byte transposed = (byte)'T';
+        double one = 1;
         _gemm(&plain, &transposed, &rows, &columns, &depth, &one, left, &stride, right, &stride, &one, result, &stride, 1, 1);
     }
 
     /// <summary>result += factor × factorᵀ, in the upper triangle. It needs <see cref="HasSyrk"/>.</summary>
     public void AddSquare(long size, long depth, double* factor, double* result, long stride)
     {
-        (byte upper, byte plain, double one) = ((byte)'U', (byte)'N', 1);
+        byte upper = (byte)'U';
+        byte plain = (byte)'N';
+        double one = 1;
         _syrk(&upper, &plain, &size, &depth, &one, factor, &stride, &one, result, &stride, 1, 1);
     }
 
     public bool TryFactorUpper(long size, double* matrix)
     {
-        (byte upper, long info) = ((byte)'U', 0);
+        byte upper = (byte)'U';
+        long info = 0;
         _potrf(&upper, &size, matrix, &size, &info, 1);
         return info == 0;
     }
 
     public void SolveUpper(long size, double* factor, long count, double* columns)
     {
-        (byte upper, long info) = ((byte)'U', 0);
+        byte upper = (byte)'U';
+        long info = 0;
         _potrs(&upper, &size, &count, factor, &size, columns, &size, &info, 1);
     }
 
     /// <exception cref="EntryPointNotFoundException">The library lacks the routine.</exception>
-    public nint Export(string name) =>
-        NativeLibrary.TryGetExport(_handle, name, out nint address) ? address : throw new EntryPointNotFoundException($"it loads, but has no {name}");
+    public nint Export(string name) => NativeLibrary.TryGetExport(_handle, name, out nint address)
+        ? address
+        : throw new EntryPointNotFoundException($"it loads, but has no {name}");
 
     /// <returns>What <see cref="LeaveSerial"/> needs to undo it.</returns>
     protected abstract int EnterSerial();

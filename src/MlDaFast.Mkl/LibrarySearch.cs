@@ -1,19 +1,33 @@
 using System.Runtime.InteropServices;
+using static MlDaFast.InstallFolders;
 
 namespace MlDaFast;
 
 /// <summary>Where a native library is looked for, and what to tell a user who lacks it.</summary>
-internal sealed record LibrarySearch(string Name, string Title, string Variable, string[] FileNames, string?[] Folders, string Advice, Func<nint, Blas> Bind)
+/// <param name="Name">The backend's name.</param>
+/// <param name="Title">The library's name in messages.</param>
+/// <param name="Variable">The environment variable that names its file.</param>
+/// <param name="FileNames">The names that it is known to have, the newest first.</param>
+/// <param name="Pattern">What the names of its later versions will match.</param>
+/// <param name="Folders">Where installers put it.</param>
+/// <param name="Advice">How to get it.</param>
+/// <param name="Bind">Finds the routines in a loaded library.</param>
+internal sealed record LibrarySearch(
+    string Name, string Title, string Variable, string[] FileNames, string Pattern, string?[] Folders, string Advice, Func<nint, Blas> Bind)
 {
     public static LibrarySearch Mkl => new(
         "mkl",
         "Intel MKL",
         "MLDA_MKL",
-        ForThisSystem(linux: ["libmkl_rt.so.2", "libmkl_rt.so"], windows: ["mkl_rt.2.dll", "mkl_rt.dll"], mac: ["libmkl_rt.2.dylib", "libmkl_rt.dylib"]),
+        ForThisSystem<string[]>(
+            linux: ["libmkl_rt.so.3", "libmkl_rt.so.2", "libmkl_rt.so"],
+            windows: ["mkl_rt.3.dll", "mkl_rt.2.dll", "mkl_rt.dll"],
+            mac: ["libmkl_rt.2.dylib", "libmkl_rt.dylib"]),
+        ForThisSystem(linux: "libmkl_rt.so.*", windows: "mkl_rt.*.dll", mac: "libmkl_rt.*.dylib"),
         [
             Under("MKLROOT", OperatingSystem.IsWindows() ? "bin" : "lib"),
             Under("MKLROOT", OperatingSystem.IsWindows() ? "redist/intel64" : "lib/intel64"),
-            .. PythonFolders,
+            .. OfPackageManagers(),
             OperatingSystem.IsWindows() ? Under("ProgramFiles(x86)", "Intel/oneAPI/mkl/latest/bin") : "/opt/intel/oneapi/mkl/latest/lib",
         ],
         "Install it with Intel oneAPI, 'conda install mkl' or 'pip install mkl' (x86-64 only)",
@@ -23,19 +37,14 @@ internal sealed record LibrarySearch(string Name, string Title, string Variable,
         "openblas",
         "OpenBLAS",
         "MLDA_OPENBLAS",
-        ForThisSystem(linux: ["libopenblas.so.0", "libopenblas.so"], windows: ["libopenblas.dll", "openblas.dll"], mac: ["libopenblas.0.dylib", "libopenblas.dylib"]),
-        [.. PythonFolders, .. ForThisSystem(linux: [], windows: [], mac: ["/opt/homebrew/opt/openblas/lib", "/usr/local/opt/openblas/lib"])],
+        ForThisSystem<string[]>(
+            linux: ["libopenblas.so.0", "libopenblas.so"],
+            windows: ["libopenblas.dll", "openblas.dll"],
+            mac: ["libopenblas.0.dylib", "libopenblas.dylib"]),
+        ForThisSystem(linux: "libopenblas.so.*", windows: "libopenblas.*.dll", mac: "libopenblas.*.dylib"),
+        [.. OfPackageManagers(formula: "openblas")],
         "Install it with 'apt install libopenblas0-pthread', 'brew install openblas' or 'conda install openblas'",
         OpenBlasLibrary.Of);
-
-    private static string?[] PythonFolders
-    {
-        get
-        {
-            string folder = OperatingSystem.IsWindows() ? "Library/bin" : "lib";
-            return [Under("CONDA_PREFIX", folder), Under("VIRTUAL_ENV", folder)];
-        }
-    }
 
     public NativeProbe Probe(string? file)
     {
@@ -45,24 +54,36 @@ internal sealed record LibrarySearch(string Name, string Title, string Variable,
         foreach (string candidate in string.IsNullOrEmpty(named) ? UsualFiles() : [named])
         {
             if (TryBind(candidate, out string reason) is { } blas)
-                return new NativeProbe(Name) { Backend = Backend.With(new NativeSolver(Name, blas)), File = candidate, Version = blas.Version };
+            {
+                Backend backend = Backend.With(new NativeSolver(Name, blas));
+                return new NativeProbe(Name) { Backend = backend, File = candidate, Version = blas.Version };
+            }
+
             failures.Add($"  {candidate}: {reason}");
         }
 
         string source = file is null && !string.IsNullOrEmpty(named) ? $", as {Variable} asks" : "";
-        string[] lines = [$"{Title} could not be loaded. Tried{source}:", .. failures, $"{Advice}, or set {Variable} to the path of its {FileNames[0]}."];
+        string[] lines =
+        [
+            $"{Title} could not be loaded. Tried{source}:", .. failures, $"{Advice}, or set {Variable} to the path of its {FileNames[0]}.",
+        ];
         return new NativeProbe(Name) { Problem = string.Join(Environment.NewLine, lines) };
     }
 
-    private static string[] ForThisSystem(string[] linux, string[] windows, string[] mac) =>
+    private static T ForThisSystem<T>(T linux, T windows, T mac) =>
         OperatingSystem.IsWindows() ? windows : OperatingSystem.IsMacOS() ? mac : linux;
-
-    private static string? Under(string variable, string folder) =>
-        Environment.GetEnvironmentVariable(variable) is { Length: > 0 } root ? Path.GetFullPath(Path.Combine(root, folder)) : null;
 
     /// <summary>Beside the application, then wherever the system's loader looks, then where installers put it.</summary>
     private IEnumerable<string> UsualFiles() =>
-        new[] { AppContext.BaseDirectory, "" }.Concat(Folders.OfType<string>()).SelectMany(folder => FileNames.Select(name => Path.Combine(folder, name)));
+        FilesIn(AppContext.BaseDirectory).Concat(FileNames).Concat(Folders.OfType<string>().SelectMany(FilesIn));
+
+    /// <summary>Every version in a folder. If there is none, the pattern stands for them in the list of files tried.</summary>
+    private IEnumerable<string> FilesIn(string folder)
+    {
+        string[] versions = Directory.Exists(folder) ? Directory.GetFiles(folder, Pattern, new EnumerationOptions()) : [];
+        IEnumerable<string> known = FileNames.Select(name => Path.Combine(folder, name)).Where(File.Exists);
+        return known.Union(versions.OrderDescending(StringComparer.Ordinal)).DefaultIfEmpty(Path.Combine(folder, Pattern));
+    }
 
     private Blas? TryBind(string file, out string reason)
     {

@@ -3,20 +3,22 @@ using MlDaFast.Kernels;
 
 namespace MlDaFast;
 
-/// <summary>Backends whose Gram update and Cholesky solve run in Intel MKL or OpenBLAS. Every other kernel is <see cref="Backend.Simd"/>'s.</summary>
+/// <summary>
+/// Backends whose Gram update and Cholesky solve run in Intel MKL or OpenBLAS. Every other kernel is <see cref="Backend.Simd"/>'s.
+/// </summary>
 public static class NativeBackends
 {
     /// <summary>The names that <see cref="Get"/> takes.</summary>
     public static IReadOnlyList<string> Names { get; } = ["auto", "simd", "reference", "mkl", "openblas"];
 
     /// <summary>The backend on Intel MKL.</summary>
-    /// <param name="file">The library's file. By default it is the one that <c>MLDA_MKL</c> names, or else the usual places are searched.</param>
-    /// <exception cref="DllNotFoundException">MKL could not be loaded. The message lists the files tried and says how to get it.</exception>
+    /// <param name="file">The library's file; by default the one that <c>MLDA_MKL</c> names, or else one searched for.</param>
+    /// <exception cref="DllNotFoundException">MKL could not be loaded. The message says what was tried, and how to get it.</exception>
     public static Backend Mkl(string? file = null) => Required(ProbeMkl(file));
 
     /// <summary>The backend on OpenBLAS.</summary>
-    /// <param name="file">The library's file. By default it is the one that <c>MLDA_OPENBLAS</c> names, or else the usual places are searched.</param>
-    /// <exception cref="DllNotFoundException">OpenBLAS could not be loaded. The message lists the files tried and says how to get it.</exception>
+    /// <param name="file">The library's file; by default the one that <c>MLDA_OPENBLAS</c> names, or else one searched for.</param>
+    /// <exception cref="DllNotFoundException">OpenBLAS could not be loaded. The message says what was tried, and how to get it.</exception>
     public static Backend OpenBlas(string? file = null) => Required(ProbeOpenBlas(file));
 
     /// <summary>Looks for MKL as <see cref="Mkl"/> does, and reports the outcome instead of throwing.</summary>
@@ -30,8 +32,9 @@ public static class NativeBackends
     /// peak and has nothing to load; on narrower vectors it is MKL or OpenBLAS if one is found.
     /// </summary>
     /// <remarks>The choice is a rule and not a timing, so that a seeded run repeats exactly on one machine.</remarks>
-    public static Backend Fastest() =>
-        Lanes512.IsSupported || Vector<double>.Count >= 4 ? Backend.Simd : ProbeMkl().Backend ?? ProbeOpenBlas().Backend ?? Backend.Simd;
+    public static Backend Fastest() => Lanes512.IsSupported || Vector<double>.Count >= 4
+        ? Backend.Simd
+        : ProbeMkl().Backend ?? ProbeOpenBlas().Backend ?? Backend.Simd;
 
     /// <summary>The backend with one of the <see cref="Names"/>, of which <c>auto</c> is <see cref="Fastest"/>.</summary>
     /// <exception cref="ArgumentException">The name is unknown.</exception>

@@ -47,7 +47,8 @@ internal sealed unsafe class NativeSolver(string name, Blas blas) : DenseSolver
             double* aligned = scratch + (0 - (nuint)scratch) / sizeof(double) % AlignedBuffer.Line;
             for (int first = 0; first < rows.Length; first += RowsSolvedTogether * size)
             {
-                Span<double> some = rows.Slice(first, Math.Min(RowsSolvedTogether * size, rows.Length - first)), copy = new(aligned, some.Length);
+                Span<double> some = rows.Slice(first, Math.Min(RowsSolvedTogether * size, rows.Length - first));
+                var copy = new Span<double>(aligned, some.Length);
                 some.CopyTo(copy);
                 blas.SolveUpper(size, upper, some.Length / size, aligned);
                 copy.CopyTo(some);
@@ -74,7 +75,8 @@ internal sealed unsafe class NativeSolver(string name, Blas blas) : DenseSolver
         public void Run(int item, int worker)
         {
             // From the bottom, so that the longest bands start first.
-            int end = size - item * BandRows, first = Math.Max(end - BandRows, 0);
+            int end = size - item * BandRows;
+            int first = Math.Max(end - BandRows, 0);
             using Blas.SerialScope serial = blas.Serial();
             AddRectangle(first, end, 0, first);
             AddTriangle(first, end);
@@ -99,7 +101,10 @@ internal sealed unsafe class NativeSolver(string name, Blas blas) : DenseSolver
             }
         }
 
-        private void AddRectangle(int firstRow, int endRow, int firstColumn, int endColumn) => blas.AddProduct(
-            endColumn - firstColumn, endRow - firstRow, count, rows + firstColumn, rows + firstRow, gram + (nint)firstRow * size + firstColumn, size);
+        private void AddRectangle(int firstRow, int endRow, int firstColumn, int endColumn)
+        {
+            double* corner = gram + (nint)firstRow * size + firstColumn;
+            blas.AddProduct(endColumn - firstColumn, endRow - firstRow, count, rows + firstColumn, rows + firstRow, corner, size);
+        }
     }
 }

@@ -71,7 +71,8 @@ internal sealed unsafe class Communicator(MpiLibrary library)
         lengths[Rank] = part.Length;
         Sum(lengths);
         int total = Require.ArrayLength((long)lengths.Sum());
-        int[] counts = Array.ConvertAll(lengths, length => (int)length), offsets = new int[Size];
+        int[] counts = Array.ConvertAll(lengths, length => (int)length);
+        int[] offsets = new int[Size];
         for (int rank = 1; rank < Size; rank++)
             offsets[rank] = offsets[rank - 1] + counts[rank - 1];
 
@@ -88,9 +89,13 @@ internal sealed unsafe class Communicator(MpiLibrary library)
     /// <summary>Tells the other ranks, unless the job has failed already, and gives the failure that all agree on.</summary>
     public RankFailedException Fail(Exception cause, int status, string message)
     {
+        if (library.IsBroken)
+            _failure ??= new(Rank, status, $"On rank {Rank} of {Size}: {message}", cause);
+
         if (_failure is null)
         {
-            Span<double> roll = stackalloc double[3 + Carried], sums = stackalloc double[3 + Carried];
+            Span<double> roll = stackalloc double[3 + Carried];
+            Span<double> sums = stackalloc double[3 + Carried];
             roll.Clear();
             roll[0] = 1;
             library.Sum(roll, sums);
@@ -105,9 +110,11 @@ internal sealed unsafe class Communicator(MpiLibrary library)
         if (_failure is not null)
             throw _failure;
         double signature = (8L * length + (int)call) % Signatures;
-        Span<double> roll = stackalloc double[3 + Carried], sums = stackalloc double[3 + Carried];
+        Span<double> roll = stackalloc double[3 + Carried];
+        Span<double> sums = stackalloc double[3 + Carried];
         roll.Clear();
-        (roll[1], roll[2]) = (signature, signature * signature);
+        roll[1] = signature;
+        roll[2] = signature * signature;
         values.CopyTo(roll[3..]);
         library.Sum(roll, sums);
         Traffic = (Traffic.RollCalls + 1, Traffic.BytesSent);
@@ -123,10 +130,13 @@ internal sealed unsafe class Communicator(MpiLibrary library)
 
     private void ShareFailure(Exception? cause, int status, string message)
     {
-        double[] own = new double[2 * Size], all = new double[2 * Size];
-        (own[Rank], own[Size + Rank]) = (status, message.Length);
+        double[] own = new double[2 * Size];
+        double[] all = new double[2 * Size];
+        own[Rank] = status;
+        own[Size + Rank] = message.Length;
         library.Sum(own, all);
-        int first = Array.FindIndex(all, value => value != 0), failed = all.Take(Size).Count(value => value != 0);
+        int first = Array.FindIndex(all, value => value != 0);
+        int failed = all.Take(Size).Count(value => value != 0);
 
         double[] letters = new double[(int)all[Size + first]];
         library.Sum(Rank == first ? [.. message.Select(letter => (double)letter)] : new double[letters.Length], letters);

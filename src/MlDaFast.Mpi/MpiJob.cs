@@ -3,7 +3,11 @@ namespace MlDaFast;
 /// <summary>This process's place among the ranks that <c>mpirun</c> or <c>srun</c> started. One thread may use it at a time.</summary>
 public sealed class MpiJob
 {
-    private MpiJob(MpiLibrary library) => (Communicator, Library) = (new Communicator(library), library.Version);
+    private MpiJob(MpiLibrary library)
+    {
+        Communicator = new Communicator(library);
+        Library = library.Version;
+    }
 
     /// <summary>This process's rank, from 0.</summary>
     public int Rank => Communicator.Rank;
@@ -18,7 +22,8 @@ public sealed class MpiJob
 
     /// <summary>
     /// Starts MPI, does <paramref name="work"/> on every rank, and shuts MPI down, which a process may do only once.
-    /// If the application has started MPI itself, it is left running. <c>MLDA_MPI</c> names the library's file, where the search does not find it.
+    /// If the application has started MPI itself, it is left running, and the work's messages never meet the application's.
+    /// <c>MLDA_MPI</c> names the library's file, where the search does not find it.
     /// </summary>
     /// <exception cref="DllNotFoundException">There is no MPI library, or it is not the launcher's.</exception>
     /// <exception cref="InvalidOperationException">MPI has already been shut down.</exception>
@@ -40,7 +45,8 @@ public sealed class MpiJob
     {
         ArgumentNullException.ThrowIfNull(model);
         ArgumentNullException.ThrowIfNull(measurement);
-        return new(model, measurement, new SlabDomain(Communicator, new Slabs(model, measurement, settings ?? new(), Ranks), measurement));
+        var slabs = new Slabs(model, measurement, settings ?? new(), Ranks);
+        return new(model, measurement, new SlabDomain(Communicator, slabs, measurement));
     }
 
     /// <summary>Does <paramref name="action"/> between MPI's start and its end.</summary>
@@ -48,10 +54,13 @@ public sealed class MpiJob
     {
         MpiLibrary library = MpiSearch.Load();
         if (library.IsFinished)
-            throw new InvalidOperationException("MPI has been shut down, and cannot start again in this process. Do all the work in one run.");
+            throw new InvalidOperationException("MPI has been shut down, and cannot start again. Do all the work in one run.");
+
         bool startsMpi = !library.IsStarted;
         if (startsMpi)
             library.Start();
+
+        library.Connect();
         try
         {
             var job = new MpiJob(library);
@@ -66,8 +75,13 @@ public sealed class MpiJob
         }
         finally
         {
-            if (startsMpi)
-                library.Finish();
+            // After an error in MPI itself, the launcher stops the other ranks when this one exits without finishing.
+            if (!library.IsBroken)
+            {
+                library.Disconnect();
+                if (startsMpi)
+                    library.Finish();
+            }
         }
     }
 

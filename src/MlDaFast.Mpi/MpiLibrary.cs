@@ -1,40 +1,38 @@
 using System.Runtime.InteropServices;
+using System.Text;
 
 namespace MlDaFast;
 
 /// <summary>
-/// The few MPI calls that are needed, on MPI_COMM_WORLD. MPICH and its relatives have integer handles of fixed values, and
-/// Open MPI's are the addresses of exported objects; a native integer carries either. An error in MPI itself ends the job,
-/// as its default handler does, so no call's result is read.
+/// The few MPI calls that are needed. They go through a copy of MPI_COMM_WORLD, so they cannot meet the application's own
+/// messages. By default an error in MPI ends the job; where the application has asked for error codes, one becomes an exception.
 /// </summary>
 internal sealed unsafe class MpiLibrary
 {
-    private const int ThreadSerialized = 2;
-    private const int LongestVersion = 8192;
+    private const int LongestText = 8192;
     private const int PollsBeforeYield = 100;
 
-    private readonly nint _handle, _world, _double, _sum, _ignoreStatus;
-    private readonly delegate* unmanaged<double*, int, nint, int, int, nint, nint*, int> _send, _receive;
+    private readonly nint _library;
+    private readonly MpiHandles _handles;
+    private readonly delegate* unmanaged<double*, int, nint, int, int, nint, nint*, int> _send;
+    private readonly delegate* unmanaged<double*, int, nint, int, int, nint, nint*, int> _receive;
     private readonly delegate* unmanaged<double*, double*, int, nint, nint, nint, nint*, int> _sumAll;
     private readonly delegate* unmanaged<double*, int, nint, double*, int*, int*, nint, nint, nint*, int> _gatherAll;
     private readonly delegate* unmanaged<double*, int, nint, double*, int*, int*, nint, int, nint, nint*, int> _gather;
     private readonly delegate* unmanaged<nint*, int*, nint, int> _test;
+    private nint _communicator;
 
-    public MpiLibrary(nint handle)
+    public MpiLibrary(string file)
     {
-        _handle = handle;
-        byte* text = stackalloc byte[LongestVersion];
+        _library = NativeLibrary.Load(file);
+        byte* text = stackalloc byte[LongestText];
         int length;
-        ((delegate* unmanaged<byte*, int*, int>)Export("MPI_Get_library_version"))(text, &length);
+        if (((delegate* unmanaged<byte*, int*, int>)Export("MPI_Get_library_version"))(text, &length) != 0)
+            throw new NotSupportedException("it does not tell its version");
+
         string version = Marshal.PtrToStringUTF8((nint)text)!;
         Version = string.Join(' ', version.Split('\n', ',')[0].Split([" ", "\t", "Version:"], StringSplitOptions.RemoveEmptyEntries));
-
-        if (NativeLibrary.TryGetExport(handle, "ompi_mpi_comm_world", out _world))
-            (_double, _sum, _ignoreStatus) = (Export("ompi_mpi_double"), Export("ompi_mpi_op_sum"), 0);
-        else if (Array.Exists(["MPICH", "MVAPICH", "Intel", "Microsoft"], family => version.Contains(family, StringComparison.OrdinalIgnoreCase)))
-            (_world, _double, _sum, _ignoreStatus) = (0x44000000, 0x4c00080b, 0x58000003, 1);
-        else
-            throw new NotSupportedException($"{Version} has neither MPICH's binary interface nor Open MPI's");
+        _handles = MpiHandles.Of(_library, file, version);
 
         _send = (delegate* unmanaged<double*, int, nint, int, int, nint, nint*, int>)Export("MPI_Isend");
         _receive = (delegate* unmanaged<double*, int, nint, int, int, nint, nint*, int>)Export("MPI_Irecv");
@@ -46,33 +44,52 @@ internal sealed unsafe class MpiLibrary
 
     public string Version { get; }
 
-    public int Rank => AskWorld("MPI_Comm_rank");
+    public int Rank => AskCommunicator("MPI_Comm_rank");
 
-    public int Size => AskWorld("MPI_Comm_size");
+    public int Size => AskCommunicator("MPI_Comm_size");
 
     public bool IsStarted => AskFlag("MPI_Initialized");
 
     public bool IsFinished => AskFlag("MPI_Finalized");
 
+    /// <summary>Whether a call has failed. The ranks may then be out of step, and any collective call might wait for ever.</summary>
+    public bool IsBroken { get; private set; }
+
     public void Start()
     {
         int provided;
-        ((delegate* unmanaged<int*, byte***, int, int*, int>)Export("MPI_Init_thread"))(null, null, ThreadSerialized, &provided);
+        var start = (delegate* unmanaged<int*, byte***, int, int*, int>)Export("MPI_Init_thread");
+        Check(start(null, null, _handles.ThreadSerialized, &provided), "MPI_Init_thread");
     }
 
-    public void Finish() => ((delegate* unmanaged<int>)Export("MPI_Finalize"))();
+    public void Finish() => Check(((delegate* unmanaged<int>)Export("MPI_Finalize"))(), "MPI_Finalize");
+
+    /// <summary>Makes the communicator. Every rank must call it.</summary>
+    public void Connect()
+    {
+        nint copy = 0;
+        Check(((delegate* unmanaged<nint, nint*, int>)Export("MPI_Comm_dup"))(_handles.World, &copy), "MPI_Comm_dup");
+        _communicator = copy;
+    }
+
+    public void Disconnect()
+    {
+        nint copy = Connected();
+        _communicator = 0;
+        Check(((delegate* unmanaged<nint*, int>)Export("MPI_Comm_free"))(&copy), "MPI_Comm_free");
+    }
 
     public nint StartSend(double* values, int count, int rank)
     {
         nint request = 0;
-        _send(values, count, _double, rank, 0, _world, &request);
+        Check(_send(values, count, _handles.Double, rank, 0, Connected(), &request), "MPI_Isend");
         return request;
     }
 
     public nint StartReceive(double* values, int count, int rank)
     {
         nint request = 0;
-        _receive(values, count, _double, rank, 0, _world, &request);
+        Check(_receive(values, count, _handles.Double, rank, 0, Connected(), &request), "MPI_Irecv");
         return request;
     }
 
@@ -81,7 +98,7 @@ internal sealed unsafe class MpiLibrary
         nint request = 0;
         fixed (double* source = values, destination = sums)
         {
-            _sumAll(source, destination, values.Length, _double, _sum, _world, &request);
+            Check(_sumAll(source, destination, values.Length, _handles.Double, _handles.Sum, Connected(), &request), "MPI_Iallreduce");
             Await(request);
         }
     }
@@ -89,12 +106,14 @@ internal sealed unsafe class MpiLibrary
     public void Gather(ReadOnlySpan<double> part, double[] whole, int[] counts, int[] offsets, bool toAll)
     {
         nint request = 0;
+        nint number = _handles.Double;
         fixed (double* source = part, destination = whole)
-        fixed (int* countValues = counts, offsetValues = offsets)
+        fixed (int* lengths = counts, starts = offsets)
         {
-            _ = toAll
-                ? _gatherAll(source, part.Length, _double, destination, countValues, offsetValues, _double, _world, &request)
-                : _gather(source, part.Length, _double, destination, countValues, offsetValues, _double, 0, _world, &request);
+            int result = toAll
+                ? _gatherAll(source, part.Length, number, destination, lengths, starts, number, Connected(), &request)
+                : _gather(source, part.Length, number, destination, lengths, starts, number, 0, Connected(), &request);
+            Check(result, toAll ? "MPI_Iallgatherv" : "MPI_Igatherv");
             Await(request);
         }
     }
@@ -108,23 +127,43 @@ internal sealed unsafe class MpiLibrary
                 polls++;
             else
                 Thread.Yield();
-            _test(&request, &done, _ignoreStatus);
+
+            Check(_test(&request, &done, _handles.IgnoreStatus), "MPI_Test");
         }
     }
 
-    private nint Export(string name) => NativeLibrary.GetExport(_handle, name);
+    private nint Export(string name) => NativeLibrary.GetExport(_library, name);
 
-    private int AskWorld(string name)
+    private nint Connected() => _communicator != 0
+        ? _communicator
+        : throw new InvalidOperationException("This MPI job has ended. Use its models and filters only within MpiJob.Run.");
+
+    private void Check(int result, string call)
+    {
+        if (result != 0)
+            Fail(result, call);
+    }
+
+    private void Fail(int result, string call)
+    {
+        IsBroken = true;
+        byte* text = stackalloc byte[LongestText];
+        int length = 0;
+        _ = ((delegate* unmanaged<int, byte*, int*, int>)Export("MPI_Error_string"))(result, text, &length);
+        throw new IOException($"{call} failed with error {result}: {Encoding.UTF8.GetString(text, length)}");
+    }
+
+    private int AskCommunicator(string name)
     {
         int value;
-        ((delegate* unmanaged<nint, int*, int>)Export(name))(_world, &value);
+        Check(((delegate* unmanaged<nint, int*, int>)Export(name))(Connected(), &value), name);
         return value;
     }
 
     private bool AskFlag(string name)
     {
         int flag;
-        ((delegate* unmanaged<int*, int>)Export(name))(&flag);
+        Check(((delegate* unmanaged<int*, int>)Export(name))(&flag), name);
         return flag != 0;
     }
 }

@@ -3,16 +3,21 @@ namespace MlDaFast;
 /// <summary>One rank's slab: its own variables, its halos, and the readings that lie in either.</summary>
 internal sealed unsafe class SlabDomain : Domain
 {
-    private readonly Stretch _owned, _held;
-    private readonly Transfer[] _sends, _receives;
+    private readonly Stretch _owned;
+    private readonly Stretch _held;
+    private readonly Transfer[] _sends;
+    private readonly Transfer[] _receives;
     private readonly bool[] _ownsReading;
 
     public SlabDomain(Communicator communicator, Slabs slabs, Measurement measurement)
         : base(slabs.Grid.Variables, slabs.Grid)
     {
-        (Communicator, Slabs) = (communicator, slabs);
-        (int rank, Grid whole) = (communicator.Rank, slabs.Grid);
-        (_owned, _held) = (slabs.Owned[rank], slabs.Held[rank]);
+        int rank = communicator.Rank;
+        Grid whole = slabs.Grid;
+        Communicator = communicator;
+        Slabs = slabs;
+        _owned = slabs.Owned[rank];
+        _held = slabs.Held[rank];
         FirstOwned = LocalIndex(_owned.First);
 
         // On a periodic grid the slab's own ends join too. What crosses that seam stays in the halos, which are then replaced.
@@ -37,7 +42,8 @@ internal sealed unsafe class SlabDomain : Domain
             return LocalIndex(whole.VariableAt((int)Math.Floor(position.X), (int)Math.Floor(position.Y), 0));
         }
 
-        Readings = [.. Enumerable.Range(0, WholeReadings = measurement.Count).Where(reading => VariableUnder(reading) >= 0)];
+        WholeReadings = measurement.Count;
+        Readings = [.. Enumerable.Range(0, WholeReadings).Where(reading => VariableUnder(reading) >= 0)];
         _ownsReading = Array.ConvertAll(Readings, reading => Owns(VariableUnder(reading)));
     }
 
@@ -95,8 +101,8 @@ internal sealed unsafe class SlabDomain : Domain
 
     public override double[] GatherReadings(double[] values)
     {
-        double[] pairs = GatherToFirst(
-            [.. Enumerable.Range(0, values.Length).Where(OwnsReading).SelectMany(reading => (double[])[Readings[reading], values[reading]])]);
+        IEnumerable<int> owned = Enumerable.Range(0, values.Length).Where(OwnsReading);
+        double[] pairs = GatherToFirst([.. owned.SelectMany(reading => (double[])[Readings[reading], values[reading]])]);
         double[] whole = new double[pairs.Length / 2];
         for (int at = 0; at < pairs.Length; at += 2)
             whole[(int)pairs[at]] = pairs[at + 1];

@@ -1,11 +1,18 @@
 namespace MlDaFast;
 
 /// <summary>A model as one rank sees it. Its steppers are collective, and leave the halos current.</summary>
-internal sealed class SlabModel(Model whole, SlabDomain domain) : Model(domain.Grid.Variables, whole.TimeStep, whole.InputCount, domain.Grid)
+internal sealed class SlabModel(Model whole, SlabDomain domain)
+    : Model(domain.Grid.Variables, whole.TimeStep, whole.InputCount, domain.Grid)
 {
+    public override InputHold Hold => whole.Hold;
+
     internal override Domain Domain => domain;
 
     public override string VariableName(int variable) => whole.VariableName(domain.WholeIndex(variable));
+
+    public override string InputName(int input) => whole.InputName(input);
+
+    public override VariableTraits TraitsOf(int variable) => whole.TraitsOf(domain.WholeIndex(variable));
 
     public override void GetStart(Span<double> state, long seed = 0)
     {
@@ -27,6 +34,12 @@ internal sealed class SlabModel(Model whole, SlabDomain domain) : Model(domain.G
         protected override void StepCore(Ensemble states, Ensemble? inputs)
         {
             slab.Step(states, inputs);
+            Model.Domain.Exchange(states);
+        }
+
+        protected override void AdvanceCore(Ensemble states, StepInterval interval)
+        {
+            slab.Advance(states, interval);
             Model.Domain.Exchange(states);
         }
     }

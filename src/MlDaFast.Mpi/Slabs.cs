@@ -10,17 +10,26 @@ internal readonly record struct Stretch(int First, int Count);
 internal sealed class Slabs
 {
     // The furthest that automatic settings look, on a line and on a rectangle.
-    private const double LineHalfWidth = 12, PlaneHalfWidth = 4;
-    private const int LinePatch = 8, PlanePatch = 4, LineHalo = 6, PlaneHalo = 2;
+    private const double LineHalfWidth = 12;
+    private const double PlaneHalfWidth = 4;
+    private const int LinePatch = 8;
+    private const int PlanePatch = 4;
+    private const int LineHalo = 6;
+    private const int PlaneHalo = 2;
 
     public Slabs(Model model, Measurement measurement, HybridSettings settings, int ranks)
     {
         Grid = model.Grid ?? throw new ArgumentException(
             "Only a model on a grid can be split over ranks, and this one has none. Run it in one process, where it can use threads.");
         bool plane = Grid.Height > 1;
-        (int slices, SliceVariables) = plane ? (Grid.Height, Grid.Width * Grid.Fields) : (Grid.Width, Grid.Fields);
+        int slices = plane ? Grid.Height : Grid.Width;
+        SliceVariables = Grid.Variables / slices;
         if (ranks > slices)
-            Require.Fail($"There are {ranks} ranks, but the grid has only {slices} {(plane ? "rows" : "points")} to share. Use fewer ranks.");
+        {
+            Require.Fail(
+                $"There are {ranks} ranks, but the grid has only {slices} {(plane ? "rows" : "points")} to share. Use fewer ranks.");
+        }
+
         RequireLocal(measurement, settings, model.Dimension);
 
         double filterReach = 2 * (settings.Filter.Localization ?? (plane ? PlaneHalfWidth : LineHalfWidth));
@@ -37,10 +46,12 @@ internal sealed class Slabs
         // The filter analyses a line's points in runs of up to eight. Cuts between runs leave every rounding as it is in one process.
         int grain = !plane && slices >= AlignedBuffer.Line * ranks ? AlignedBuffer.Line : 1;
         int Cut(int rank) => rank == ranks ? slices : (int)((long)rank * (slices / grain) / ranks) * grain;
-        Stretch[] owned = new Stretch[ranks], held = new Stretch[ranks];
+        Stretch[] owned = new Stretch[ranks];
+        Stretch[] held = new Stretch[ranks];
         for (int rank = 0; rank < ranks; rank++)
         {
-            (int first, int end) = (Cut(rank), Cut(rank + 1));
+            int first = Cut(rank);
+            int end = Cut(rank + 1);
             owned[rank] = new(first * SliceVariables, (end - first) * SliceVariables);
             Stretch widened = Widen(first, end, slices);
 
@@ -48,7 +59,8 @@ internal sealed class Slabs
             held[rank] = Array.Exists(measured, variable => IndexIn(widened, variable) >= 0) ? widened : new(0, Grid.Variables);
         }
 
-        (Owned, Held) = (owned, held);
+        Owned = owned;
+        Held = held;
     }
 
     public Grid Grid { get; }
@@ -72,10 +84,12 @@ internal sealed class Slabs
     /// <summary>The runs of one rank's own variables that another holds. There are two where that one's halos both reach it.</summary>
     public IEnumerable<Stretch> Overlap(int owner, int holder)
     {
-        (Stretch owned, Stretch held) = (Owned[owner], Held[holder]);
+        Stretch owned = Owned[owner];
+        Stretch held = Held[holder];
         foreach (long start in (long[])[held.First, held.First - Grid.Variables])
         {
-            long first = Math.Max(start, owned.First), end = Math.Min(start + held.Count, owned.First + owned.Count);
+            long first = Math.Max(start, owned.First);
+            long end = Math.Min(start + held.Count, owned.First + owned.Count);
             if (first < end)
                 yield return new((int)first, (int)(end - first));
         }
@@ -83,9 +97,8 @@ internal sealed class Slabs
 
     private Stretch Widen(int first, int end, int slices)
     {
-        (long from, long to) = Grid.Periodic
-            ? (first - Halo, (long)end + Halo)
-            : (Math.Max(first - Halo, 0), Math.Min((long)end + Halo, slices));
+        long from = Grid.Periodic ? first - Halo : Math.Max(first - Halo, 0);
+        long to = Grid.Periodic ? (long)end + Halo : Math.Min((long)end + Halo, slices);
         return to - from >= slices
             ? new(0, Grid.Variables)
             : new((int)((from + slices) % slices) * SliceVariables, (int)(to - from) * SliceVariables);
@@ -94,13 +107,17 @@ internal sealed class Slabs
     private void RequireLocal(Measurement measurement, HybridSettings settings, int dimension)
     {
         measurement.Operator.RequireDimension(dimension);
+        bool lacksPosition = Enumerable.Range(0, measurement.Count).Any(reading => measurement.PositionOf(reading, Grid) is null);
         string? obstacle = settings.Filter.Localization <= 0 ? "set filter.localization above 0"
             : settings.Filter.Kind != FilterKind.Etkf ? "use the ETKF"
             : settings.Reservoir.Patch <= 0 ? "set reservoir.patch above 0"
             : measurement.Noise.FullCovariance is not null ? "give the readings independent noise"
-            : Enumerable.Range(0, measurement.Count).Any(reading => measurement.PositionOf(reading, Grid) is null) ? "give every reading a position"
+            : lacksPosition ? "give every reading a position"
             : null;
         if (obstacle is not null)
-            Require.Fail($"A state that is split over ranks needs a local filter and local reservoirs: {obstacle}, or run it in one process.");
+        {
+            Require.Fail(
+                $"A state that is split over ranks needs a local filter and local reservoirs: {obstacle}, or run it in one process.");
+        }
     }
 }

@@ -9,7 +9,8 @@ public sealed class Subdomain
 {
     internal Subdomain(Model model, Measurement measurement, SlabDomain domain)
     {
-        (Domain, Model) = (domain, new SlabModel(model, domain));
+        Domain = domain;
+        Model = new SlabModel(model, domain);
         Measurement = domain.HoldsAll ? measurement : Measurement.Of(
             Array.ConvertAll(domain.Readings, reading => domain.LocalIndex(measurement.Operator.VariableOf(reading))),
             Noise.Independent(Array.ConvertAll(domain.Readings, measurement.Noise.Deviation)));

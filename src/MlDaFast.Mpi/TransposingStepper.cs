@@ -7,50 +7,69 @@ namespace MlDaFast;
 internal sealed unsafe class TransposingStepper : Stepper
 {
     private readonly SlabDomain _domain;
-    private readonly Stepper? _stepper;
-    private readonly Ensemble? _wholeStates, _ownInputs;
-    private readonly Transfer[] _ownedOut, _ownedIn, _heldOut, _heldIn;
-    private readonly double[] _slabBuffer, _wholeBuffer;
-    private readonly int _rank, _ranks;
+    private readonly int _rank;
+    private readonly int _ranks;
+    private readonly Transfer[] _ownedOut;
+    private readonly Transfer[] _ownedIn;
+    private readonly Transfer[] _heldOut;
+    private readonly Transfer[] _heldIn;
+    private readonly double[] _slabBuffer;
+    private readonly double[] _wholeBuffer;
+
+    /// <summary>Null on a rank that has no member to step.</summary>
+    private readonly Share? _share;
 
     public TransposingStepper(Model slab, Model whole, SlabDomain domain, int members, Backend? backend)
         : base(slab, members)
     {
-        (_domain, _rank, _ranks) = (domain, domain.Communicator.Rank, domain.Communicator.Size);
+        _domain = domain;
+        _rank = domain.Communicator.Rank;
+        _ranks = domain.Communicator.Size;
         int own = MemberCount(_rank);
         if (own > 0)
-        {
-            (_stepper, _wholeStates) = (whole.CreateStepper(own, backend), new Ensemble(whole.Dimension, own));
-            _ownInputs = whole.InputCount > 0 ? new Ensemble(whole.InputCount, own) : null;
-        }
+            _share = new(whole.CreateStepper(own, backend), new Ensemble(whole.Dimension, own), new StepInterval(whole, own));
 
         _ownedOut = Consecutive(rank => (long)domain.OwnedCount * MemberCount(rank));
         _ownedIn = Consecutive(rank => (long)domain.Slabs.Owned[rank].Count * own);
         _heldOut = Consecutive(rank => (long)domain.Slabs.Held[rank].Count * own);
         _heldIn = Consecutive(rank => (long)slab.Dimension * MemberCount(rank));
-        (_slabBuffer, _wholeBuffer) =
-            (new double[_heldIn.Sum(transfer => transfer.Count)], new double[_heldOut.Sum(transfer => transfer.Count)]);
+        _slabBuffer = new double[_heldIn.Sum(transfer => transfer.Count)];
+        _wholeBuffer = new double[_heldOut.Sum(transfer => transfer.Count)];
     }
 
     protected override void StepCore(Ensemble states, Ensemble? inputs)
     {
-        fixed (double* slabBuffer = _slabBuffer, wholeBuffer = _wholeBuffer)
+        CollectMembers(states);
+        if (_share is not null)
         {
-            foreach (Transfer to in _ownedOut)
-                Pack(states, new(_domain.FirstOwned, _domain.OwnedCount), FirstMember(to.Rank), MemberCount(to.Rank), _slabBuffer.AsSpan(to.Offset));
-            _domain.Communicator.Exchange(slabBuffer, _ownedOut, wholeBuffer, _ownedIn, unit: 1);
-            if (_stepper is not null)
-                StepOwnMembers(inputs);
-            _domain.Communicator.Exchange(wholeBuffer, _heldOut, slabBuffer, _heldIn, unit: 1);
-            foreach (Transfer from in _heldIn)
-                Unpack(_slabBuffer.AsSpan(from.Offset), states, FirstMember(from.Rank), MemberCount(from.Rank));
+            if (_share.Interval.Inputs is { } ownInputs)
+                CopyOwnMembers(inputs!, ownInputs);
+
+            _share.Stepper.Step(_share.States, _share.Interval.Inputs);
         }
+
+        ReturnSlabs(states);
+    }
+
+    protected override void AdvanceCore(Ensemble states, StepInterval interval)
+    {
+        CollectMembers(states);
+        if (_share is not null)
+        {
+            CopyOwnMembers(interval.Values, _share.Interval.Values);
+            _share.Stepper.Advance(_share.States, _share.Interval);
+        }
+
+        ReturnSlabs(states);
     }
 
     private static void Pack(Ensemble source, Stretch variables, int firstMember, int members, Span<double> packed)
     {
-        for (int i = 0, variable = variables.First; i < variables.Count; i++, variable = variable + 1 < source.Variables ? variable + 1 : 0)
+        for (int i = 0, variable = variables.First; i < variables.Count; i++)
+        {
             source[variable].Slice(firstMember, members).CopyTo(packed[(i * members)..]);
+            variable = variable + 1 < source.Variables ? variable + 1 : 0;
+        }
     }
 
     private static void Unpack(ReadOnlySpan<double> packed, Ensemble destination, int firstMember, int members)
@@ -59,15 +78,35 @@ internal sealed unsafe class TransposingStepper : Stepper
             packed.Slice(variable * members, members).CopyTo(destination[variable][firstMember..]);
     }
 
-    private void StepOwnMembers(Ensemble? inputs)
+    private void CollectMembers(Ensemble states)
     {
-        int own = _stepper!.Members;
-        Unpack(_wholeBuffer, _wholeStates!, 0, own);
-        for (int input = 0; input < Model.InputCount; input++)
-            inputs![input].Slice(FirstMember(_rank), own).CopyTo(_ownInputs![input]);
-        _stepper.Step(_wholeStates!, _ownInputs);
+        var owned = new Stretch(_domain.FirstOwned, _domain.OwnedCount);
+        foreach (Transfer to in _ownedOut)
+            Pack(states, owned, FirstMember(to.Rank), MemberCount(to.Rank), _slabBuffer.AsSpan(to.Offset));
+
+        fixed (double* slabBuffer = _slabBuffer, wholeBuffer = _wholeBuffer)
+            _domain.Communicator.Exchange(slabBuffer, _ownedOut, wholeBuffer, _ownedIn, unit: 1);
+
+        if (_share is not null)
+            Unpack(_wholeBuffer, _share.States, 0, _share.States.Members);
+    }
+
+    private void ReturnSlabs(Ensemble states)
+    {
         foreach (Transfer to in _heldOut)
-            Pack(_wholeStates!, _domain.Slabs.Held[to.Rank], 0, own, _wholeBuffer.AsSpan(to.Offset));
+            Pack(_share!.States, _domain.Slabs.Held[to.Rank], 0, _share.States.Members, _wholeBuffer.AsSpan(to.Offset));
+
+        fixed (double* slabBuffer = _slabBuffer, wholeBuffer = _wholeBuffer)
+            _domain.Communicator.Exchange(wholeBuffer, _heldOut, slabBuffer, _heldIn, unit: 1);
+
+        foreach (Transfer from in _heldIn)
+            Unpack(_slabBuffer.AsSpan(from.Offset), states, FirstMember(from.Rank), MemberCount(from.Rank));
+    }
+
+    private void CopyOwnMembers(Ensemble all, Ensemble own)
+    {
+        for (int row = 0; row < own.Variables; row++)
+            all[row].Slice(FirstMember(_rank), own.Members).CopyTo(own[row]);
     }
 
     private int FirstMember(int rank) => (int)((long)rank * Members / _ranks);
@@ -88,4 +127,7 @@ internal sealed unsafe class TransposingStepper : Stepper
 
         return [.. transfers];
     }
+
+    /// <summary>The members that this rank steps whole.</summary>
+    private sealed record Share(Stepper Stepper, Ensemble States, StepInterval Interval);
 }

@@ -16,17 +16,32 @@ internal static class Scenarios
     {
         try
         {
-            if (arguments[0] == "sample")
-                Sample(new Lorenz96(), Every(1, 40), Simulation.Run(new Lorenz96(), Every(1, 40), Rows).Readings, s_settings);
-            else
-                MpiJob.Run(arguments[0] switch { "compare" => CompareAll, "tune" => CompareTuned, "fail" => FailMidway, _ => PartWays });
+            Choose(arguments[0])();
             return 0;
         }
         catch (RankFailedException failure)
         {
-            Console.Error.WriteLine($"{failure.Message} {(arguments[0] is "compare" or "tune" ? failure.InnerException : null)}");
+            Console.Error.WriteLine($"{failure.Message} {(arguments[0] is "fail" or "part" ? null : failure.InnerException)}");
             return 1;
         }
+    }
+
+    private static Action Choose(string scenario) => scenario switch
+    {
+        "sample" => () => Sample(new Lorenz96(), Every(1, 40), Simulation.Run(new Lorenz96(), Every(1, 40), Rows).Readings, s_settings),
+        "compare" => () => MpiJob.Run(CompareAll),
+        "tune" => () => MpiJob.Run(CompareTuned),
+        "fail" => () => MpiJob.Run(FailMidway),
+        "part" => () => MpiJob.Run(PartWays),
+        "pending" => () => HostScenarios.KeepMessagePending(CompareLine),
+        "error" => HostScenarios.SendToNobody,
+        _ => () => MpiJob.Run(job => Console.WriteLine(job.Library)),
+    };
+
+    private static void CompareLine(MpiJob job)
+    {
+        Compare(job, new Lorenz96(101), Every(1, 101), slabs: true);
+        Console.WriteLine("agreed");
     }
 
     private static void Sample(Model model, Measurement measurement, Series readings, HybridSettings settings)
