@@ -25,8 +25,10 @@ internal static class InfoCommand
     public static Command Create(Terminal terminal)
     {
         Option<bool> asJson = new SharedOptions().Json;
-        var command =
-            new Command("info", "Shows the version, the vector hardware in use, the backends found, and why the others were not.") { asJson };
+        var command = new Command("info", "Shows the version, the vector hardware in use, the backends found, and why the others were not.")
+        {
+            asJson,
+        };
         command.SetAction(parsed =>
         {
             NativeProbe[] probes = [NativeBackends.ProbeMkl(), NativeBackends.ProbeOpenBlas()];
@@ -46,8 +48,11 @@ internal static class InfoCommand
         backends (auto chooses {NativeBackends.Fastest().Name}):
           simd: built in; the default
           reference: built in; plain loops, for checking
-          {string.Join("\n  ", probes.Select(probe => $"{probe.Name}: {(probe.Problem is null ? $"{probe.Version} ({probe.File})" : probe.Problem.Replace("\n", "\n    "))}"))}
+          {string.Join("\n  ", probes.Select(Describe))}
         """;
+
+    private static string Describe(NativeProbe probe) =>
+        $"{probe.Name}: {probe.Problem?.Replace("\n", "\n    ") ?? $"{probe.Version} ({probe.File})"}";
 
     private static void WriteJson(Utf8JsonWriter json, NativeProbe[] probes)
     {

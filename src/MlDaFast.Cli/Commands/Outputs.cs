@@ -2,7 +2,9 @@ using MlDaFast.Files;
 
 namespace MlDaFast.Cli.Commands;
 
-/// <summary>A command's output files. They are opened before the work, never replace an input, and appear only when all are complete.</summary>
+/// <summary>
+/// A command's output files. They are opened before the work, never replace an input, and appear only when all are complete.
+/// </summary>
 /// <param name="terminal">Where the table <c>-</c> goes.</param>
 /// <param name="summary">What is otherwise printed there.</param>
 /// <param name="inputs">The files that the command reads; null for those not given.</param>
@@ -13,7 +15,9 @@ internal sealed class Outputs(Terminal terminal, Summary summary, IEnumerable<st
 
     private static readonly string[] s_otherFormats = [".xlsx", ".xls", ".npz", ".gz", ".zip", ".nc", ".h5", ".mat", ".parquet"];
 
-    private readonly HashSet<string> _inputs = new(inputs.Where(path => path is not (null or "" or Standard)).Select(Identify!), PathComparer);
+    private readonly HashSet<string> _inputs =
+        new(inputs.Where(path => path is not (null or "" or Standard)).Select(Identify!), PathComparer);
+
     private readonly HashSet<string> _outputs = new(PathComparer);
     private readonly List<TableWriter> _tables = [];
     private readonly List<AtomicFile> _files = [];
@@ -31,13 +35,9 @@ internal sealed class Outputs(Terminal terminal, Summary summary, IEnumerable<st
             return null;
         if (s_otherFormats.Contains(Path.GetExtension(path), StringComparer.OrdinalIgnoreCase))
             throw new ArgumentException($"'{path}' would hold CSV, whatever its name says. End the name with .csv or .npy.");
-        if (path == Standard)
-            summary.Silence();
+
         Claim(path);
-        _tables.Add(!writes ? new TableWriter(Stream.Null, columns)
-            : path == Standard ? new TableWriter(terminal.OutBytes, columns)
-            : isLive ? new TableWriter(OpenLive(path), columns)
-            : new TableWriter(path, columns));
+        _tables.Add(OpenStream(path, isLive) is { } stream ? new TableWriter(stream, columns) : new TableWriter(path, columns));
         return _tables[^1];
     }
 
@@ -72,29 +72,50 @@ internal sealed class Outputs(Terminal terminal, Summary summary, IEnumerable<st
             output.Dispose();
     }
 
-    private static string Identify(string path) => path is Standard or "" ? path : AtomicFile.Resolve(path);
+    /// <summary>A text that is the same for all the names of a file.</summary>
+    private static string Identify(string path) =>
+        path is Standard or "" ? path : FileStatus.Of(path)?.Identity ?? AtomicFile.Resolve(path);
+
+    private static bool IsNullDevice(string path) =>
+        PathComparer.Equals(Identify(path), Identify(OperatingSystem.IsWindows() ? "NUL" : "/dev/null"));
+
+    /// <summary>Whether a file is the one that standard output goes to, under whatever name.</summary>
+    private static bool IsStandardOutput(string path) =>
+        path == Standard || (!OperatingSystem.IsWindows() && path != "" && Identify(path) == Identify("/dev/stdout"));
 
     private void Claim(string path, string? updates = null)
     {
+        if (IsNullDevice(path))
+            return;
+
         string file = Identify(path);
         if (_inputs.Contains(file) && (updates is null || !PathComparer.Equals(file, Identify(updates))))
-            throw new ArgumentException($"'{path}' is an input of this command, and would be overwritten. Choose another name for the output.");
-        if (!_outputs.Add(file) && file != "/dev/null")
+        {
+            throw new ArgumentException(
+                $"'{path}' is an input of this command, and would be overwritten. Choose another name for the output.");
+        }
+
+        bool isStandard = IsStandardOutput(path);
+        if (!_outputs.Add(isStandard ? Standard : file))
             throw new ArgumentException($"'{path}' is named for two outputs. Give each its own file.");
+        if (isStandard)
+            summary.Silence();
     }
 
-    private Stream OpenLive(string path)
+    /// <summary>A stream that the table does not own, or null for a file that appears when it is complete.</summary>
+    private Stream? OpenStream(string path, bool isLive)
     {
-        if (path.EndsWith(".npy", StringComparison.OrdinalIgnoreCase))
+        bool isNpy = path.EndsWith(".npy", StringComparison.OrdinalIgnoreCase);
+        if (!writes)
+            return Stream.Null;
+        if (isLive && isNpy)
             throw new ArgumentException("Forecasts from standard input are written as they are made, which needs CSV and not .npy.");
-        try
-        {
-            _live.Add(new FileStream(path, FileMode.Create, FileAccess.Write, FileShare.Read, bufferSize: 0));
-            return _live[^1];
-        }
-        catch (Exception exception) when (exception is IOException or UnauthorizedAccessException)
-        {
-            throw new IOException($"Cannot write '{path}': {exception.Message}", exception);
-        }
+        if (path == Standard || (path != "" && !isNpy && DescriptorStream.NamedBy(path) == DescriptorStream.StandardOutput))
+            return terminal.OutBytes;
+        if (!isLive)
+            return null;
+
+        _live.Add(AtomicFile.OpenInPlace(path));
+        return _live[^1];
     }
 }

@@ -7,11 +7,19 @@ internal static class ExitStatus
     public const int Failed = 1;
     public const int BadInput = 2;
 
+    /// <summary>What a shell reports of any tool that a closed pipe ends.</summary>
+    public const int ReaderLeft = 141;
+
     public static int Of(Terminal terminal, Func<int> command)
     {
         try
         {
             return command();
+        }
+        catch (ReaderLeftException)
+        {
+            terminal.ClearProgress();
+            return ReaderLeft;
         }
         catch (Exception exception)
         {

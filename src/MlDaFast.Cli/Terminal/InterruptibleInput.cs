@@ -1,28 +1,20 @@
+using MlDaFast.Files;
+
 namespace MlDaFast.Cli;
 
 /// <summary>A stream whose reads give up on cancellation, which a read from a pipe or a terminal does not do by itself.</summary>
-internal sealed class InterruptibleInput(Stream input, CancellationToken cancellation) : Stream
+internal sealed class InterruptibleInput(Stream input, CancellationToken cancellation) : SequentialStream
 {
+    // A read that was given up may still finish, so it must not fill the caller's memory.
+    private readonly byte[] _buffer = new byte[1 << 16];
+
     public override bool CanRead => true;
 
-    public override bool CanSeek => false;
-
-    public override bool CanWrite => false;
-
-    public override long Length => throw new NotSupportedException();
-
-    public override long Position { get => throw new NotSupportedException(); set => throw new NotSupportedException(); }
-
-    public override int Read(byte[] buffer, int offset, int count) =>
-        Task.Run(() => input.Read(buffer, offset, count), cancellation).WaitAsync(cancellation).GetAwaiter().GetResult();
-
-    public override void Flush()
+    public override int Read(Span<byte> buffer)
     {
+        int wanted = Math.Min(buffer.Length, _buffer.Length);
+        int count = Task.Run(() => input.Read(_buffer, 0, wanted), cancellation).WaitAsync(cancellation).GetAwaiter().GetResult();
+        _buffer.AsSpan(0, count).CopyTo(buffer);
+        return count;
     }
-
-    public override long Seek(long offset, SeekOrigin origin) => throw new NotSupportedException();
-
-    public override void SetLength(long value) => throw new NotSupportedException();
-
-    public override void Write(byte[] buffer, int offset, int count) => throw new NotSupportedException();
 }

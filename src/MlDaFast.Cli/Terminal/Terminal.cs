@@ -1,21 +1,14 @@
-using System.Diagnostics;
-
 namespace MlDaFast.Cli;
 
 /// <summary>A command's streams: results go to <see cref="Out"/>; warnings, errors and progress go to <see cref="Error"/>.</summary>
-internal sealed class Terminal(Func<Stream> openInput, TextWriter output, TextWriter error, bool showsProgress, CancellationToken cancellation)
+internal sealed class Terminal(
+    Func<Stream> openInput, TextWriter output, TextWriter error, bool showsProgress, CancellationToken cancellation)
     : IProgress<TrainingProgress>
 {
     /// <summary>What messages call standard input.</summary>
     public const string InputName = "standard input";
 
-    private const int BarWidth = 30;
-    private const int LabelWidth = 36;
-    private static readonly TimeSpan s_redrawInterval = TimeSpan.FromMilliseconds(150);
-
-    private readonly Lock _lock = new();
-    private long _lastDrawn = Stopwatch.GetTimestamp();
-    private int _drawnLength;
+    private readonly ProgressBar? _progress = showsProgress ? new(error, TimeProvider.System) : null;
 
     /// <summary>Standard output. Taking it clears the progress bar, which may share its screen.</summary>
     public TextWriter Out
@@ -32,15 +25,18 @@ internal sealed class Terminal(Func<Stream> openInput, TextWriter output, TextWr
     /// <summary>The bytes beneath <see cref="Out"/>, for a table that is written to <c>-</c>.</summary>
     public Stream OutBytes { get; init; } = Stream.Null;
 
-    /// <summary>Set by Ctrl-C and SIGTERM.</summary>
+    /// <summary>Set by Ctrl-C, SIGTERM and the like.</summary>
     public CancellationToken Cancellation => cancellation;
 
-    public static Terminal OfProcess(CancellationToken cancellation) => new(
-        Console.OpenStandardInput, Open(Console.OpenStandardOutput()), Open(Console.OpenStandardError()), !Console.IsErrorRedirected,
-        cancellation)
+    public static Terminal OfProcess(CancellationToken cancellation)
     {
-        OutBytes = Console.OpenStandardOutput(),
-    };
+        var output = new StreamWriter(StandardStream.OpenSummary()) { AutoFlush = true };
+        var error = new StreamWriter(StandardStream.OpenMessages()) { AutoFlush = true };
+        return new(StandardStream.OpenInput, output, error, !Console.IsErrorRedirected, cancellation)
+        {
+            OutBytes = StandardStream.OpenResults(),
+        };
+    }
 
     /// <summary>Standard input, whose wait for a line ends on <see cref="Cancellation"/>.</summary>
     public Stream OpenInput() => new InterruptibleInput(openInput(), cancellation);
@@ -52,38 +48,17 @@ internal sealed class Terminal(Func<Stream> openInput, TextWriter output, TextWr
 
     public void Fail(string message) => WriteMessage("error", message);
 
-    /// <summary>Draws a bar on a terminal, a few times a second at most. Any thread may call it.</summary>
-    public void ShowProgress(string stage, double fraction)
-    {
-        if (!showsProgress || Stopwatch.GetElapsedTime(_lastDrawn) < s_redrawInterval)
-            return;
-        lock (_lock)
-        {
-            fraction = fraction > 0 ? Math.Min(fraction, 1) : 0;
-            string bar = new string('#', (int)(fraction * BarWidth)).PadRight(BarWidth, '-');
-            string line = $"[{bar}] {fraction * 100,3:F0}% {stage[..Math.Min(stage.Length, LabelWidth)]}";
-            error.Write($"\r{line.PadRight(_drawnLength)}");
-            (_lastDrawn, _drawnLength) = (Stopwatch.GetTimestamp(), line.Length);
-        }
-    }
+    /// <summary>Draws a bar with the stage's time left, if there is a screen. Any thread may call it.</summary>
+    public void ShowProgress(string stage, double fraction) => _progress?.Show(stage, fraction);
 
     void IProgress<TrainingProgress>.Report(TrainingProgress value) => ShowProgress(value.Stage, value.Fraction);
 
-    public void ClearProgress()
-    {
-        lock (_lock)
-        {
-            if (_drawnLength > 0)
-                error.Write($"\r{new string(' ', _drawnLength)}\r");
-            _drawnLength = 0;
-        }
-    }
-
-    private static StreamWriter Open(Stream stream) => new(stream) { AutoFlush = true };
+    public void ClearProgress() => _progress?.Clear();
 
     private void WriteMessage(string kind, string message)
     {
         ClearProgress();
+
         // Messages quote users' files, whose control characters must not drive the terminal.
         error.WriteLine($"{kind}: {string.Concat(message.Select(letter => char.IsControl(letter) && letter != '\n' ? ' ' : letter))}");
     }
