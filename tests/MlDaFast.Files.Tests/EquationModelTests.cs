@@ -44,7 +44,7 @@ public sealed class EquationModelTests
     [Fact]
     public void Quadratic_equations_leave_nothing_to_interpret()
     {
-        RateSums sums = ((EquationModel)Problem.Parse(Problems.Equations).Model).Sums;
+        RateSums sums = ((EquationModel)Problem.Parse(Problems.Equations).Model).Dynamics.Sums;
         Assert.Equal((7, 0), (sums.Terms.Length, sums.Tape.Instructions.Length));
     }
 
@@ -84,7 +84,7 @@ public sealed class EquationModelTests
         {
             long before = GC.GetAllocatedBytesForCurrentThread();
             stepper.Step(states, inputs);
-            problem.Measurement.Operator.Apply(states, predicted, workspace.Span);
+            problem.Measurement.Operator.Apply(states, null, predicted, workspace.Span);
             allocated = GC.GetAllocatedBytesForCurrentThread() - before;
         }
 

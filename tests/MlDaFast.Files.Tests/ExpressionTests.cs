@@ -31,12 +31,14 @@ public sealed class ExpressionTests
     [InlineData("2 x", "Write a product with *")]
     [InlineData("0,5 * x", "Write decimals with a point")]
     [InlineData("x + yy", "position 5, unknown name 'yy'. The nearest name is 'y'")]
-    [InlineData("sinh(x)", "unknown function 'sinh'")]
+    [InlineData("erf(x)", "unknown function 'erf'")]
     [InlineData("sin x", "needs brackets")]
     [InlineData("sin(x, y)", "takes one argument")]
     [InlineData("min(x)", "two or more")]
     [InlineData("1.2.3", "not a finite number")]
-    [InlineData("sin(t)", "model.inputs")]
+    [InlineData("x = y", "==")]
+    [InlineData("if(x > 0, 1)", "if(condition, a, b)")]
+    [InlineData("0 < (x < y) < 1", "Join them with 'and'")]
     [InlineData("", "the expression ends")]
     public void A_bad_expression_is_explained(string text, string phrase) =>
         Assert.Contains(phrase, Assert.Throws<FormatException>(() => Parse(text)).Message);
@@ -181,11 +183,11 @@ public sealed class ExpressionTests
 
     private static double[] RunTape(string text, double[] x, double[] y)
     {
-        var measure = new ExpressionOperator([-1], TapeCompiler.Compile(CreateScope(), [], [Parse(text)]), 2);
+        var measure = new ExpressionOperator([-1], [Parse(text)], new(CreateScope(), 2, []));
         (var states, var predicted) = (new Ensemble(2, x.Length), new Ensemble(1, x.Length));
         x.CopyTo(states[0]);
         y.CopyTo(states[1]);
-        measure.Apply(states, predicted, new AlignedBuffer(measure.WorkspaceLength(2)).Span);
+        measure.Apply(states, null, predicted, new AlignedBuffer(measure.WorkspaceLength(2)).Span);
         return predicted[0].ToArray();
     }
 }

@@ -38,6 +38,9 @@ public sealed class ProblemTests : IDisposable
             foreach (PropertyInfo property in table.GetType().GetProperties())
             {
                 Type type = Nullable.GetUnderlyingType(property.PropertyType) ?? property.PropertyType;
+                if (!type.IsValueType)
+                    continue;
+
                 property.SetValue(table, type == typeof(int) ? next++
                     : type == typeof(double) ? 1e-7 / next++
                     : type == typeof(bool) ? true : Enum.ToObject(type, 1));
@@ -69,7 +72,7 @@ public sealed class ProblemTests : IDisposable
     [InlineData("[filter]\nmembers = 1,000", "line 7: this is not valid TOML")]
     [InlineData("[training]\nmethod = 'best'", "one of \"auto\", \"paper\"")]
     [InlineData("[[measure]]\nvariables = ['y']\nnoise = 0", "line 8: measure.noise must be above zero")]
-    [InlineData("[[measure]]\nvariables = ['y']", "line 7: measure.noise is missing")]
+    [InlineData("[[measure]]\nvariables = ['y']\nnoise = 'sqrt(valu)'", "The nearest name is 'value'")]
     [InlineData("[[measure]]\nvariables = ['y', 'z']\nnoise = [1, 2, 3]", "3 values for 2 columns")]
     [InlineData("[[measure]]\nvariables = ['w']\nnoise = 1", "'w', which is not a variable")]
     [InlineData("[[measure]]\nvariables = ['x']\nnoise = 1", "a second time")]
@@ -141,9 +144,12 @@ public sealed class ProblemTests : IDisposable
     }
 
     [Fact]
-    public void A_measurement_cannot_depend_on_an_input_even_through_a_named_value() =>
-        AssertRefused(
-            Problems.Driven + "[[measure]]\ncolumn = 'p'\nequals = 'work'\nnoise = 1\n[model.let]\nwork = 'force * v'", "depends on 'force'");
+    public void A_measurement_that_uses_an_input_through_a_named_value_needs_the_interval()
+    {
+        Problem problem = Problem.Parse(Problems.Driven + "[[measure]]\ncolumn = 'p'\nequals = 'work'\n[model.let]\nwork = 'force * v'");
+        Assert.True(problem.Measurement.NeedsInterval);
+        Assert.Throws<InvalidOperationException>(() => new Sensor(problem.Measurement, 2, 1).Predict(new Ensemble(2, 1)));
+    }
 
     [Fact]
     public void The_filters_model_inherits_what_it_leaves_out_and_estimates_replace_parameters()
@@ -193,7 +199,7 @@ public sealed class ProblemTests : IDisposable
         (var states, var predicted, MeasurementOperator measure) =
             (new Ensemble(state.Length, 1), new Ensemble(problem.Columns.Count, 1), problem.Measurement.Operator);
         states.Fill(state);
-        measure.Apply(states, predicted, new AlignedBuffer(measure.WorkspaceLength(state.Length)).Span);
+        measure.Apply(states, null, predicted, new AlignedBuffer(measure.WorkspaceLength(state.Length)).Span);
         return [.. Enumerable.Range(0, predicted.Variables).Select(reading => predicted[reading][0])];
     }
 }

@@ -35,4 +35,6 @@ internal sealed record Builtin(string Name, double TimeStep, BuiltinParameter[] 
             ],
             (p, dt, substeps) => new GinzburgLandau((int)p[0], (int)p[1], p[2], p[3] * (1 + p[5]), p[4], dt, substeps ?? 1)),
     ];
+
+    public static Builtin Named(Entry name) => All[name.Choice([.. All.Select(builtin => builtin.Name)])];
 }

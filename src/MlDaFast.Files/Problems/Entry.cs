@@ -38,6 +38,15 @@ internal sealed record Entry(string Key, object? Value, Place Place)
         return double.IsFinite(number) ? number : throw Wrong("a finite number");
     }
 
+    /// <summary>The same, or an infinity, with or without quotes.</summary>
+    public double NumberOrInfinity() => Value switch
+    {
+        double number when double.IsInfinity(number) => number,
+        string text when text.Trim().ToUpperInvariant() is "INF" or "+INF" or "INFINITY" => double.PositiveInfinity,
+        string text when text.Trim().ToUpperInvariant() is "-INF" or "-INFINITY" => double.NegativeInfinity,
+        _ => Number(),
+    };
+
     public double Positive() => Number() is > 0 and double number ? number : throw Wrong("above zero");
 
     public int Integer(int least = int.MinValue, int most = int.MaxValue)

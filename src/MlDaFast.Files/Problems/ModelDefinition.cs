@@ -6,42 +6,61 @@ internal sealed class ModelDefinition
     private static readonly string[] s_kinds = ["builtin", "equations", "library"];
     private static readonly string[] s_libraryKeys = ["variables", "function", "thread_safe"];
     private static readonly string[] s_keys =
-        [.. s_kinds, .. s_libraryKeys, "dt", "substeps", "parameters", "let", "start", "inputs", "grid", "estimate", "lyapunov"];
+    [
+        .. s_kinds, .. s_libraryKeys, "dt", "substeps", "integrator", "hold", "parameters", "let", "start", "inputs", "grid",
+        "bounds", "periodic", "start_spread", "estimate", "lyapunov",
+    ];
 
     private readonly Section _section;
     private readonly Func<double[], Model> _create;
+    private readonly TraitReader _traits;
+    private readonly InputHold _hold;
+    private readonly Integrator? _integrator;
+    private (ModelOutline Outline, Expression[] Rates)? _equations;
     private Scope? _scope;
 
     /// <param name="section">The table.</param>
     /// <param name="findLibrary">Gives the file to load for a <c>library</c> entry, or refuses.</param>
-    public ModelDefinition(Section section, Func<Entry, string> findLibrary)
+    /// <param name="hosted">Makes the model from its parameters, if the calling program supplies it.</param>
+    public ModelDefinition(Section section, Func<Entry, string> findLibrary, Func<double[], Model>? hosted)
     {
         _section = section.Allow(s_keys);
         Entry[] kinds = [.. s_kinds.Select(kind => section[kind]).OfType<Entry>()];
-        if (kinds.Length != 1)
+        if (kinds.Length != 1 && (hosted is null || kinds.Length > 0))
             throw section.Place.Error($"give exactly one of {string.Join(", ", s_kinds.Select(section.PathOf))}.");
         if (section["library"] is null)
-            section.Forbid("without a library", s_libraryKeys);
+            section.Forbid("without a library", kinds.Length > 0 ? s_libraryKeys : s_libraryKeys[1..]);
 
         Inputs = [.. (section["inputs"]?.Items() ?? []).Select(input => input.Text())];
         int? substeps = section["substeps"]?.Integer(1, Limits.Substeps);
-        _create = section["builtin"] is { } builtin ? ReadBuiltin(builtin, substeps) : ReadUsers(substeps ?? 1, findLibrary);
-        Model = (section["parameters"] ?? kinds[0]).Explain(() => _create([.. Parameters.Values]));
+        _create = section["builtin"] is { } builtin ? ReadBuiltin(builtin, substeps) : ReadUsers(substeps ?? 1, findLibrary, hosted);
+        Entry culprit = section["parameters"] ?? kinds.FirstOrDefault() ?? section["variables"]!;
+        Model plain = culprit.Explain(() => _create(Values));
+        _traits = new TraitReader(section, plain, Parameters);
+        _hold = (InputHold)(section["hold"]?.Choice("step", "linear", "cubic") ?? 0);
+        _integrator = ReadIntegrator(plain, substeps);
+        Model = (section["integrator"] ?? culprit).Explain(() => Describe(plain));
+        RequireStartWithinBounds();
 
         // A mistake in a named value is refused even if no measurement uses it.
         if (section["let"] is not null)
             _scope = Scope;
     }
 
+    /// <summary>The model with the parameters as they are given, and without accumulators.</summary>
     public Model Model { get; }
 
     public IReadOnlyList<string> Inputs { get; }
 
     public OrderedDictionary<string, double> Parameters { get; } = [];
 
+    public double[] Values => [.. Parameters.Values];
+
+    public bool HasEquations => _equations is not null;
+
     /// <summary>The names that a measurement's expression may use. A built-in model's are listed only if one needs them.</summary>
-    public Scope Scope =>
-        _scope ??= Declare(Enumerable.Range(0, Model.Dimension).Select(name => (Model.VariableName(name), _section.Required("builtin", ""))));
+    public Scope Scope => _scope ??= Declare(
+        Enumerable.Range(0, Model.Dimension).Select(variable => (Model.VariableName(variable), _section.Required("builtin", ""))));
 
     /// <summary>
     /// Fills in what <c>[filter.model]</c> leaves out: everything if it only changes values, or else the row's length and inputs.
@@ -49,8 +68,8 @@ internal sealed class ModelDefinition
     public static Section Inherit(Section own, Section main)
     {
         bool isWhole = Array.Exists(s_kinds, kind => own[kind] is not null);
-        own.Forbid("to the filter's model", "estimate", "lyapunov");
-        foreach (string key in isWhole ? ["dt", "inputs"] : s_keys)
+        own.Forbid("to the filter's model", "estimate", "lyapunov", "hold");
+        foreach (string key in isWhole ? ["dt", "inputs", "hold"] : s_keys)
         {
             if (own[key] is null && main[key] is { } inherited)
                 own.Entries[key] = inherited;
@@ -58,15 +77,78 @@ internal sealed class ModelDefinition
 
         foreach ((string name, Entry value) in isWhole ? [] : main.Named("parameters"))
             own.Named("parameters").TryAdd(name, value);
+
         return own;
     }
 
-    public Model Create(double[] parameters) => _create(parameters);
+    /// <inheritdoc cref="TraitReader.Unknown"/>
+    public UnknownParameter Unknown(string name) => _traits.Unknown(name);
+
+    /// <summary>Makes the model.</summary>
+    /// <param name="parameters">The value of every parameter.</param>
+    /// <param name="accumulators">What the sensors sum or average.</param>
+    /// <param name="varied">The parameters that become further inputs, which needs <see cref="HasEquations"/>.</param>
+    public Model Create(double[] parameters, Accumulator[] accumulators, int[] varied)
+    {
+        if (_equations is var (outline, rates))
+            return Describe(new EquationModel(outline, Bind(parameters, accumulators.Length, varied), rates, accumulators));
+
+        Model model = Describe(_create(parameters));
+        if (accumulators.Length == 0)
+            return model;
+
+        var gathered = new EquationDynamics(Bind(parameters, 0, []), Array.ConvertAll(accumulators, accumulator => accumulator.Rate));
+        return new AccumulatingModel(model, gathered, Array.ConvertAll(accumulators, accumulator => (accumulator.Name, accumulator.Over)));
+    }
+
+    public Binding Bind(double[] parameters, int accumulators, int[] varied) =>
+        new(Scope, Model.Dimension, parameters) { Accumulators = accumulators, Varied = varied };
+
+    private Model Describe(Model model)
+    {
+        model = _traits.Traits is { } traits ? model.WithTraits(traits) : model;
+        model = _integrator is not null ? model.WithIntegrator(_integrator) : model;
+        return _hold != InputHold.Step ? model.WithHold(_hold) : model;
+    }
+
+    /// <summary>The integrator that the table asks for; null to leave the model's own.</summary>
+    private Integrator? ReadIntegrator(Model model, int? substeps)
+    {
+        if (model.Integrator is null)
+        {
+            _section.Forbid("to a model that takes its own steps", "integrator");
+            return null;
+        }
+
+        var kind = (IntegratorKind?)_section["integrator"]?.Choice("rk4", "stiff");
+        if (substeps is { } count)
+            return new(kind ?? IntegratorKind.RungeKutta, count);
+        if (kind is { } given)
+            return Integrator.Of(given);
+
+        // A built-in model is by convention its Runge–Kutta steps of the usual length.
+        bool isBeyondUsual = _section["builtin"] is { } name && model.TimeStep / model.Integrator.Substeps > Builtin.Named(name).TimeStep;
+        return isBeyondUsual ? Integrator.Automatic : null;
+    }
+
+    private void RequireStartWithinBounds()
+    {
+        if (_section["start"] is not { } given || Model.Traits.Bounded.Length == 0)
+            return;
+
+        var start = new double[Model.Dimension];
+        Model.GetStart(start);
+        foreach (int variable in Model.Traits.Bounded)
+        {
+            if (Model.TraitsOf(variable).Clamp(start[variable]) != start[variable])
+                throw given.Error($"puts '{Model.VariableName(variable)}' outside its bounds. Change one of the two.");
+        }
+    }
 
     private Func<double[], Model> ReadBuiltin(Entry name, int? substeps)
     {
         _section.Forbid("to a built-in model", "start", "inputs", "grid");
-        Builtin builtin = Builtin.All[name.Choice([.. Builtin.All.Select(candidate => candidate.Name)])];
+        Builtin builtin = Builtin.Named(name);
         Section? given = _section["parameters"]?.Section().Allow([.. builtin.Parameters.Select(parameter => parameter.Name)]);
         foreach (BuiltinParameter parameter in builtin.Parameters)
         {
@@ -85,88 +167,53 @@ internal sealed class ModelDefinition
         return values => builtin.Create(values, timeStep, substeps);
     }
 
-    private Func<double[], Model> ReadUsers(int substeps, Func<Entry, string> findLibrary)
+    private Func<double[], Model> ReadUsers(int substeps, Func<Entry, string> findLibrary, Func<double[], Model>? hosted)
     {
         double timeStep = _section.Required("dt", "Give the model time between two rows of data.").Positive();
         foreach ((string name, Entry value) in _section.Named("parameters"))
             Parameters[name] = value.Number();
-        (string Name, Entry Entry)[] variables = ReadVariables();
+
+        (string Name, Entry Entry)[] variables = OutlineReader.ReadVariables(_section);
         Scope scope = _scope = Declare(variables);
         var outline = new ModelOutline(
-            [.. variables.Select(variable => variable.Name)], ReadStart(variables.Length), timeStep, substeps, Inputs.Count,
-            ReadGrid(variables.Length));
+            [.. variables.Select(variable => variable.Name)],
+            OutlineReader.ReadStart(_section, scope, variables.Length),
+            timeStep,
+            Inputs,
+            OutlineReader.ReadGrid(_section, variables.Length));
         if (_section["library"] is { } library)
         {
-            var step = new NativeStep(library, findLibrary(library), _section["function"]?.Text(), _section["thread_safe"]?.Flag() ?? false);
-            return values => new LibraryModel(outline, step, values);
+            bool isThreadSafe = _section["thread_safe"]?.Flag() ?? false;
+            var step = new NativeStep(library, findLibrary(library), _section["function"]?.Text(), isThreadSafe);
+            return values => new LibraryModel(outline, step, substeps, values);
         }
 
-        Expression[] rates = [.. variables.Select(variable => variable.Entry.Expression(scope))];
-        return values => new EquationModel(outline, scope, rates, values);
-    }
+        if (_section["equations"] is null)
+            return values => new HostedModel(outline, hosted!(values));
 
-    private (string Name, Entry Entry)[] ReadVariables()
-    {
-        Entry list = _section["equations"] ?? _section.Required("variables", "Give the names of the state's variables, or their number.");
-        (string, Entry)[] variables = list.Value switch
-        {
-            _ when _section["equations"] is not null => [.. list.Section().Entries.Select(equation => (equation.Key, equation.Value))],
-            long => [.. Enumerable.Range(0, list.Integer(1, Limits.Variables)).Select(index => ($"x{index}", list))],
-            _ => [.. list.Items().Select(name => (name.Text(), name))],
-        };
-        return variables.Length > 0 ? variables : throw list.Error("is empty. A model needs at least one variable.");
+        Expression[] rates = [.. variables.Select(variable => variable.Entry.Expression(scope))];
+        _equations = (outline, rates);
+        return values => new EquationModel(outline, new(scope, rates.Length, values), rates, []);
     }
 
     private Scope Declare(IEnumerable<(string Name, Entry Entry)> variables)
     {
-        var scope = new Scope();
+        var scope = new Scope { HasTime = true };
         foreach ((string name, Entry entry) in variables)
             entry.Explain(() => scope.Declare(name, "a variable"));
+
         foreach (Entry input in _section["inputs"]?.Items() ?? [])
             input.Explain(() => scope.Declare(input.Text(), "an input"));
+
         foreach (string name in Parameters.Keys)
-            (_section.Named("parameters").GetValueOrDefault(name) ?? _section["builtin"]!).Explain(() => scope.Declare(name, "a parameter"));
+        {
+            Entry entry = _section.Named("parameters").GetValueOrDefault(name) ?? _section["builtin"]!;
+            entry.Explain(() => scope.Declare(name, "a parameter"));
+        }
+
         foreach ((string name, Entry entry) in _section.Named("let"))
             entry.Explain(() => scope.Let(name, entry.Expression(scope)));
+
         return scope;
-    }
-
-    private double[] ReadStart(int variables)
-    {
-        Entry given = _section.Required("start", "Give a rough first value for each variable, as in [model.start] x = 1.0.");
-        var start = new double[variables];
-        Array.Fill(start, given.Value is Section or List<Entry> ? double.NaN : given.Number());
-        if (given.Value is List<Entry> values)
-        {
-            return values.Count == variables
-                ? [.. values.Select(value => value.Number())]
-                : throw given.Error($"has {values.Count} values, but there are {variables} variables.");
-        }
-
-        foreach ((string name, Entry value) in (given.Value as Section)?.Entries ?? [])
-        {
-            if (Scope.SlotOf(name) is not (>= 0 and int slot) || slot >= variables)
-            {
-                throw value.Place.Error(
-                    $"unknown key '{Wording.Shorten(value.Key)}'.{Wording.Nearest(name, Scope.Names.Take(variables), "variable")}");
-            }
-
-            start[slot] = value.Number();
-        }
-
-        int absent = Array.FindIndex(start, double.IsNaN);
-        return absent < 0 ? start : throw given.Error($"has no value for '{Scope.Names[absent]}'. Give a rough one.");
-    }
-
-    private Grid? ReadGrid(int variables)
-    {
-        if (_section["grid"] is not { } entry)
-            return null;
-        Section table = entry.Section().Allow("width", "height", "fields", "periodic", "uniform");
-        int width = table.Required("width", "Give the number of points along x.").Integer(1);
-        int height = table["height"]?.Integer(1) ?? 1, fields = table["fields"]?.Integer(1) ?? 1;
-        return (double)width * height * fields == variables
-            ? new Grid(width, height, fields, table["periodic"]?.Flag() ?? true, table["uniform"]?.Flag() ?? false)
-            : throw entry.Error($"has width × height × fields = {width} × {height} × {fields}, but the model has {variables} variables.");
     }
 }

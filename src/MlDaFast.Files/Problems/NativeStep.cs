@@ -3,17 +3,19 @@ using System.Runtime.InteropServices;
 namespace MlDaFast.Files;
 
 /// <summary>
-/// A compiled model's <c>void mlda_step(double *state, int size, double dt, const double *parameters, const double *inputs)</c>.
+/// A compiled model's <c>void mlda_step(double *state, int size, double dt, const double *parameters, const double *inputs)</c>,
+/// or the same with <c>double t</c> before <c>dt</c> under a name that ends in <c>_at</c>.
 /// Its library stays loaded for the life of the process.
 /// </summary>
 internal sealed unsafe class NativeStep
 {
     private const string DefaultName = "mlda_step";
+    private const string TimedSuffix = "_at";
 
     // Older Fortran keeps its work arrays in static storage, which every model made from the library shares.
     private static readonly Lock s_oneAtATime = new();
 
-    private readonly delegate* unmanaged<double*, int, double, double*, double*, void> _function;
+    private readonly nint _function;
     private readonly bool _isThreadSafe;
 
     public NativeStep(Entry entry, string file, string? name, bool isThreadSafe)
@@ -30,29 +32,44 @@ internal sealed unsafe class NativeStep
             throw entry.Error($"names '{file}', which cannot be loaded: {exception.Message.Trim().Split('\n')[^1]}");
         }
 
-        if (!NativeLibrary.TryGetExport(library, name ??= DefaultName, out nint address))
+        // The suffix is looked for, and never taken from the name given, so a function that a user called x_at keeps its signature.
+        name ??= DefaultName;
+        TakesTime = NativeLibrary.TryGetExport(library, name + TimedSuffix, out _function);
+        if (!TakesTime && !NativeLibrary.TryGetExport(library, name, out _function))
         {
             throw entry.Error(
-                $"names '{file}', which exports no '{name}'. In Fortran declare it bind(c), and in C++ extern \"C\"; "
-                + "model.function gives another name.");
+                $"names '{file}', which exports no '{name}' or '{name}{TimedSuffix}'. "
+                + "In Fortran declare it bind(c), and in C++ extern \"C\"; model.function gives another name.");
         }
 
-        _function = (delegate* unmanaged<double*, int, double, double*, double*, void>)address;
         _isThreadSafe = isThreadSafe;
     }
 
-    public void Call(Span<double> state, double timeStep, ReadOnlySpan<double> parameters, ReadOnlySpan<double> inputs)
+    /// <summary>Whether the function is told the time.</summary>
+    public bool TakesTime { get; }
+
+    public void Call(Span<double> state, double time, double length, ReadOnlySpan<double> parameters, ReadOnlySpan<double> inputs)
     {
+        if (_isThreadSafe)
+        {
+            Invoke(state, time, length, parameters, inputs);
+            return;
+        }
+
+        lock (s_oneAtATime)
+            Invoke(state, time, length, parameters, inputs);
+    }
+
+    private void Invoke(Span<double> state, double time, double length, ReadOnlySpan<double> parameters, ReadOnlySpan<double> inputs)
+    {
+        var timed = (delegate* unmanaged<double*, int, double, double, double*, double*, void>)_function;
+        var timeless = (delegate* unmanaged<double*, int, double, double*, double*, void>)_function;
         fixed (double* values = state, constants = parameters, known = inputs)
         {
-            if (_isThreadSafe)
-            {
-                _function(values, state.Length, timeStep, constants, known);
-                return;
-            }
-
-            lock (s_oneAtATime)
-                _function(values, state.Length, timeStep, constants, known);
+            if (TakesTime)
+                timed(values, state.Length, time, length, constants, known);
+            else
+                timeless(values, state.Length, length, constants, known);
         }
     }
 }

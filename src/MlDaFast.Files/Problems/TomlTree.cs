@@ -7,6 +7,8 @@ namespace MlDaFast.Files;
 /// <summary>Builds <see cref="Section"/>s from the TOML parser's events, and applies <c>table.key=value</c> overrides.</summary>
 internal sealed partial class TomlTree(string text, string source, bool hasLines)
 {
+    private static readonly string[] s_tablesOfNames = ["parameters", "equations", "let", "start", "bounds", "periodic", "start_spread"];
+
     private readonly TomlParser _parser = TomlParser.Create(text, new TomlParserOptions { DecodeScalars = true });
 
     private Place Here => new(source, hasLines ? _parser.Current.Line : 0);
@@ -28,7 +30,8 @@ internal sealed partial class TomlTree(string text, string source, bool hasLines
     public static void Override(Section root, string assignment)
     {
         var place = new Place($"--set {Wording.Shorten(assignment)}");
-        string[] sides = assignment.Split('=', 2, StringSplitOptions.TrimEntries), keys = sides[0].Split('.');
+        string[] sides = assignment.Split('=', 2, StringSplitOptions.TrimEntries);
+        string[] keys = sides[0].Split('.');
         if (sides.Length < 2 || keys.Length is < 2 or > 8 || keys.Contains(""))
             throw place.Error("write it as table.key=value, for example filter.members=30.");
         Assign(root, keys, sides[1], place);
@@ -36,7 +39,8 @@ internal sealed partial class TomlTree(string text, string source, bool hasLines
 
     private static void Assign(Section section, ReadOnlySpan<string> keys, string value, Place place, bool exactCase = false)
     {
-        string key = exactCase ? keys[0] : section.KeyLike(keys[0]) ?? keys[0], path = section.PathOf(key);
+        string key = exactCase ? keys[0] : section.KeyLike(keys[0]) ?? keys[0];
+        string path = section.PathOf(key);
         if (keys.Length == 1)
         {
             section.Entries[key] = ParseValue(value, path, place);
@@ -54,7 +58,7 @@ internal sealed partial class TomlTree(string text, string source, bool hasLines
         foreach (Entry table in tables)
         {
             Section inner = table.Value as Section ?? throw place.Error($"{path} is not a table.");
-            Assign(inner, keys[1..], value, place, exactCase: key.ToUpperInvariant() is "PARAMETERS" or "EQUATIONS" or "LET" or "START");
+            Assign(inner, keys[1..], value, place, exactCase: s_tablesOfNames.Any(name => Section.Same(name, key)));
         }
     }
 
@@ -109,7 +113,8 @@ internal sealed partial class TomlTree(string text, string source, bool hasLines
     // Strings and comments are matched only to be skipped. A comma is a decimal mark in a lone value that cannot be thousands.
     [GeneratedRegex("""
         "(?:\\.|[^"\\\n])*" | '[^'\n]*' | \#.* |
-        (?<=^|[=\[,][ \t]{0,40}) (?: (?<flag>True|False|TRUE|FALSE) | (?<number>[-+]?(?:\d+\.\d*|\.\d+|\d+(?=[eEdD]))(?:[eEdD][-+]?\d+)?) ) (?=[\s,\]}\#]|$) |
+        (?<=^|[=\[,][ \t]{0,40}) (?: (?<flag>True|False|TRUE|FALSE|-?(?:Inf|INF)) |
+            (?<number>[-+]?(?:\d+\.\d*|\.\d+|\d+(?=[eEdD]))(?:[eEdD][-+]?\d+)?) ) (?=[\s,\]}\#]|$) |
         (?<==[ \t]{0,40}) (?<number>[-+]?(?:0,\d+|\d+,(?:\d{1,2}|\d{4,}))(?:[eE][-+]?\d+)?) (?=[ \t]*(?:[\n\#}]|,\ |$))
         """, RegexOptions.IgnorePatternWhitespace | RegexOptions.CultureInvariant)]
     private static partial Regex TypedValue();
@@ -130,7 +135,8 @@ internal sealed partial class TomlTree(string text, string source, bool hasLines
     {
         while (_parser.MoveNext() && _parser.Current.Kind == TomlParseEventKind.PropertyName)
         {
-            (string key, Place place) = (_parser.GetPropertyName(), Here);
+            string key = _parser.GetPropertyName();
+            Place place = Here;
             _parser.MoveNext();
             bool isHeader = _parser.Current.Span is null;
             section.Entries.TryGetValue(key, out Entry? earlier);

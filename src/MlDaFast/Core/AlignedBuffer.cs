@@ -19,11 +19,19 @@ internal readonly struct AlignedBuffer
         _offset = (int)((0 - address) / sizeof(double) % Line);
     }
 
-    private AlignedBuffer(double[] array, int offset, int length) => (_array, _offset, Length) = (array, offset, length);
+    private AlignedBuffer(double[] array, int offset, int length)
+    {
+        _array = array;
+        _offset = offset;
+        Length = length;
+    }
 
     public int Length { get; }
 
     public Span<double> Span => _array.AsSpan(_offset, Length);
+
+    /// <summary>The first double, which never moves. The address is good while the buffer's owner is in use.</summary>
+    public unsafe double* Pointer => (double*)Unsafe.AsPointer(ref GetPinnableReference());
 
     /// <summary>Rounds a count up to whole cache lines.</summary>
     public static int Pad(int count) => (count + Line - 1) & -Line;

@@ -15,8 +15,13 @@ public sealed class Ensemble
     {
     }
 
-    private Ensemble(int variables, int members, AlignedBuffer values) =>
-        (Variables, Members, Stride, _values) = (variables, members, AlignedBuffer.Pad(members), values);
+    private Ensemble(int variables, int members, AlignedBuffer values)
+    {
+        Variables = variables;
+        Members = members;
+        Stride = AlignedBuffer.Pad(members);
+        _values = values;
+    }
 
     /// <summary>The number of variables in each member.</summary>
     public int Variables { get; }
@@ -67,6 +72,15 @@ public sealed class Ensemble
     {
         Require.Shape(destination, Variables, Members);
         Padded.CopyTo(destination.Padded);
+    }
+
+    /// <summary>Overwrites one member of an ensemble of the same shape with this one's.</summary>
+    internal void CopyMemberTo(int member, Ensemble destination)
+    {
+        Span<double> from = Padded;
+        Span<double> to = destination.Padded;
+        for (int at = member; at < from.Length; at += Stride)
+            to[at] = from[at];
     }
 
     /// <summary>A view of some variables that shares this ensemble's storage.</summary>

@@ -18,7 +18,10 @@ public sealed class Series
     {
         if (values.Length % Require.AtLeast(columns, 1) != 0)
             Require.Fail($"{values.Length} values do not make whole rows of {columns} columns.");
-        (_values, Rows, Columns) = (values, values.Length / columns, columns);
+
+        _values = values;
+        Rows = values.Length / columns;
+        Columns = columns;
     }
 
     /// <summary>The number of time steps.</summary>

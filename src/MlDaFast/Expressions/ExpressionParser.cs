@@ -11,28 +11,17 @@ internal sealed class ExpressionParser
     private const char End = '\uffff';
     private const int ContextLength = 40;
 
-    private static readonly Dictionary<string, Operation> s_functions = new(StringComparer.OrdinalIgnoreCase)
-    {
-        ["sin"] = Operation.Sin,
-        ["cos"] = Operation.Cos,
-        ["tan"] = Operation.Tan,
-        ["exp"] = Operation.Exp,
-        ["log"] = Operation.Log,
-        ["sqrt"] = Operation.Sqrt,
-        ["abs"] = Operation.Abs,
-        ["tanh"] = Operation.Tanh,
-        ["min"] = Operation.Min,
-        ["max"] = Operation.Max,
-    };
-
     private readonly string _text;
     private readonly Scope _scope;
     private int _position;
     private int _depth;
 
-    // Formulas are pasted from papers, with their typographic signs.
-    private ExpressionParser(string text, Scope scope) =>
-        (_text, _scope) = (text.Replace('−', '-').Replace('–', '-').Replace('×', '*').Replace('·', '*'), scope);
+    private ExpressionParser(string text, Scope scope)
+    {
+        // Formulas are pasted from papers, with their typographic signs.
+        _text = text.Replace('−', '-').Replace('–', '-').Replace('×', '*').Replace('·', '*');
+        _scope = scope;
+    }
 
     /// <exception cref="FormatException">The text is not a formula in these names, or is past a limit.</exception>
     public static Expression Parse(string text, Scope scope)
@@ -44,7 +33,7 @@ internal sealed class ExpressionParser
         }
 
         var parser = new ExpressionParser(text, scope);
-        Expression expression = parser.ParseSum();
+        Expression expression = parser.WithText(parser.ParseFormula);
         parser.Peek();
         return parser._position == text.Length ? expression : throw parser.ExpectedOperator("an operator");
     }
@@ -55,17 +44,61 @@ internal sealed class ExpressionParser
 
     private static bool ContinuesName(char letter) => StartsName(letter) || char.IsDigit(letter);
 
-    private Expression ParseSum() => ParseChain(ParseProduct, ('+', Operation.Add), ('-', Operation.Subtract));
+    private Expression ParseFormula() => ParseChain(ParseConjunction, () => TakeWord("or") || Take("||") ? Operation.Or : null);
 
-    private Expression ParseProduct() => ParseChain(ParseSigned, ('*', Operation.Multiply), ('/', Operation.Divide));
+    private Expression ParseConjunction() => ParseChain(ParseComparison, () => TakeWord("and") || Take("&&") ? Operation.And : null);
 
-    private Expression ParseChain(Func<Expression> parseOperand, (char Sign, Operation Operation) one, (char Sign, Operation Operation) other)
+    /// <summary>As in mathematics, 0 &lt; x &lt; 1 holds where each of its comparisons does.</summary>
+    private Expression ParseComparison()
     {
-        Expression first = parseOperand();
+        Expression left = ParseSum();
+        if (TakeComparison() is not { } compare)
+            return left;
+
+        int start = _position;
+        Expression middle = ParseSum();
+        if (TakeComparison() is not { } compareAgain)
+            return compare(left, middle);
+
+        // The middle is used twice, so each level of nesting would double the work.
+        if (_text.AsSpan(start, _position - start).TrimEnd("<>=!≤≥≠").ContainsAny("<>=≤≥≠"))
+            throw Error("a comparison cannot lie between two others. Join them with 'and'.", start);
+
+        return new Chain(compare(left, middle), (Operation.And, compareAgain(middle, ParseSum())));
+    }
+
+    private Func<Expression, Expression, Expression>? TakeComparison() => Peek() switch
+    {
+        _ when Take("<=") || Take("≤") => (left, right) => new Chain(left, (Operation.LessOrEqual, right)),
+        _ when Take(">=") || Take("≥") => (left, right) => new Chain(right, (Operation.LessOrEqual, left)),
+        _ when Take("<") => (left, right) => new Chain(left, (Operation.Less, right)),
+        _ when Take(">") => (left, right) => new Chain(right, (Operation.Less, left)),
+        _ when Take("==") => (left, right) => new Chain(left, (Operation.Equal, right)),
+        _ when Take("!=") || Take("≠") => (left, right) => new Chain(left, (Operation.Equal, right), (Operation.Equal, new Literal(0))),
+        _ => null,
+    };
+
+    private Expression ParseSum() => ParseChain(ParseProduct, () => Take("+") ? Operation.Add : Take("-") ? Operation.Subtract : null);
+
+    private Expression ParseProduct() =>
+        ParseChain(ParseSigned, () => Take("*") ? Operation.Multiply : Take("/") ? Operation.Divide : null);
+
+    private Expression ParseChain(Func<Expression> parseOperand, Func<Operation?> takeOperator)
+    {
+        Expression first = WithText(parseOperand);
         List<(Operation, Expression)>? rest = null;
-        while (Peek() == one.Sign || Peek() == other.Sign)
-            (rest ??= []).Add((_text[_position++] == one.Sign ? one.Operation : other.Operation, parseOperand()));
+        while (takeOperator() is { } operation)
+            (rest ??= []).Add((operation, WithText(parseOperand)));
+
         return rest is null ? first : new Chain(first, [.. rest]);
+    }
+
+    private Expression WithText(Func<Expression> parse)
+    {
+        int start = _position;
+        Expression expression = parse();
+        expression.Text = _text.AsMemory(start.._position).Trim();
+        return expression;
     }
 
     // Every recursion passes through here, so this one count bounds the stack.
@@ -81,7 +114,7 @@ internal sealed class ExpressionParser
     private Expression ParsePower()
     {
         Expression radix = ParseAtom();
-        return Take("^") || Take("**") ? new Chain(radix, [(Operation.Power, ParseSigned())]) : radix;
+        return Take("^") || Take("**") ? new Chain(radix, (Operation.Power, ParseSigned())) : radix;
     }
 
     private Expression ParseAtom()
@@ -93,7 +126,7 @@ internal sealed class ExpressionParser
             return ParseName();
         if (!Take("("))
             throw Error($"expected a number, a name or '(', but {Found()}.");
-        Expression inner = ParseSum();
+        Expression inner = ParseFormula();
         return Take(")") ? inner : throw ExpectedOperator("')'");
     }
 
@@ -123,34 +156,37 @@ internal sealed class ExpressionParser
             _position++;
         string name = _text[start.._position];
         int slot = _scope.SlotOf(name);
-        bool isFunction = s_functions.TryGetValue(name, out Operation function);
-        if (isFunction && Take("("))
+        Function? function = Function.ByName.GetValueOrDefault(name);
+        if (function is not null && Take("("))
             return ParseArguments(name, function, start);
         if (slot >= 0)
             return new Symbol(slot);
         if (name is "pi" or "Pi" or "PI" or "π")
             return new Literal(Math.PI);
-        if (isFunction)
+        if (name is Scope.TimeName && _scope.HasTime)
+            return new TimeSymbol();
+        if (function is not null)
             throw Error($"{name} needs brackets: {name}(x).", start);
         if (Peek() == '(')
-            throw Error($"unknown function '{Wording.Shorten(name)}'. The functions are {string.Join(' ', s_functions.Keys)}.", start);
-        string advice = name is "t" or "time"
-            ? " Time is not a name: give what depends on it as a column in model.inputs, or add a variable whose rate is 1."
+            throw Error($"unknown function '{Wording.Shorten(name)}'. The functions are {string.Join(' ', Function.ByName.Keys)}.", start);
+        string advice = name is "time" && _scope.HasTime && _scope.SlotOf(Scope.TimeName) < 0
+            ? $" The model time is called {Scope.TimeName}."
             : Wording.Nearest(name, _scope.Names, "name");
         throw Error($"unknown name '{Wording.Shorten(name)}'.{advice}", start);
     }
 
-    private Expression ParseArguments(string name, Operation function, int start)
+    private Expression ParseArguments(string name, Function function, int start)
     {
-        Expression first = ParseSum();
-        List<(Operation, Expression)> rest = [];
+        List<Expression> arguments = [ParseFormula()];
         while (Take(","))
-            rest.Add((function, ParseSum()));
+            arguments.Add(ParseFormula());
+
         if (!Take(")"))
             throw ExpectedOperator("')'");
-        if (function is Operation.Min or Operation.Max)
-            return rest.Count > 0 ? new Chain(first, [.. rest]) : throw Error($"{name} needs two or more arguments.", start);
-        return rest.Count == 0 ? new Call(function, first) : throw Error($"{name} takes one argument.", start);
+
+        return arguments.Count >= function.Least && arguments.Count <= function.Most
+            ? function.Create(arguments)
+            : throw Error($"{name} {function.Usage}.", start);
     }
 
     private char At(int position) => position < _text.Length ? _text[position] : End;
@@ -170,18 +206,33 @@ internal sealed class ExpressionParser
         return true;
     }
 
+    /// <summary>Words are operators only where a name cannot stand, so that a variable may be called 'and'.</summary>
+    private bool TakeWord(string word)
+    {
+        Peek();
+        if (!_text.AsSpan(_position).StartsWith(word, StringComparison.OrdinalIgnoreCase) || ContinuesName(At(_position + word.Length)))
+            return false;
+
+        _position += word.Length;
+        return true;
+    }
+
     private string Found() => _position < _text.Length ? $"found '{_text[_position]}'" : "the expression ends";
 
     private FormatException ExpectedOperator(string expected) => Error($"expected {expected}, but {Found()}." + Peek() switch
     {
         ',' => " Write decimals with a point.",
+        '=' => " Write a test for equality with ==.",
+        '%' => " Write a remainder as mod(x, divisor).",
+        '?' => " Write a choice as if(condition, a, b).",
         char next when next == '(' || ContinuesName(next) => " Write a product with *.",
         _ => "",
     });
 
     private FormatException Error(string message, int? place = null)
     {
-        int position = place ?? _position, first = Math.Max(0, position - ContextLength);
+        int position = place ?? _position;
+        int first = Math.Max(0, position - ContextLength);
         string context = _text[first..Math.Min(_text.Length, position + ContextLength)].Replace('\n', ' ').Replace('\t', ' ');
         return new FormatException($"at position {position + 1}, {message}\n    {context}\n    {new string(' ', position - first)}^");
     }

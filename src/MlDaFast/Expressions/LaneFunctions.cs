@@ -36,33 +36,63 @@ internal static unsafe class LaneFunctions
         where T : unmanaged, ILanes<T>
     {
         int lanes = AlignedBuffer.Pad(members);
-        ReadOnlySpan<double> first = new(a, lanes), second = new(b, lanes);
         switch (operation)
         {
-            case Operation.Min: TensorPrimitives.Min(first, second, new(result, lanes)); return;
-            case Operation.Max: TensorPrimitives.Max(first, second, new(result, lanes)); return;
-            case Operation.Log: TensorPrimitives.Log(first, new(result, lanes)); return;
-            case Operation.Tanh: VectorMath.Tanh(first, new(result, lanes)); return;
-            case Operation.Power: ApplyPlainly(operation, result, a, b, members, from: 0); return;
-        }
+            case Operation.Log:
+                TensorPrimitives.Log(new ReadOnlySpan<double>(a, lanes), new(result, lanes));
+                break;
+            case Operation.Floor:
+                TensorPrimitives.Floor(new ReadOnlySpan<double>(a, lanes), new(result, lanes));
+                break;
+            case Operation.Tanh:
+                for (int lane = 0; lane < members; lane += T.Count)
+                    VectorMath.Tanh(T.Load(a + lane)).Store(result + lane);
+                break;
+            case Operation.Sin or Operation.Cos:
+                for (int lane = 0; lane < members; lane += T.Count)
+                {
+                    T x = T.Load(a + lane);
+                    (operation == Operation.Sin ? Sine(x) : ShiftedSine(x, 0.5, -1)).Store(result + lane);
+                }
 
-        for (int lane = 0; lane < members; lane += T.Count)
+                ApplyPlainly(operation, result, a, b, members, from: LargestAngle);
+                break;
+            case Operation.Exp:
+                for (int lane = 0; lane < members; lane += T.Count)
+                    Exp(T.Load(a + lane)).Store(result + lane);
+
+                ApplyPlainly(operation, result, a, b, members, from: LargestExponent);
+                break;
+            case >= Operation.Less and <= Operation.Sign:
+                for (int lane = 0; lane < members; lane += T.Count)
+                    Decide(operation, T.Load(a + lane), T.Load(b + lane)).Store(result + lane);
+                break;
+            default:
+                ApplyPlainly(operation, result, a, b, members, from: 0);
+                break;
+        }
+    }
+
+    /// <summary>A mask of the lanes where <see cref="Operations.IsTrue"/> holds.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static T IsTrue<T>(T condition)
+        where T : unmanaged, ILanes<T> => T.LessThan(T.Of(0), T.Abs(condition));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static T Decide<T>(Operation operation, T a, T b)
+        where T : unmanaged, ILanes<T>
+    {
+        // Two finite numbers are equal exactly where their difference is below the least one above zero.
+        T one = T.Of(1);
+        return operation switch
         {
-            T x = T.Load(a + lane);
-            T y = operation switch
-            {
-                Operation.Divide => x / T.Load(b + lane),
-                Operation.Abs => T.Abs(x),
-                Operation.Sqrt => T.Sqrt(x),
-                Operation.Sin => ShiftedSine(x, 0, 1),
-                Operation.Cos => ShiftedSine(x, 0.5, -1),
-                _ => Exp(x),
-            };
-            y.Store(result + lane);
-        }
-
-        if (operation is Operation.Sin or Operation.Cos or Operation.Exp)
-            ApplyPlainly(operation, result, a, b, members, from: operation == Operation.Exp ? LargestExponent : LargestAngle);
+            Operation.Less => T.LessThan(a, b) & one,
+            Operation.LessOrEqual => T.LessThan(a - b, T.Of(double.Epsilon)) & one,
+            Operation.Equal => T.LessThan(T.Abs(a - b), T.Of(double.Epsilon)) & one,
+            Operation.And => IsTrue(a) & IsTrue(b) & one,
+            Operation.Or => (IsTrue(a) | IsTrue(b)) & one,
+            _ => T.Select(IsTrue(a), (a & T.Of(-0.0)) | one, a),
+        };
     }
 
     /// <summary>Uses the scalar function on the lanes whose magnitude is not below <paramref name="from"/>.</summary>
@@ -75,23 +105,31 @@ internal static unsafe class LaneFunctions
         }
     }
 
+    /// <summary>The sine, for angles up to <see cref="LargestAngle"/>.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static T Sine<T>(T x)
+        where T : unmanaged, ILanes<T> => ShiftedSine(x, 0, 1);
+
     /// <summary>sign × sin(x − shift × π).</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static T ShiftedSine<T>(T x, double shift, double sign)
         where T : unmanaged, ILanes<T>
     {
-        T rounded = x * T.Of(1 / Math.PI) - T.Of(shift) + T.Of(Rounder), turns = rounded - T.Of(Rounder) + T.Of(shift);
+        T rounded = x * T.Of(1 / Math.PI) - T.Of(shift) + T.Of(Rounder);
+        T turns = rounded - T.Of(Rounder) + T.Of(shift);
         T angle = x - turns * T.Of(PiHigh) - turns * T.Of(PiMiddle) - turns * T.Of(PiLow);
         T parity = (rounded << 63) | T.Of(1);
         return T.Of(sign) * parity * angle * Polynomial(SineSeries, angle * angle);
     }
 
+    /// <summary>The exponential, for magnitudes up to <see cref="LargestExponent"/>.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static T Exp<T>(T x)
+    public static T Exp<T>(T x)
         where T : unmanaged, ILanes<T>
     {
         const double BiasedRounder = Rounder + 1023;
-        T rounded = x * T.Of(1 / (LogTwoHigh + LogTwoLow)) + T.Of(BiasedRounder), doublings = rounded - T.Of(BiasedRounder);
+        T rounded = x * T.Of(1 / (LogTwoHigh + LogTwoLow)) + T.Of(BiasedRounder);
+        T doublings = rounded - T.Of(BiasedRounder);
         return (rounded << 52) * Polynomial(ExpSeries, x - doublings * T.Of(LogTwoHigh) - doublings * T.Of(LogTwoLow));
     }
 

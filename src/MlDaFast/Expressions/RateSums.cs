@@ -15,25 +15,32 @@ internal sealed class RateSums
     private readonly int _sources;
     private readonly OrderedDictionary<int, int> _computed = [];
 
-    public RateSums(Scope scope, double[] parameters, Expression[] rates)
+    /// <summary>Expands equations that do not use the time.</summary>
+    public RateSums(Binding binding, Expression[] rates)
     {
-        var graph = new ExpressionGraph(scope, parameters);
+        var graph = new ExpressionGraph(binding);
         int[] roots = Array.ConvertAll(rates, graph.Add);
-        (_one, _nodes, _sources) = (graph.Add(new Literal(1)), graph.ToArray(), scope.FirstLet - parameters.Length);
+        _one = graph.Constant(1);
+        _nodes = graph.ToArray();
+        _sources = binding.TimeSource;
         _uses = new int[_nodes.Length];
-        foreach (int used in _nodes.Select(node => node.A).Concat(_nodes.Select(node => node.B)).Concat(roots).Where(node => node >= 0))
+        foreach (int used in _nodes.SelectMany(node => (int[])[node.A, node.B, node.C]).Concat(roots).Where(node => node >= 0))
             _uses[used]++;
 
-        (List<RateTerm> terms, List<int> counts) = ([], []);
+        List<RateTerm> terms = [];
+        List<int> counts = [];
         foreach (int root in roots)
         {
-            (List<RateTerm> singles, List<RateTerm> products) = ([], []);
+            List<RateTerm> singles = [];
+            List<RateTerm> products = [];
             Expand(root, singles, products);
             terms.AddRange([.. singles, .. products]);
             counts.AddRange([singles.Count, products.Count]);
         }
 
-        (Terms, Counts, Tape) = ([.. terms], [.. counts], TapeCompiler.Compile(graph, [.. _computed.Keys], _sources));
+        Terms = [.. terms];
+        Counts = [.. counts];
+        Tape = TapeCompiler.Compile(graph, [.. _computed.Keys], _sources);
     }
 
     /// <summary>For each rate in turn, its terms of one factor and then its products.</summary>
@@ -89,7 +96,9 @@ internal sealed class RateSums
             };
             if (!double.IsNormal(scaled))
                 return (index, weight, isShared);
-            (index, weight) = (inner, scaled);
+
+            index = inner;
+            weight = scaled;
         }
     }
 

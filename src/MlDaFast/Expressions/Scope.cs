@@ -3,8 +3,13 @@ namespace MlDaFast;
 /// <summary>The names that expressions may use. Their slots are the variables, the inputs, the parameters, then the named values.</summary>
 internal sealed class Scope
 {
+    public const string TimeName = "t";
+
     private readonly OrderedDictionary<string, string> _kinds = [];
     private readonly List<Expression> _lets = [];
+
+    /// <summary>Whether <see cref="TimeName"/> means the model time, unless it is declared as something else.</summary>
+    public bool HasTime { get; init; }
 
     public int Count => _kinds.Count;
 

@@ -14,22 +14,24 @@ internal sealed class TapeCompiler
 
     private TapeCompiler(ExpressionGraph graph, int[] results)
     {
-        (_results, _nodes) = (results, graph.ToArray());
-        (_uses, _registers) = (new int[_nodes.Length], new int[_nodes.Length]);
+        _results = results;
+        _nodes = graph.ToArray();
+        _uses = new int[_nodes.Length];
+        _registers = new int[_nodes.Length];
         Array.Fill(_registers, Unassigned);
     }
 
-    /// <summary>A tape whose sources are just the variables and inputs that the expressions use.</summary>
-    public static Tape Compile(Scope scope, double[] parameters, IEnumerable<Expression> results)
+    /// <summary>A tape whose sources are just those that the expressions use.</summary>
+    public static Tape Compile(Binding binding, IEnumerable<Expression> results)
     {
-        var graph = new ExpressionGraph(scope, parameters);
-        return Compile(graph, [.. results.Select(graph.Add)], sourceCount: null);
+        var graph = new ExpressionGraph(binding);
+        return Compile(graph, [.. results.Select(graph.Add)]);
     }
 
     /// <param name="graph">The expressions.</param>
     /// <param name="results">The nodes that the tape computes.</param>
-    /// <param name="sourceCount">The number of variables and inputs, if each is to have a register whether it is used or not.</param>
-    public static Tape Compile(ExpressionGraph graph, int[] results, int? sourceCount)
+    /// <param name="sourceCount">The number of sources, if each is to have a register whether it is used or not.</param>
+    public static Tape Compile(ExpressionGraph graph, int[] results, int? sourceCount = null)
     {
         var compiler = new TapeCompiler(graph, results);
         compiler.CountUses();
@@ -62,17 +64,20 @@ internal sealed class TapeCompiler
             _nodes[index] = operation switch
             {
                 Operation.Add =>
-                    Absorb(b, Operation.Multiply, Operation.MultiplyAdd, a) ?? Absorb(a, Operation.Multiply, Operation.MultiplyAdd, b),
+                    Absorb(b, Operation.Multiply, Operation.MultiplyAdd, a)
+                    ?? Absorb(a, Operation.Multiply, Operation.MultiplyAdd, b),
                 Operation.Subtract =>
-                    Absorb(b, Operation.Multiply, Operation.SubtractProduct, a) ?? Absorb(a, Operation.Multiply, Operation.MultiplySubtract, b),
+                    Absorb(b, Operation.Multiply, Operation.SubtractProduct, a)
+                    ?? Absorb(a, Operation.Multiply, Operation.MultiplySubtract, b),
                 Operation.Multiply =>
-                    Absorb(b, Operation.Subtract, Operation.ScaleDifference, a) ?? Absorb(a, Operation.Subtract, Operation.ScaleDifference, b),
+                    Absorb(b, Operation.Subtract, Operation.ScaleDifference, a)
+                    ?? Absorb(a, Operation.Subtract, Operation.ScaleDifference, b),
                 _ => null,
             } ?? _nodes[index];
         }
     }
 
-    /// <summary>The fused node that takes over <paramref name="inner"/>, if that does the expected thing and nothing else needs it.</summary>
+    /// <summary>The fused node that takes over <paramref name="inner"/>, if that is as expected and nothing else needs it.</summary>
     private Node? Absorb(int inner, Operation expected, Operation fused, int other)
     {
         if (_nodes[inner].Operation != expected || _uses[inner] != 1)
@@ -83,7 +88,8 @@ internal sealed class TapeCompiler
 
     private Tape Emit(int? sourceCount)
     {
-        int[] sourceNodes = Live(Operation.Source), constantNodes = Live(Operation.Constant);
+        int[] sourceNodes = Live(Operation.Source);
+        int[] constantNodes = Live(Operation.Constant);
         int[] sources = sourceCount is { } count
             ? [.. Enumerable.Range(0, count)]
             : Array.ConvertAll(sourceNodes, node => (int)_nodes[node].Bits);
@@ -102,7 +108,7 @@ internal sealed class TapeCompiler
         for (int result = 0; result < _results.Length; result++)
         {
             if (_registers[_results[result]] != sources.Length + result)
-                instructions.Add(new(Operation.Copy, sources.Length + result, _registers[_results[result]], 0, 0));
+                instructions.Add(Instruction.OnRegisters(Operation.Copy, sources.Length + result, _registers[_results[result]], 0, 0));
         }
 
         double[] constants = Array.ConvertAll(constantNodes, node => BitConverter.Int64BitsToDouble(_nodes[node].Bits));
@@ -122,8 +128,10 @@ internal sealed class TapeCompiler
             // The destination is chosen before the operands are freed, so that no function works in place.
             if (_registers[index] == Unassigned)
                 _registers[index] = _free.TryPop(out int register) ? register : _registerCount++;
-            (int a, int b, int c) = (Read(node.A, firstTemporary), Read(node.B, firstTemporary), Read(node.C, firstTemporary));
-            instructions.Add(new(node.Operation, _registers[index], a, b, c));
+            int a = Read(node.A, firstTemporary);
+            int b = Read(node.B, firstTemporary);
+            int c = Read(node.C, firstTemporary);
+            instructions.Add(Instruction.OnRegisters(node.Operation, _registers[index], a, b, c));
         }
 
         return instructions;

@@ -15,9 +15,12 @@ public sealed record Grid
     /// <exception cref="ArgumentException">A size is below 1, or there are too many variables for one array.</exception>
     public Grid(int width, int height = 1, int fields = 1, bool periodic = true, bool uniform = false)
     {
-        (Width, Height, Fields) = (Require.AtLeast(width, 1), Require.AtLeast(height, 1), Require.AtLeast(fields, 1));
+        Width = Require.AtLeast(width, 1);
+        Height = Require.AtLeast(height, 1);
+        Fields = Require.AtLeast(fields, 1);
         Variables = Require.ArrayLength((long)Require.ArrayLength((long)width * height) * fields);
-        (Periodic, Uniform) = (periodic, uniform);
+        Periodic = periodic;
+        Uniform = uniform;
     }
 
     /// <summary>The points along x.</summary>
@@ -40,8 +43,9 @@ public sealed record Grid
     /// <summary>The point that holds a variable.</summary>
     public GridPoint PointOf(int variable) => new(variable / Fields % Width, variable / Fields / Width);
 
-    /// <summary>The variable at a point that may lie outside: it wraps on a periodic grid, and takes the nearest edge otherwise.</summary>
+    /// <summary>The variable at a point that may lie outside: it wraps on a periodic grid, or else takes the nearest edge.</summary>
     internal int VariableAt(int x, int y, int field) => (Inside(y, Height) * Width + Inside(x, Width)) * Fields + field;
 
-    private int Inside(int position, int extent) => Periodic ? (position % extent + extent) % extent : Math.Clamp(position, 0, extent - 1);
+    private int Inside(int position, int extent) =>
+        Periodic ? (position % extent + extent) % extent : Math.Clamp(position, 0, extent - 1);
 }

@@ -3,11 +3,14 @@ namespace MlDaFast;
 /// <summary>Advances <paramref name="state"/> by one row, in place. Steppers on several threads may call it at once.</summary>
 public delegate void StepFunction(Span<double> state, ReadOnlySpan<double> inputs);
 
-/// <summary>A model from code that already steps one state, such as an existing solver. It is called member by member.</summary>
+/// <summary>
+/// A model from code that already steps one state, such as an existing solver. It is called member by member,
+/// and takes only whole rows: see <see cref="TimedStepModel"/> for other intervals.
+/// </summary>
 public sealed class StepFunctionModel : Model
 {
     private readonly StepFunction _step;
-    private readonly double[] _start;
+    private readonly FirstState _start;
 
     /// <summary>Wraps <paramref name="step"/>.</summary>
     /// <param name="step">Advances a state by <paramref name="timeStep"/>.</param>
@@ -20,16 +23,12 @@ public sealed class StepFunctionModel : Model
         : base(start.Length, timeStep, inputCount, grid)
     {
         ArgumentNullException.ThrowIfNull(step);
-        Require.Finite(start);
-        (_step, _start) = (step, start.ToArray());
+        _step = step;
+        _start = new(start);
     }
 
     /// <inheritdoc/>
-    public override void GetStart(Span<double> state, long seed = 0)
-    {
-        Require.Length(state.Length, Dimension, nameof(state));
-        _start.CopyTo(state);
-    }
+    public override void GetStart(Span<double> state, long seed = 0) => _start.CopyTo(state);
 
     /// <inheritdoc/>
     public override Stepper CreateStepper(int members, Backend? backend = null) => new MemberStepper(this, members, _step);

@@ -14,7 +14,7 @@ public sealed class StepInterval
 
     private readonly double[] _description;
 
-    /// <summary>Prepares for steps of <paramref name="members"/> states of <paramref name="model"/>: at first, one row from time 0.</summary>
+    /// <summary>Prepares for <paramref name="members"/> states of <paramref name="model"/>: at first, one row from time 0.</summary>
     /// <exception cref="ArgumentException">The count is below 1.</exception>
     public StepInterval(Model model, int members)
     {
@@ -60,6 +60,16 @@ public sealed class StepInterval
     /// <exception cref="ArgumentException">There is no such row, or the recording has another number of inputs.</exception>
     public void Fill(Recording recording, int row) => Values.Fill(Describe(recording, row));
 
+    /// <summary>One member's input when a share of its step has passed.</summary>
+    internal double InputAt(int input, int member, double share)
+    {
+        double change = 0;
+        for (int power = CurvePowers; Curve is not null && power > 0; power--)
+            change = (change + Curve[CurvePowers * input + power - 1][member]) * share;
+
+        return Inputs![input][member] + change;
+    }
+
     /// <summary>Gives one member the step that ends at a row.</summary>
     internal void SetMember(int member, Recording recording, int row) => Values.SetMember(member, Describe(recording, row));
 
@@ -70,7 +80,9 @@ public sealed class StepInterval
         Require.Length(recording.Inputs?.Columns ?? 0, InputCount, "Each row of the recording's inputs");
         int first = recording.RunStart(row);
         int count = recording.RunEnd(row) - first;
-        ReadOnlySpan<double> inputs = recording.Inputs is null ? default : recording.Inputs.Values.Slice(first * InputCount, count * InputCount);
+        ReadOnlySpan<double> inputs = recording.Inputs is null
+            ? default
+            : recording.Inputs.Values.Slice(first * InputCount, count * InputCount);
         return Describe(recording.Times.Slice(first, count), inputs, row - first, recording.TimeStep);
     }
 

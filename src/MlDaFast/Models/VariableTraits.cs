@@ -21,6 +21,23 @@ public readonly record struct VariableTraits
     /// </summary>
     public bool IsAccumulator { get; init; }
 
+    /// <summary>Whether it is an accumulator that ends each step divided by the step's length.</summary>
+    internal bool IsMean { get; private init; }
+
+    /// <summary>Why a user's model cannot be given these traits; null if it can.</summary>
+    internal string? Fault => this switch
+    {
+        _ when !((Lowest ?? double.NegativeInfinity) < (Highest ?? double.PositiveInfinity)) => "the lower bound must be below the upper",
+        { Period: not (null or (> 0 and < double.PositiveInfinity)) } => "a period must be a finite number above zero",
+        { Period: not null } when Lowest is not null || Highest is not null => "a periodic variable cannot have bounds",
+        { StartSpread: not (null or (>= 0 and < double.PositiveInfinity)) } => "a spread must be a finite number, zero or above",
+        { IsAccumulator: true } => "an accumulator is added to a model by WithAccumulators",
+        _ => null,
+    };
+
+    internal static VariableTraits Accumulating(Accumulation over) =>
+        new() { IsAccumulator = true, IsMean = over == Accumulation.Mean, StartSpread = 0 };
+
     /// <summary>The nearest value within the bounds. NaN stays NaN.</summary>
     internal double Clamp(double value) => value < Lowest ? Lowest.Value : value > Highest ? Highest.Value : value;
 }

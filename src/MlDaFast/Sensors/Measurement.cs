@@ -12,7 +12,9 @@ public sealed class Measurement
     {
         ArgumentNullException.ThrowIfNull(noise);
         noise.RequireCount(measurementOperator.Count);
-        (Operator, Noise, _positions) = (measurementOperator, noise, positions);
+        Operator = measurementOperator;
+        Noise = noise;
+        _positions = positions;
     }
 
     /// <summary>The number of values in one reading.</summary>
@@ -22,6 +24,9 @@ public sealed class Measurement
     public Noise Noise { get; }
 
     internal MeasurementOperator Operator { get; }
+
+    /// <summary>Whether a reading depends on the time or on a known input.</summary>
+    internal bool NeedsInterval => Operator.NeedsInterval;
 
     /// <summary>Measures some variables directly.</summary>
     /// <exception cref="ArgumentException">There are none, or the noise has another size.</exception>
@@ -42,6 +47,14 @@ public sealed class Measurement
     public static Measurement Nonlinear(int count, MeasureFunction measure, Noise noise) =>
         new(new FunctionOperator(measure ?? throw new ArgumentNullException(nameof(measure)), count), noise);
 
+    /// <summary>Measures any functions of the state, a row's time, and its <paramref name="inputCount"/> known inputs.</summary>
+    /// <exception cref="ArgumentException">A count is out of range, or the noise has another size.</exception>
+    public static Measurement Timed(int count, StateFunction measure, Noise noise, int inputCount = 0)
+    {
+        ArgumentNullException.ThrowIfNull(measure);
+        return new(new TimedFunctionOperator(measure, count, Require.AtLeast(inputCount, 0)), noise);
+    }
+
     /// <summary>
     /// The same measurement with a place for each reading, which a local filter needs unless variables are measured directly.
     /// </summary>
@@ -59,7 +72,8 @@ public sealed class Measurement
     public Measurement WithNoise(Noise noise) => new(Operator, noise, _positions);
 
     /// <summary>A reading's period, if it is of a periodic variable.</summary>
-    internal double? PeriodOf(int reading, Model model) => Operator.VariableOf(reading) is >= 0 and int variable ? model.TraitsOf(variable).Period : null;
+    internal double? PeriodOf(int reading, Model model) =>
+        Operator.VariableOf(reading) is >= 0 and int variable ? model.TraitsOf(variable).Period : Operator.PeriodOf(reading);
 
     /// <summary>Whether a reading is a sum or a mean since the row before, which the first row of a run cannot predict.</summary>
     internal bool SpansInterval(int reading, Model model) =>

@@ -5,6 +5,12 @@ internal abstract class MeasurementOperator(int count)
 {
     public int Count { get; } = Require.AtLeast(count, 1, "The number of readings");
 
+    /// <summary>Whether a reading depends on the time or on a known input.</summary>
+    public virtual bool NeedsInterval => false;
+
+    /// <summary>The period of a reading that is not a variable, if it has one.</summary>
+    public virtual double? PeriodOf(int reading) => null;
+
     /// <summary>The variable that a reading measures directly, or −1 if it is some other function of the state.</summary>
     public virtual int VariableOf(int reading) => -1;
 
@@ -16,7 +22,8 @@ internal abstract class MeasurementOperator(int count)
     {
     }
 
-    public abstract void Apply(Ensemble states, Ensemble predicted, Span<double> workspace);
+    /// <summary>Predicts the readings at the end of an interval, which may be null unless <see cref="NeedsInterval"/>.</summary>
+    public abstract void Apply(Ensemble states, StepInterval? interval, Ensemble predicted, Span<double> workspace);
 }
 
 internal sealed class SelectionOperator(int[] variables) : MeasurementOperator(variables.Length)
@@ -32,7 +39,8 @@ internal sealed class SelectionOperator(int[] variables) : MeasurementOperator(v
         }
     }
 
-    public override void Apply(Ensemble states, Ensemble predicted, Span<double> workspace) => Copy(states, predicted, 0, Count);
+    public override void Apply(Ensemble states, StepInterval? interval, Ensemble predicted, Span<double> workspace) =>
+        Copy(states, predicted, 0, Count);
 
     public void Copy(Ensemble states, Ensemble predicted, int firstReading, int count)
     {
@@ -46,7 +54,7 @@ internal sealed class MatrixOperator(double[] matrix, int count) : MeasurementOp
     public override void RequireDimension(int dimension) =>
         Require.Length(matrix.Length / Count, dimension, "Each row of the measurement matrix");
 
-    public override unsafe void Apply(Ensemble states, Ensemble predicted, Span<double> workspace)
+    public override unsafe void Apply(Ensemble states, StepInterval? interval, Ensemble predicted, Span<double> workspace)
     {
         fixed (double* entries = matrix, source = states, destination = predicted)
             Kernels.MatrixProduct.Multiply(new(entries, states.Variables), source, destination, Count, states.Variables, states.Stride);
@@ -57,13 +65,36 @@ internal sealed class FunctionOperator(MeasureFunction measure, int count) : Mea
 {
     public override int WorkspaceLength(int dimension) => dimension + Count;
 
-    public override void Apply(Ensemble states, Ensemble predicted, Span<double> workspace)
+    public override void Apply(Ensemble states, StepInterval? interval, Ensemble predicted, Span<double> workspace)
     {
-        Span<double> state = workspace[..states.Variables], reading = workspace.Slice(states.Variables, Count);
+        Span<double> state = workspace[..states.Variables];
+        Span<double> reading = workspace.Slice(states.Variables, Count);
         for (int member = 0; member < states.Members; member++)
         {
             states.GetMember(member, state);
             measure(state, reading);
+            predicted.SetMember(member, reading);
+        }
+    }
+}
+
+internal sealed class TimedFunctionOperator(StateFunction measure, int count, int inputCount) : MeasurementOperator(count)
+{
+    public override bool NeedsInterval => true;
+
+    public override int WorkspaceLength(int dimension) => dimension + Count + inputCount;
+
+    public override void Apply(Ensemble states, StepInterval? interval, Ensemble predicted, Span<double> workspace)
+    {
+        Span<double> state = workspace[..states.Variables];
+        Span<double> reading = workspace.Slice(states.Variables, Count);
+        Span<double> inputs = workspace.Slice(states.Variables + Count, inputCount);
+        Require.Length(interval!.InputCount, inputCount, "Each row of the model's inputs");
+        for (int member = 0; member < states.Members; member++)
+        {
+            states.GetMember(member, state);
+            interval.EndInputs?.GetMember(member, inputs);
+            measure(state, inputs, interval.Start[member] + interval.Length[member], reading);
             predicted.SetMember(member, reading);
         }
     }

@@ -14,12 +14,13 @@ public sealed class ModelFamily
         ArgumentNullException.ThrowIfNull(measurement);
     }
 
-    /// <summary>Describes the family. Either function may throw <see cref="ArgumentException"/> for values that it does not accept.</summary>
+    /// <summary>Describes the family. Either function may refuse values with an <see cref="ArgumentException"/>.</summary>
     /// <param name="parameters">The unknown parameters.</param>
     /// <param name="createModel">Creates the model for a value of each.</param>
     /// <param name="createMeasurement">Creates the sensors for a value of each.</param>
     /// <exception cref="ArgumentException">A guess is not finite, or lies outside its bounds.</exception>
-    public ModelFamily(IReadOnlyList<UnknownParameter> parameters, Func<double[], Model> createModel, Func<double[], Measurement> createMeasurement)
+    public ModelFamily(
+        IReadOnlyList<UnknownParameter> parameters, Func<double[], Model> createModel, Func<double[], Measurement> createMeasurement)
     {
         ArgumentNullException.ThrowIfNull(parameters);
         ArgumentNullException.ThrowIfNull(createModel);

@@ -5,9 +5,24 @@ namespace MlDaFast;
 /// </summary>
 public sealed class Noise
 {
-    private readonly double[] _deviations;
+    /// <summary>Below this a deviation's square, or the inverse of that, is no longer a number to compute with.</summary>
+    private const double LeastDeviation = 1e-150;
 
-    private Noise(double[] deviations, double[]? covariance = null) => (_deviations, FullCovariance) = (deviations, covariance);
+    private readonly double[] _deviations;
+    private readonly Func<double, double>?[]? _laws;
+
+    private Noise(double[] deviations, double[]? covariance = null, Func<double, double>?[]? laws = null)
+    {
+        _deviations = deviations;
+        _laws = laws;
+        FullCovariance = covariance;
+    }
+
+    /// <summary>Independent errors of constant sizes that are not known. Training and assimilation estimate them.</summary>
+    public static Noise Unknown { get; } = new([double.NaN]);
+
+    /// <summary>Whether some reading's deviation depends on its value.</summary>
+    public bool Varies => _laws is not null;
 
     /// <summary>R row by row, or null where it is diagonal.</summary>
     internal double[]? FullCovariance { get; }
@@ -38,7 +53,8 @@ public sealed class Noise
         if (!Backend.Reference.Solver.TryFactor([.. entries], count, []))
         {
             Require.Fail(
-                "The noise covariance must be positive definite. Check that its diagonal holds variances, and that no correlation reaches 1.");
+                "The noise covariance must be positive definite. "
+                + "Check that its diagonal holds variances, and that no correlation reaches 1.");
         }
 
         double[] deviations = [.. Enumerable.Range(0, count).Select(i => Math.Sqrt(covariance[i, i]))];
@@ -54,11 +70,57 @@ public sealed class Noise
         return new(deviations, entries);
     }
 
-    /// <summary>The standard deviation of one reading.</summary>
+    /// <summary>Independent errors whose standard deviation depends on the predicted reading, as that of a count does.</summary>
+    /// <param name="deviation">Gives it for a predicted value. Several threads may call it at once.</param>
+    /// <exception cref="ArgumentException">It gives no number above zero, for any value that was tried.</exception>
+    public static Noise Varying(Func<double, double> deviation)
+    {
+        ArgumentNullException.ThrowIfNull(deviation);
+        foreach (double value in (ReadOnlySpan<double>)[1, 0.5, 0, 1e-3, 10, 1e3, 1e6, 1e9, -1])
+        {
+            if (deviation(value) is > LeastDeviation and < double.PositiveInfinity and double typical)
+                return new([typical], laws: [deviation]);
+        }
+
+        throw new ArgumentException("The noise must be above zero for some value of the reading, such as 1.", nameof(deviation));
+    }
+
+    /// <summary>Independent errors of different kinds: known, unknown or varying. Each part is that of the next reading or readings.</summary>
+    /// <exception cref="ArgumentException">There are no parts, or one is correlated.</exception>
+    public static Noise Join(params IReadOnlyList<Noise> parts)
+    {
+        ArgumentNullException.ThrowIfNull(parts);
+        Require.AtLeast(parts.Count, 1, nameof(parts));
+        if (parts.Any(part => part.FullCovariance is not null))
+            throw new ArgumentException("Correlated noise cannot be joined. Give one covariance for all the readings.", nameof(parts));
+
+        Func<double, double>?[]? laws = parts.Any(part => part.Varies)
+            ? [.. parts.SelectMany(part => part._laws ?? new Func<double, double>?[part._deviations.Length])]
+            : null;
+        return new([.. parts.SelectMany(part => part._deviations)], laws: laws);
+    }
+
+    /// <summary>
+    /// The standard deviation of one reading. If it varies, this is the deviation at a value of 1, or at another round value
+    /// where there is none at 1.
+    /// </summary>
     public double Deviation(int reading) => _deviations[_deviations.Length == 1 ? 0 : reading];
 
-    /// <summary>The standard deviation of one reading whose predicted value is <paramref name="value"/>.</summary>
-    public double DeviationAt(int reading, double value) => Deviation(reading);
+    /// <summary>
+    /// The standard deviation of one reading whose predicted value is <paramref name="value"/>. Where its formula gives nothing
+    /// above zero, the value's magnitude is tried, and then <see cref="Deviation"/> serves: no reading is ever taken as exact.
+    /// </summary>
+    public double DeviationAt(int reading, double value)
+    {
+        if (_laws?[_laws.Length == 1 ? 0 : reading] is not { } law)
+            return Deviation(reading);
+
+        double deviation = law(value);
+        if (!(deviation > LeastDeviation) && value < 0)
+            deviation = law(-value);
+
+        return deviation is > LeastDeviation and < double.PositiveInfinity ? deviation : Deviation(reading);
+    }
 
     /// <summary>Whether a reading's noise was given. If not, its deviation is NaN until it has been estimated from a recording.</summary>
     public bool IsKnown(int reading) => !double.IsNaN(Deviation(reading));
@@ -70,8 +132,13 @@ public sealed class Noise
         for (int reading = 0; reading < joined.Length; reading++)
             joined[reading] = IsKnown(reading) ? Deviation(reading) : joined[reading];
 
-        return new(joined, FullCovariance);
+        return new(joined, FullCovariance, _laws is [var law] ? [.. joined.Select(_ => law)] : _laws);
     }
+
+    /// <summary>The noise of some of these readings, which must be independent.</summary>
+    internal Noise Select(int[] readings) => new(
+        Array.ConvertAll(readings, Deviation),
+        laws: _laws is null ? null : Array.ConvertAll(readings, reading => _laws[_laws.Length == 1 ? 0 : reading]));
 
     internal double Covariance(int first, int second) =>
         FullCovariance?[first * _deviations.Length + second] ?? (first == second ? Deviation(first) * Deviation(first) : 0);

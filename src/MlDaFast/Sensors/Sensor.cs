@@ -21,18 +21,23 @@ internal sealed class Sensor : VariableBlocks
     public Ensemble Predicted { get; }
 
     /// <summary>The readings that the states would give without noise. The next call overwrites them.</summary>
-    public Ensemble Predict(Ensemble states)
+    /// <exception cref="InvalidOperationException">A sensor depends on the time or on a known input.</exception>
+    public Ensemble Predict(Ensemble states) => Predict(states, null);
+
+    /// <summary>The same at the end of an interval, whose time and known inputs a sensor may depend on.</summary>
+    public Ensemble Predict(Ensemble states, StepInterval? interval)
     {
+        if (interval is null && _operator.NeedsInterval)
+            throw new InvalidOperationException("These sensors depend on the time or on known inputs, which were not given.");
+
         _states = states;
         if (_operator is SelectionOperator)
             RunBlocks();
         else
-            _operator.Apply(states, Predicted, _workspace.Span);
+            _operator.Apply(states, interval, Predicted, _workspace.Span);
+
         return Predicted;
     }
-
-    /// <summary>The same at the end of an interval, whose time and known inputs a sensor may depend on.</summary>
-    public Ensemble Predict(Ensemble states, StepInterval interval) => Predict(states);
 
     protected override void RunBlock(int firstVariable, int count) =>
         ((SelectionOperator)_operator).Copy(_states!, Predicted, firstVariable, count);

@@ -108,7 +108,7 @@ public sealed class Simulation
 
     private void Measure(Span<double> reading)
     {
-        _measurement.Operator.Apply(_state, _exactReading, _workspace.Span);
+        _measurement.Operator.Apply(_state, null, _exactReading, _workspace.Span);
         for (int i = 0; i < reading.Length; i++)
             reading[i] = _random.NextNormal();
 

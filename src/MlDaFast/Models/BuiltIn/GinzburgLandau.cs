@@ -13,7 +13,6 @@ public sealed class GinzburgLandau : Model, ILocalModel
     private const double SpinUpTime = 60;
 
     private readonly Stencil _stencil;
-    private readonly int _substeps;
 
     /// <summary>Describes the equation.</summary>
     /// <param name="width">The grid points along x.</param>
@@ -26,15 +25,23 @@ public sealed class GinzburgLandau : Model, ILocalModel
     /// <exception cref="ArgumentException">A side has fewer than 3 points, or another value is out of range.</exception>
     public GinzburgLandau(
         int width = 32, int height = 32, double b = 1, double c = -1.5, double spacing = 1, double timeStep = 0.125, int substeps = 1)
-        : this(new Grid(Require.AtLeast(width, 3), Require.AtLeast(height, 3), fields: 2, uniform: true), timeStep) =>
-        (_stencil, _substeps) = (new(width, Require.Finite(b), Require.Finite(c), Require.Positive(spacing)), Require.AtLeast(substeps, 1));
+        : this(new Grid(Require.AtLeast(width, 3), Require.AtLeast(height, 3), fields: 2, uniform: true), timeStep, substeps)
+    {
+        Stencil stencil = _stencil = new(width, Require.Finite(b), Require.Finite(c), Require.Positive(spacing));
+        Dynamics = new CodeDynamics<Timeless<Law>>(new(new(Grid!, stencil)), Dimension, inputCount: 0, usesTime: false)
+        {
+            WholeRows = setup => new StencilStepper<Stencil>(setup, stencil),
+        };
+    }
 
-    private GinzburgLandau(Grid grid, double timeStep)
-        : base(grid.Variables, timeStep, grid: grid)
+    private GinzburgLandau(Grid grid, double timeStep, int substeps)
+        : base(grid.Variables, timeStep, inputCount: 0, grid, substeps)
     {
     }
 
-    int ILocalModel.Reach => 4 * _substeps;
+    int ILocalModel.Reach => 4 * Integrator!.Substeps;
+
+    internal override Dynamics? Dynamics { get; }
 
     /// <inheritdoc/>
     public override string VariableName(int variable) => $"{(variable % 2 == 0 ? 'u' : 'v')}{variable / 2}";
@@ -43,30 +50,40 @@ public sealed class GinzburgLandau : Model, ILocalModel
     public override void GetStart(Span<double> state, long seed = 0)
     {
         SpinUp.Scatter(this, state, seed, mean: 0, deviation: 0.3);
-        SpinUp.Run(With(Grid!.Height, SpinUpTime, SpinUp.Steps(SpinUpTime, TimeStep / _substeps, 0.125)), state);
+        SpinUp.Run(With(Grid!.Height, SpinUpTime, SpinUp.Steps(SpinUpTime, TimeStep / Integrator!.Substeps, 0.125)), state);
+        Traits.Clamp(state);
     }
 
     /// <inheritdoc/>
-    public override Stepper CreateStepper(int members, Backend? backend = null) => backend is { IsReference: true }
-        ? ReferenceRungeKutta.CreateStepper(this, members, _substeps, Rates)
-        : new StencilStepper<Stencil>(this, members, _stencil, _substeps, backend?.Threads ?? 1);
+    public override Stepper CreateStepper(int members, Backend? backend = null) => Integrate(members, backend);
 
-    Model ILocalModel.Resize(int slices) => With(slices, TimeStep, _substeps);
+    Model ILocalModel.Resize(int slices) => With(slices, TimeStep, Integrator!.Substeps);
 
     private GinzburgLandau With(int height, double timeStep, int substeps) =>
         new(_stencil.Width, height, _stencil.B, _stencil.C, _stencil.Spacing, timeStep, substeps);
 
-    private void Rates(ReadOnlySpan<double> state, ReadOnlySpan<double> inputs, Span<double> rates)
+    private readonly struct Law(Grid grid, Stencil constants) : IDynamics
     {
-        Complex At(ReadOnlySpan<double> values, int x, int y) => new(values[Grid!.VariableAt(x, y, 0)], values[Grid.VariableAt(x, y, 1)]);
-
-        for (int point = 0; point < Dimension / 2; point++)
+        public void Evaluate(ReadOnlySpan<Vector<double>> state, ReadOnlySpan<Vector<double>> inputs, Span<Vector<double>> rates)
         {
-            (int y, int x) = Math.DivRem(point, _stencil.Width);
-            Complex a = At(state, x, y);
-            Complex laplacian = (At(state, x - 1, y) + At(state, x + 1, y) + At(state, x, y - 1) + At(state, x, y + 1) - 4 * a) / (_stencil.Spacing * _stencil.Spacing);
-            Complex rate = a + new Complex(1, _stencil.B) * laplacian - new Complex(1, _stencil.C) * a * Complex.Conjugate(a) * a;
-            (rates[2 * point], rates[2 * point + 1]) = (rate.Real, rate.Imaginary);
+            for (int point = 0; point < state.Length / 2; point++)
+            {
+                Vector<double> u = state[2 * point];
+                Vector<double> v = state[2 * point + 1];
+                Vector<double> curvatureU = Laplacian(state, point, field: 0);
+                Vector<double> curvatureV = Laplacian(state, point, field: 1);
+                Vector<double> power = u * u + v * v;
+                rates[2 * point] = u + (curvatureU - constants.B * curvatureV) - power * (u - constants.C * v);
+                rates[2 * point + 1] = v + (curvatureV + constants.B * curvatureU) - power * (v + constants.C * u);
+            }
+        }
+
+        private Vector<double> Laplacian(ReadOnlySpan<Vector<double>> state, int point, int field)
+        {
+            (int y, int x) = Math.DivRem(point, grid.Width);
+            Vector<double> sides = state[grid.VariableAt(x - 1, y, field)] + state[grid.VariableAt(x + 1, y, field)];
+            Vector<double> ends = state[grid.VariableAt(x, y - 1, field)] + state[grid.VariableAt(x, y + 1, field)];
+            return (sides + ends - 4 * state[2 * point + field]) / (constants.Spacing * constants.Spacing);
         }
     }
 
@@ -83,8 +100,11 @@ public sealed class GinzburgLandau : Model, ILocalModel
             where T : unmanaged, ILanes<T>
             where TStage : struct, IConstant
         {
-            T diffusion = T.Of(1 / (Spacing * Spacing)), dispersion = T.Of(B / (Spacing * Spacing)), minusFour = T.Of(-4), minusC = T.Of(-C),
-                one = T.Of(1);
+            T diffusion = T.Of(1 / (Spacing * Spacing));
+            T dispersion = T.Of(B / (Spacing * Spacing));
+            T minusFour = T.Of(-4);
+            T minusC = T.Of(-C);
+            T one = T.Of(1);
             nint point = 2 * lanes, row = Width * point;
             for (nint rowStart = start; rowStart < end; rowStart += row)
             {
@@ -95,16 +115,23 @@ public sealed class GinzburgLandau : Model, ILocalModel
                     {
                         double* real = values + at, imaginary = real + lanes;
                         T u = T.Load(real), v = T.Load(imaginary);
-                        T curvatureU = T.MultiplyAdd(
-                            minusFour, u, T.Load(real + left) + T.Load(real + right) + (T.Load(real - row) + T.Load(real + row)));
-                        T curvatureV = T.MultiplyAdd(minusFour, v, T.Load(imaginary + left) + T.Load(imaginary + right) + (T.Load(imaginary - row) + T.Load(imaginary + row)));
-                        T power = T.MultiplyAdd(u, u, v * v), growth = one - power, turning = minusC * power;
-                        stage.Take(at, T.MultiplyAdd(growth, u, diffusion * curvatureU) - T.MultiplyAdd(turning, v, dispersion * curvatureV));
-                        stage.Take(
-                            at + lanes, T.MultiplyAdd(growth, v, diffusion * curvatureV) + T.MultiplyAdd(turning, u, dispersion * curvatureU));
+                        T curvatureU = T.MultiplyAdd(minusFour, u, Around<T>(real, left, right, row));
+                        T curvatureV = T.MultiplyAdd(minusFour, v, Around<T>(imaginary, left, right, row));
+                        T power = T.MultiplyAdd(u, u, v * v);
+                        T growth = one - power;
+                        T turning = minusC * power;
+                        T rateU = T.MultiplyAdd(growth, u, diffusion * curvatureU) - T.MultiplyAdd(turning, v, dispersion * curvatureV);
+                        T rateV = T.MultiplyAdd(growth, v, diffusion * curvatureV) + T.MultiplyAdd(turning, u, dispersion * curvatureU);
+                        stage.Take(at, rateU);
+                        stage.Take(at + lanes, rateV);
                     }
                 }
             }
         }
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        private static T Around<T>(double* centre, nint left, nint right, nint row)
+            where T : unmanaged, ILanes<T> =>
+            T.Load(centre + left) + T.Load(centre + right) + (T.Load(centre - row) + T.Load(centre + row));
     }
 }

@@ -10,9 +10,7 @@ public sealed class KuramotoSivashinsky : Model
 {
     private const double SpinUpTime = 200;
 
-    private readonly double _epsilon, _length;
-    private readonly int _substeps;
-    private readonly Lazy<(RealFourier Fourier, EtdMode[] Modes)> _tables;
+    private readonly Lazy<RealFourier> _fourier;
 
     /// <summary>Describes the equation.</summary>
     /// <param name="epsilon">The relative error in the uₓₓ term: 0 is the true system.</param>
@@ -26,9 +24,17 @@ public sealed class KuramotoSivashinsky : Model
     public KuramotoSivashinsky(double epsilon = 0, double length = 35, int points = 64, double timeStep = 0.25, int substeps = 1)
         : base(Require.AtLeast(points, 4), timeStep, grid: new Grid(points, uniform: true))
     {
-        (_epsilon, _length, _substeps) = (Require.Finite(epsilon), Require.Positive(length), Require.AtLeast(substeps, 1));
-        _tables = new(() => (new RealFourier(points), EtdMode.Tabulate(epsilon, length, points, timeStep / substeps)));
+        Epsilon = Require.Finite(epsilon);
+        LineLength = Require.Positive(length);
+        Substeps = Require.AtLeast(substeps, 1);
+        _fourier = new(() => new RealFourier(points));
     }
+
+    internal double Epsilon { get; }
+
+    internal double LineLength { get; }
+
+    internal int Substeps { get; }
 
     /// <inheritdoc/>
     public override string VariableName(int variable) => $"u{variable}";
@@ -43,20 +49,21 @@ public sealed class KuramotoSivashinsky : Model
             mean += value / Dimension;
         foreach (ref double value in state)
             value -= mean;
-        SpinUp.Run(
-            new KuramotoSivashinsky(_epsilon, _length, Dimension, SpinUpTime, SpinUp.Steps(SpinUpTime, TimeStep / _substeps, 0.25)), state);
+
+        int steps = SpinUp.Steps(SpinUpTime, TimeStep / Substeps, 0.25);
+        SpinUp.Run(new KuramotoSivashinsky(Epsilon, LineLength, Dimension, SpinUpTime, steps), state);
+        Traits.Clamp(state);
     }
 
     /// <inheritdoc/>
     public override Stepper CreateStepper(int members, Backend? backend = null)
     {
         if (backend is { IsReference: true })
-            return new MemberStepper(this, members, new ReferenceEtd(_epsilon, _length, Dimension, TimeStep / _substeps, _substeps).Step);
+            return new ReferenceEtd(this, members);
 
-        (RealFourier fourier, EtdMode[] modes) = _tables.Value;
         int threads = backend?.Threads ?? 1;
         return Lanes512.IsSupported
-            ? new EtdStepper<Lanes512>(this, members, fourier, modes, _substeps, threads)
-            : new EtdStepper<PortableLanes>(this, members, fourier, modes, _substeps, threads);
+            ? new EtdStepper<Lanes512>(this, members, _fourier.Value, threads)
+            : new EtdStepper<PortableLanes>(this, members, _fourier.Value, threads);
     }
 }

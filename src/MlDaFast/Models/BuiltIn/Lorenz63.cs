@@ -1,3 +1,4 @@
+using System.Numerics;
 using System.Runtime.CompilerServices;
 using MlDaFast.Kernels;
 
@@ -8,14 +9,22 @@ public sealed class Lorenz63 : Model
 {
     private const double SpinUpTime = 30;
 
-    private readonly double _a, _b, _c;
-    private readonly int _substeps;
+    private readonly Law _law;
 
     /// <summary>Describes the system, with <paramref name="substeps"/> Runge–Kutta steps in each row.</summary>
     /// <exception cref="ArgumentException">A parameter is not finite, or the time step or the substeps are not above zero.</exception>
     public Lorenz63(double a = 10, double b = 28, double c = 8.0 / 3, double timeStep = 0.01, int substeps = 1)
-        : base(3, timeStep) =>
-            (_a, _b, _c, _substeps) = (Require.Finite(a), Require.Finite(b), Require.Finite(c), Require.AtLeast(substeps, 1));
+        : base(3, timeStep, inputCount: 0, grid: null, substeps)
+    {
+        Law law = _law = new(Require.Finite(a), Require.Finite(b), Require.Finite(c));
+        Dynamics = new CodeDynamics<Timeless<Law>>(new(law), Dimension, inputCount: 0, usesTime: false)
+        {
+            WholeRows = setup =>
+                Lanes512.IsSupported ? new RegisterStepper<Lanes512>(setup, law) : new RegisterStepper<PortableLanes>(setup, law),
+        };
+    }
+
+    internal override Dynamics Dynamics { get; }
 
     /// <inheritdoc/>
     public override string VariableName(int variable) => variable switch
@@ -30,41 +39,52 @@ public sealed class Lorenz63 : Model
     public override void GetStart(Span<double> state, long seed = 0)
     {
         SpinUp.Scatter(this, state, seed, mean: 0, deviation: 5);
-        state[2] += _b;
-        SpinUp.Run(new Lorenz63(_a, _b, _c, SpinUpTime, SpinUp.Steps(SpinUpTime, TimeStep / _substeps, 0.01)), state);
+        state[2] += _law.B;
+        int steps = SpinUp.Steps(SpinUpTime, TimeStep / Integrator!.Substeps, 0.01);
+        SpinUp.Run(new Lorenz63(_law.A, _law.B, _law.C, SpinUpTime, steps), state);
+        Traits.Clamp(state);
     }
 
     /// <inheritdoc/>
-    public override Stepper CreateStepper(int members, Backend? backend = null) =>
-        backend is { IsReference: true } ? ReferenceRungeKutta.CreateStepper(this, members, _substeps, Rates)
-        : Lanes512.IsSupported ? new RegisterStepper<Lanes512>(this, members) : new RegisterStepper<PortableLanes>(this, members);
+    public override Stepper CreateStepper(int members, Backend? backend = null) => Integrate(members, backend);
 
-    private void Rates(ReadOnlySpan<double> state, ReadOnlySpan<double> inputs, Span<double> rates)
+    private readonly record struct Law(double A, double B, double C) : IDynamics
     {
-        (double x, double y, double z) = (state[0], state[1], state[2]);
-        rates[0] = _a * (y - x);
-        rates[1] = _b * x - y - x * z;
-        rates[2] = x * y - _c * z;
+        public void Evaluate(ReadOnlySpan<Vector<double>> state, ReadOnlySpan<Vector<double>> inputs, Span<Vector<double>> rates)
+        {
+            Vector<double> x = state[0];
+            Vector<double> y = state[1];
+            Vector<double> z = state[2];
+            rates[0] = A * (y - x);
+            rates[1] = B * x - y - x * z;
+            rates[2] = x * y - C * z;
+        }
     }
 
     /// <summary>The whole step stays in registers.</summary>
-    private sealed unsafe class RegisterStepper<T>(Lorenz63 model, int members) : Stepper(model, members)
+    private sealed unsafe class RegisterStepper<T>(StepperSetup setup, Law law) : WholeRowStepper(setup)
         where T : unmanaged, ILanes<T>
     {
-        private readonly double _step = model.TimeStep / model._substeps;
+        private readonly int _substeps = setup.Substeps;
+        private readonly double _step = setup.Model.TimeStep / setup.Substeps;
 
         [MethodImpl(MethodImplOptions.AggressiveOptimization)]
         protected override void StepCore(Ensemble states, Ensemble? inputs)
         {
-            T a = T.Of(model._a), b = T.Of(model._b), minusC = T.Of(-model._c);
-            T whole = T.Of(_step), half = T.Of(_step * 0.5), third = T.Of(_step * (1.0 / 3)), sixth = T.Of(_step * (1.0 / 6));
+            T a = T.Of(law.A);
+            T b = T.Of(law.B);
+            T minusC = T.Of(-law.C);
+            T whole = T.Of(_step);
+            T half = T.Of(_step * 0.5);
+            T third = T.Of(_step * (1.0 / 3));
+            T sixth = T.Of(_step * (1.0 / 6));
             nint stride = states.Stride;
             fixed (double* values = states)
             {
                 for (double* at = values, end = values + Members; at < end; at += T.Count)
                 {
                     var state = new Point(T.Load(at), T.Load(at + stride), T.Load(at + 2 * stride));
-                    for (int substep = model._substeps; substep > 0; substep--)
+                    for (int substep = _substeps; substep > 0; substep--)
                     {
                         Point k1 = state.Rates(a, b, minusC);
                         Point k2 = state.Along(half, k1).Rates(a, b, minusC);

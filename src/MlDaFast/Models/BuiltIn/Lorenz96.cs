@@ -1,3 +1,4 @@
+using System.Numerics;
 using System.Runtime.CompilerServices;
 using MlDaFast.Kernels;
 
@@ -9,7 +10,6 @@ public sealed class Lorenz96 : Model, ILocalModel
     private const double SpinUpTime = 10;
 
     private readonly double _forcing;
-    private readonly int _substeps;
 
     /// <summary>
     /// Describes a ring of <paramref name="size"/> variables, with <paramref name="substeps"/> Runge–Kutta steps in each row.
@@ -18,35 +18,50 @@ public sealed class Lorenz96 : Model, ILocalModel
     /// The size is below 4, the forcing is not finite, or the time step or the substeps are not above zero.
     /// </exception>
     public Lorenz96(int size = 40, double forcing = 8, double timeStep = 0.05, int substeps = 1)
-        : base(Require.AtLeast(size, 4), timeStep, grid: new Grid(size, uniform: true)) =>
-        (_forcing, _substeps) = (Require.Finite(forcing), Require.AtLeast(substeps, 1));
+        : base(Require.AtLeast(size, 4), timeStep, inputCount: 0, new Grid(size, uniform: true), substeps)
+    {
+        _forcing = Require.Finite(forcing);
+        Dynamics = new CodeDynamics<Timeless<Law>>(new(new(forcing)), size, inputCount: 0, usesTime: false)
+        {
+            WholeRows = setup => new StencilStepper<Stencil>(setup, new(forcing)),
+        };
+    }
 
-    int ILocalModel.Reach => 4 * Stencil.Before * _substeps;
+    int ILocalModel.Reach => 4 * Stencil.Before * Integrator!.Substeps;
+
+    internal override Dynamics Dynamics { get; }
 
     /// <inheritdoc/>
     public override void GetStart(Span<double> state, long seed = 0)
     {
         // About the attractor's own mean and spread. A start near x = F passes through a surge that a long step may not survive.
         SpinUp.Scatter(this, state, seed, mean: _forcing / 4, deviation: Math.Sqrt(Math.Abs(_forcing)));
-        int steps = SpinUp.Steps(SpinUpTime, TimeStep / _substeps, 0.05);
+        int steps = SpinUp.Steps(SpinUpTime, TimeStep / Integrator!.Substeps, 0.05);
         var integrator = new StencilIntegrator<Stencil>(new(_forcing), Dimension, members: 1, stride: 1, SpinUpTime / steps, threads: 1);
         for (int step = 0; step < steps; step++)
             integrator.Step(state);
         SpinUp.RequireFinite(state);
+        Traits.Clamp(state);
     }
 
     /// <inheritdoc/>
-    public override Stepper CreateStepper(int members, Backend? backend = null) => backend is { IsReference: true }
-        ? ReferenceRungeKutta.CreateStepper(this, members, _substeps, Rates)
-        : new StencilStepper<Stencil>(this, members, new(_forcing), _substeps, backend?.Threads ?? 1);
+    public override Stepper CreateStepper(int members, Backend? backend = null) => Integrate(members, backend);
 
-    Model ILocalModel.Resize(int slices) => new Lorenz96(slices, _forcing, TimeStep, _substeps);
+    Model ILocalModel.Resize(int slices) => new Lorenz96(slices, _forcing, TimeStep, Integrator!.Substeps);
 
-    private void Rates(ReadOnlySpan<double> x, ReadOnlySpan<double> inputs, Span<double> rates)
+    private readonly struct Law(double forcing) : IDynamics
     {
-        int n = x.Length;
-        for (int i = 0; i < n; i++)
-            rates[i] = (x[(i + 1) % n] - x[(i + n - 2) % n]) * x[(i + n - 1) % n] - x[i] + _forcing;
+        public void Evaluate(ReadOnlySpan<Vector<double>> state, ReadOnlySpan<Vector<double>> inputs, Span<Vector<double>> rates)
+        {
+            Vector<double> second = state[^2];
+            Vector<double> previous = state[^1];
+            for (int i = 0; i < state.Length; i++)
+            {
+                rates[i] = (state[i + 1 < state.Length ? i + 1 : 0] - second) * previous - state[i] + Vector.Create(forcing);
+                second = previous;
+                previous = state[i];
+            }
+        }
     }
 
     private readonly unsafe struct Stencil(double forcing) : IStencil

@@ -7,13 +7,14 @@ namespace MlDaFast;
 /// Lorenz's (1996) two-scale system: each of K slow variables drives J fast ones, which lie on a ring of their own.
 /// The state is x0 … x(K−1), then y0 … y(KJ−1), so a <see cref="Lorenz96"/> of size K is an imperfect model of its first columns.
 /// </summary>
-/// <remarks>ẋₖ = (xₖ₊₁ − xₖ₋₂)xₖ₋₁ − xₖ + F − (hc/b) Σ yⱼ, and ẏⱼ = cb (yⱼ₋₁ − yⱼ₊₂)yⱼ₊₁ − c yⱼ + (hc/b) xₖ, where k = ⌊j/J⌋.</remarks>
+/// <remarks>
+/// ẋₖ = (xₖ₊₁ − xₖ₋₂)xₖ₋₁ − xₖ + F − (hc/b) Σ yⱼ, and ẏⱼ = cb (yⱼ₋₁ − yⱼ₊₂)yⱼ₊₁ − c yⱼ + (hc/b) xₖ, where k = ⌊j/J⌋.
+/// </remarks>
 public sealed class TwoScaleLorenz96 : Model
 {
     private const double SpinUpTime = 5;
 
     private readonly Law _dynamics;
-    private readonly int _substeps;
 
     /// <summary>Describes the system, by default with Lorenz's own parameters.</summary>
     /// <param name="size">The slow variables (K).</param>
@@ -28,11 +29,19 @@ public sealed class TwoScaleLorenz96 : Model
     public TwoScaleLorenz96(
         int size = 36, int fastPerSlow = 10, double forcing = 10, double coupling = 1, double amplitudeRatio = 10, double speedRatio = 10,
         double timeStep = 0.05, int substeps = 10)
-        : base(Require.ArrayLength(Require.AtLeast(size, 4) * (1L + Require.AtLeast(fastPerSlow, 1))), timeStep)
+        : base(Require.ArrayLength(Require.AtLeast(size, 4) * (1L + Require.AtLeast(fastPerSlow, 1))), timeStep, 0, null, substeps)
     {
-        _dynamics = new(size, fastPerSlow, Require.Finite(forcing), Require.Finite(coupling), Require.Positive(amplitudeRatio), Require.Positive(speedRatio));
-        _substeps = Require.AtLeast(substeps, 1);
+        _dynamics = new(
+            size,
+            fastPerSlow,
+            Require.Finite(forcing),
+            Require.Finite(coupling),
+            Require.Positive(amplitudeRatio),
+            Require.Positive(speedRatio));
+        Dynamics = new CodeDynamics<Timeless<Law>>(new(_dynamics), Dimension, inputCount: 0, usesTime: false) { Reference = Rates };
     }
+
+    internal override Dynamics Dynamics { get; }
 
     /// <inheritdoc/>
     public override string VariableName(int variable) => variable < _dynamics.K ? $"x{variable}" : $"y{variable - _dynamics.K}";
@@ -43,18 +52,20 @@ public sealed class TwoScaleLorenz96 : Model
         SpinUp.Scatter(this, state, seed, mean: _dynamics.F / 4, deviation: Math.Sqrt(Math.Abs(_dynamics.F)));
         foreach (ref double fast in state[_dynamics.K..])
             fast *= 0.1 / _dynamics.B;
-        SpinUp.Run(new RungeKuttaModel<Law>(_dynamics, state, SpinUpTime, SpinUp.Steps(SpinUpTime, TimeStep / _substeps, 0.005)), state);
+
+        int steps = SpinUp.Steps(SpinUpTime, TimeStep / Integrator!.Substeps, 0.005);
+        SpinUp.Run(new RungeKuttaModel<Law>(_dynamics, state, SpinUpTime, steps), state);
+        Traits.Clamp(state);
     }
 
     /// <inheritdoc/>
-    public override Stepper CreateStepper(int members, Backend? backend = null) => backend is { IsReference: true }
-        ? ReferenceRungeKutta.CreateStepper(this, members, _substeps, Rates)
-        : new RungeKuttaStepper<Law>(this, members, _dynamics, _substeps, backend?.Threads ?? 1);
+    public override Stepper CreateStepper(int members, Backend? backend = null) => Integrate(members, backend);
 
-    private void Rates(ReadOnlySpan<double> state, ReadOnlySpan<double> inputs, Span<double> rates)
+    private void Rates(ReadOnlySpan<double> sources, Span<double> rates)
     {
         (int slow, int perSlow, double f, double h, double b, double c) = _dynamics;
-        ReadOnlySpan<double> x = state[..slow], y = state[slow..];
+        ReadOnlySpan<double> x = sources[..slow];
+        ReadOnlySpan<double> y = sources[slow..Dimension];
         for (int k = 0; k < slow; k++)
             rates[k] = (x[(k + 1) % slow] - x[(k + slow - 2) % slow]) * x[(k + slow - 1) % slow] - x[k] + f;
         for (int j = 0, n = y.Length; j < n; j++)
@@ -83,11 +94,14 @@ public sealed class TwoScaleLorenz96 : Model
                     Vector<double> second = y[j + 2 < y.Length ? j + 2 : j + 2 - y.Length];
                     fastRates[j] = Vector.MultiplyAddEstimate(advection * next, previous - second, drive - damping * current);
                     sum += current;
-                    (previous, current, next) = (current, next, second);
+                    previous = current;
+                    current = next;
+                    next = second;
                 }
 
                 rates[k] = (x[k + 1 < x.Length ? k + 1 : 0] - slowSecond) * slowPrevious - x[k] + Vector.Create(F) - coupling * sum;
-                (slowSecond, slowPrevious) = (slowPrevious, x[k]);
+                slowSecond = slowPrevious;
+                slowPrevious = x[k];
             }
         }
     }

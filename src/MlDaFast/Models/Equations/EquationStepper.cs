@@ -7,7 +7,7 @@ namespace MlDaFast;
 /// Runge–Kutta steps of <see cref="RateSums"/>. Each stage has its own bank of the tape's registers, and its terms are added straight
 /// onto the next stage's state. The rates are never stored: the last stage recovers their weighted sum from those states.
 /// </summary>
-internal sealed unsafe class EquationStepper : Stepper
+internal sealed unsafe class EquationStepper : WholeRowStepper
 {
     private const int Width = Tape.Width;
     private const int Stages = 4;
@@ -23,14 +23,19 @@ internal sealed unsafe class EquationStepper : Stepper
     // Where every factor is a variable, the first stage reads the ensemble and needs no bank.
     private readonly bool _startsInPlace;
 
-    public EquationStepper(EquationModel model, int members)
-        : base(model, members)
+    public EquationStepper(StepperSetup setup, RateSums sums)
+        : base(setup)
     {
-        (RateSums sums, Tape tape, double step) = (model.Sums, model.Sums.Tape, model.TimeStep / model.Substeps);
-        (_tape, _counts, _substeps) = (tape.Instructions.IsEmpty ? null : tape, sums.Counts, model.Substeps);
-        (_stride, _startsInPlace) = (AlignedBuffer.Pad(members), _tape is null && model.InputCount == 0);
+        Tape tape = sums.Tape;
+        double step = Model.TimeStep / setup.Substeps;
+        _tape = tape.Instructions.IsEmpty ? null : tape;
+        _counts = sums.Counts;
+        _substeps = setup.Substeps;
+        _stride = AlignedBuffer.Pad(Members);
+        _startsInPlace = _tape is null && Model.InputCount == 0;
         _terms = [.. Scaled(step / 2, _startsInPlace ? (uint)_stride : Width), .. Scaled(step / 2), .. Scaled(step), .. Scaled(step / 6)];
-        (_bankLength, _banks) = (tape.WorkspaceLength, new AlignedBuffer((long)Stages * tape.WorkspaceLength));
+        _bankLength = tape.WorkspaceLength;
+        _banks = new AlignedBuffer((long)Stages * tape.WorkspaceLength);
         for (int stage = 0; stage < Stages; stage++)
             tape.LoadConstants(_banks.Span[(stage * tape.WorkspaceLength)..]);
 
@@ -113,7 +118,7 @@ internal sealed unsafe class EquationStepper : Stepper
             double* bank = _startsInPlace ? state : banks;
             for (int stage = 1; stage < Stages; bank = banks + stage++ * _bankLength, terms = term)
             {
-                _tape?.Run<T>(bank, members);
+                _tape?.Run(bank, members);
                 for (nint lane = 0; lane < members; lane += T.Count + second)
                 {
                     term = terms;
@@ -123,7 +128,7 @@ internal sealed unsafe class EquationStepper : Stepper
                 }
             }
 
-            _tape?.Run<T>(bank, members);
+            _tape?.Run(bank, members);
             for (nint lane = 0; lane < members; lane += T.Count + second)
             {
                 term = terms;

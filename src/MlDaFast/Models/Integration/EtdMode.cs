@@ -13,20 +13,33 @@ namespace MlDaFast;
 internal readonly record struct EtdMode(
     double Full, double Half, double HalfWeight, double FirstWeight, double MiddleWeight, double LastWeight)
 {
+    /// <summary>The table of a line's modes for one step.</summary>
     public static EtdMode[] Tabulate(double epsilon, double length, int points, double step)
     {
         var modes = new EtdMode[points / 2 + 1];
+        Tabulate(new KuramotoSivashinsky(epsilon, length, points), step, gain: 1, modes);
+        return modes;
+    }
+
+    /// <summary>Fills the table of a line's modes for one step, with the weights multiplied by <paramref name="gain"/>.</summary>
+    public static void Tabulate(KuramotoSivashinsky model, double step, double gain, Span<EtdMode> modes)
+    {
         for (int mode = 0; mode < modes.Length; mode++)
         {
-            double k = 2 * Math.PI / length * mode, z = step * k * k * (1 + epsilon - k * k);
-            double scale = 2 * mode == points ? 0 : -0.5 * k * step; // The Nyquist mode has no first derivative.
-            double phi1 = Phi(1, z), phi2 = Phi(2, z), phi3 = Phi(3, z);
+            double k = 2 * Math.PI / model.LineLength * mode;
+            double z = step * k * k * (1 + model.Epsilon - k * k);
+            double scale = 2 * mode == model.Dimension ? 0 : -0.5 * k * step; // The Nyquist mode has no first derivative.
+            double phi1 = Phi(1, z);
+            double phi2 = Phi(2, z);
+            double phi3 = Phi(3, z);
             modes[mode] = new(
-                Decay(z), Decay(z / 2), scale * Phi(1, z / 2) / 2, scale * (phi1 - 3 * phi2 + 4 * phi3), 2 * scale * (phi2 - 2 * phi3),
-                    scale * (4 * phi3 - phi2));
+                Decay(z),
+                Decay(z / 2),
+                gain * (scale * Phi(1, z / 2) / 2),
+                gain * (scale * (phi1 - 3 * phi2 + 4 * phi3)),
+                gain * (2 * scale * (phi2 - 2 * phi3)),
+                gain * (scale * (4 * phi3 - phi2)));
         }
-
-        return modes;
     }
 
     /// <summary>exp(z), but zero where its products would be subnormal, which some processors handle very slowly.</summary>

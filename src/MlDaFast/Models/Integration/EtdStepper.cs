@@ -10,25 +10,44 @@ namespace MlDaFast;
 internal sealed unsafe class EtdStepper<T> : LaneGroupStepper
     where T : unmanaged, ILanes<T>
 {
+    private readonly KuramotoSivashinsky _model;
     private readonly RealFourier _fourier;
     private readonly EtdMode[] _modes;
-    private readonly int _substeps;
     private readonly int _bufferLength;
     private readonly AlignedBuffer[] _workspaces;
+    private double _length;
+    private int _substeps;
 
-    public EtdStepper(Model model, int members, RealFourier fourier, EtdMode[] modes, int substeps, int threads)
-        : base(model, members, T.Count, threads)
+    public EtdStepper(KuramotoSivashinsky model, int members, RealFourier fourier, int threads)
+        : base(model, members, T.Count, threads, keepsBounds: false)
     {
-        double scale = 1 / fourier.Gain;
-        _modes = [.. modes.Select(m => new EtdMode(m.Full, m.Half, scale * m.HalfWeight, scale * m.FirstWeight, scale * m.MiddleWeight, scale * m.LastWeight))];
+        _model = model;
+        _fourier = fourier;
+        _modes = new EtdMode[model.Dimension / 2 + 1];
 
         // The spare entry keeps the two buffers from lying a power of two apart, in the same cache sets.
-        (_fourier, _substeps, _bufferLength) = (fourier, substeps, fourier.BufferLength + 1);
-        long length = (2L * _bufferLength * sizeof(ComplexLanes<T>) + (long)modes.Length * sizeof(Carried)) / sizeof(double);
+        _bufferLength = fourier.BufferLength + 1;
+        long length = (2L * _bufferLength * sizeof(ComplexLanes<T>) + (long)_modes.Length * sizeof(Carried)) / sizeof(double);
         _workspaces = [.. Enumerable.Range(0, Threads).Select(_ => new AlignedBuffer(length))];
+        Prepare(model.TimeStep);
     }
 
-    protected override void StepGroup(double* states, double* inputs, int worker)
+    protected override void StepCore(Ensemble states, Ensemble? inputs)
+    {
+        Prepare(Model.TimeStep);
+        StepGroups(states);
+    }
+
+    private protected override void AdvanceAlike(Ensemble states, StepInterval interval, double length)
+    {
+        if (length == 0)
+            return;
+
+        Prepare(length);
+        StepGroups(states);
+    }
+
+    protected override void StepGroup(double* states, int first, int worker)
     {
         fixed (double* workspace = _workspaces[worker])
         fixed (EtdMode* modes = _modes)
@@ -48,6 +67,16 @@ internal sealed unsafe class EtdStepper<T> : LaneGroupStepper
 
             _fourier.Store(signal, states, Stride);
         }
+    }
+
+    private void Prepare(double length)
+    {
+        if (length == _length)
+            return;
+
+        _substeps = SubstepPlan.CountFor(length, Model.TimeStep, _model.Substeps);
+        _length = length;
+        EtdMode.Tabulate(_model, length / _substeps, 1 / _fourier.Gain, _modes);
     }
 
     /// <summary>What one mode carries between stages.</summary>

@@ -2,7 +2,7 @@ using MlDaFast.Kernels;
 
 namespace MlDaFast;
 
-/// <summary>Steps an ensemble one vector of members at a time, sharing the vectors among threads where that pays.</summary>
+/// <summary>Steps an ensemble one group of members at a time, sharing the groups among threads where that pays.</summary>
 internal abstract unsafe class LaneGroupStepper : Stepper, IParallelWork
 {
     /// <summary>Below this many values, handing work to a thread costs more than it saves.</summary>
@@ -11,12 +11,13 @@ internal abstract unsafe class LaneGroupStepper : Stepper, IParallelWork
     private readonly int _lanes;
     private readonly int _groups;
     private double* _states;
-    private double* _inputs;
 
-    protected LaneGroupStepper(Model model, int members, int lanes, int threads)
-        : base(model, members)
+    protected LaneGroupStepper(Model model, int members, int lanes, int threads, bool keepsBounds)
+        : base(model, members, keepsBounds)
     {
-        (_lanes, _groups, Stride) = (lanes, (members + lanes - 1) / lanes, AlignedBuffer.Pad(members));
+        _lanes = lanes;
+        _groups = (members + lanes - 1) / lanes;
+        Stride = AlignedBuffer.Pad(members);
         Threads = (long)model.Dimension * members < LeastSharedValues ? 1 : Math.Min(threads, _groups);
     }
 
@@ -30,18 +31,25 @@ internal abstract unsafe class LaneGroupStepper : Stepper, IParallelWork
     {
         // Neighbouring groups may share a cache line, so concurrent items are taken from the two ends.
         int first = _lanes * (item % 2 == 0 ? item / 2 : _groups - 1 - item / 2);
-        StepGroup(_states + first, _inputs + first, worker);
+        StepGroup(_states + first, first, worker);
     }
 
-    protected sealed override void StepCore(Ensemble states, Ensemble? inputs)
+    protected void StepGroups(Ensemble states)
     {
-        fixed (double* stateValues = states, inputValues = inputs)
+        fixed (double* values = states)
         {
-            _states = stateValues;
-            _inputs = inputValues;
-            Workers.Run(this, _groups, Threads);
+            if (Threads > 1)
+            {
+                _states = values;
+                Workers.Run(this, _groups, Threads);
+                return;
+            }
+
+            for (int first = 0; first < Members; first += _lanes)
+                StepGroup(values + first, first, worker: 0);
         }
     }
 
-    protected abstract void StepGroup(double* states, double* inputs, int worker);
+    /// <summary>Steps the group that begins with member <paramref name="first"/>, whose first value is at <paramref name="states"/>.</summary>
+    protected abstract void StepGroup(double* states, int first, int worker);
 }

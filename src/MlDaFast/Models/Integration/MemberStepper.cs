@@ -1,6 +1,6 @@
 namespace MlDaFast;
 
-/// <summary>Steps one member at a time through a function of a plain state.</summary>
+/// <summary>Steps one member at a time through a function of a plain state, by whole rows.</summary>
 internal sealed class MemberStepper(Model model, int members, StepFunction step) : Stepper(model, members)
 {
     private readonly double[] _state = new double[model.Dimension];
@@ -13,6 +13,7 @@ internal sealed class MemberStepper(Model model, int members, StepFunction step)
             states.GetMember(member, _state);
             if (_inputs.Length > 0)
                 inputs!.GetMember(member, _inputs);
+
             step(_state, _inputs);
             states.SetMember(member, _state);
         }

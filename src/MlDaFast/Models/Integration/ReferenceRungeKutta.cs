@@ -1,35 +1,29 @@
 namespace MlDaFast;
 
-/// <summary>Writes dx/dt for one state.</summary>
-internal delegate void RatesFunction(ReadOnlySpan<double> state, ReadOnlySpan<double> inputs, Span<double> rates);
-
 /// <summary>The classical Runge–Kutta method as a textbook gives it.</summary>
-internal static class ReferenceRungeKutta
+internal sealed class ReferenceRungeKutta(StepperSetup setup) : ReferenceIntegrator(setup)
 {
-    public static Stepper CreateStepper(Model model, int members, int substeps, RatesFunction rates)
+    private readonly double[] _k1 = new double[setup.Model.Dimension];
+    private readonly double[] _k2 = new double[setup.Model.Dimension];
+    private readonly double[] _k3 = new double[setup.Model.Dimension];
+    private readonly double[] _k4 = new double[setup.Model.Dimension];
+    private readonly double[] _trial = new double[setup.Model.Dimension];
+
+    protected override void TakeSubstep(Span<double> state, double step)
     {
-        int n = model.Dimension;
-        double h = model.TimeStep / substeps;
-        double[] k1 = new double[n], k2 = new double[n], k3 = new double[n], k4 = new double[n], trial = new double[n];
+        Rates(SourcesAt(0, state), _k1);
+        Rates(SourcesAt(0.5, Along(state, step / 2, _k1)), _k2);
+        Rates(SourcesAt(0.5, Along(state, step / 2, _k2)), _k3);
+        Rates(SourcesAt(1, Along(state, step, _k3)), _k4);
+        for (int i = 0; i < state.Length; i++)
+            state[i] += step / 6 * (_k1[i] + 2 * _k2[i] + 2 * _k3[i] + _k4[i]);
+    }
 
-        double[] Along(ReadOnlySpan<double> x, double time, double[] slope)
-        {
-            for (int i = 0; i < n; i++)
-                trial[i] = x[i] + time * slope[i];
-            return trial;
-        }
+    private double[] Along(ReadOnlySpan<double> state, double time, double[] slope)
+    {
+        for (int i = 0; i < state.Length; i++)
+            _trial[i] = state[i] + time * slope[i];
 
-        return new MemberStepper(model, members, (x, inputs) =>
-        {
-            for (int substep = 0; substep < substeps; substep++)
-            {
-                rates(x, inputs, k1);
-                rates(Along(x, h / 2, k1), inputs, k2);
-                rates(Along(x, h / 2, k2), inputs, k3);
-                rates(Along(x, h, k3), inputs, k4);
-                for (int i = 0; i < n; i++)
-                    x[i] += h / 6 * (k1[i] + 2 * k2[i] + 2 * k3[i] + k4[i]);
-            }
-        });
+        return _trial;
     }
 }

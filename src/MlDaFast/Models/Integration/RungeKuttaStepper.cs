@@ -1,55 +1,112 @@
-using System.Numerics;
 using System.Runtime.CompilerServices;
+using MlDaFast.Kernels;
 
 namespace MlDaFast;
 
-/// <summary>Runge–Kutta over any <see cref="IDynamics"/>, with a member in each lane.</summary>
-internal sealed unsafe class RungeKuttaStepper<TDynamics> : LaneGroupStepper
-    where TDynamics : IDynamics
+/// <summary><see cref="Rates"/> on rows of any width, as a struct so that the call can be inlined.</summary>
+internal unsafe interface IRowRates
 {
-    private readonly TDynamics _dynamics;
-    private readonly int _substeps;
+    static abstract int Width { get; }
+
+    void Evaluate(double* sources, double* results, int members);
+}
+
+internal readonly unsafe struct WideRates(Rates rates) : IRowRates
+{
+    public static int Width => Rates.Width;
+
+    public void Evaluate(double* sources, double* results, int members) => rates.Evaluate(sources, results, members);
+}
+
+/// <summary>The classical Runge–Kutta method over any dynamics, with a member in each lane and each on its own interval.</summary>
+internal sealed unsafe class RungeKuttaStepper<T, TRates> : DynamicsStepper<T>
+    where T : unmanaged, ILanes<T>
+    where TRates : struct, IRowRates
+{
+    private readonly TRates[] _rates;
+
+    // Each has the state, the sum that becomes the next one, the rates, and then the sources, whose variables are the trial state.
     private readonly AlignedBuffer[] _workspaces;
 
-    public RungeKuttaStepper(Model model, int members, TDynamics dynamics, int substeps, int threads)
-        : base(model, members, Vector<double>.Count, threads)
+    public RungeKuttaStepper(StepperSetup setup, Func<TRates> createRates)
+        : base(setup, TRates.Width)
     {
-        (_dynamics, _substeps) = (dynamics, substeps);
-        long length = (4L * model.Dimension + model.InputCount) * Vector<double>.Count;
+        long length = (3L * setup.Model.Dimension + setup.SourceCount) * TRates.Width;
+        _rates = [.. Enumerable.Range(0, Threads).Select(_ => createRates())];
         _workspaces = [.. Enumerable.Range(0, Threads).Select(_ => new AlignedBuffer(length))];
     }
 
-    protected override void StepGroup(double* states, double* inputs, int worker)
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    protected override void StepGroup(double* states, int first, int worker)
     {
-        int count = Model.Dimension, inputCount = Model.InputCount;
-        fixed (double* workspace = _workspaces[worker])
+        ref TRates rates = ref _rates[worker];
+        int members = Math.Min(TRates.Width, Members - first);
+        nint block = Dimension * TRates.Width;
+        double* state = _workspaces[worker].Pointer;
+        double* sources = state + 3 * block;
+        for (nint lane = 0; lane < members; lane += T.Count)
+            Begin(states + lane, first + lane, state + lane, sources + lane, TRates.Width);
+
+        for (int substep = 0; substep < Plan.Most; substep++)
         {
-            Vector<double>* state = (Vector<double>*)workspace, held = state + 4 * (nint)count;
-            for (int i = 0; i < count; i++)
-                state[i] = Vector.Load(states + i * Stride);
-            for (int i = 0; i < inputCount; i++)
-                held[i] = Vector.Load(inputs + i * Stride);
-            for (int substep = 0; substep < _substeps; substep++)
-                Advance(state, count, new(held, inputCount), Model.TimeStep / _substeps);
-            for (int i = 0; i < count; i++)
-                state[i].Store(states + i * Stride);
+            for (int stage = 0; stage < 4; stage++)
+            {
+                // The two middle stages are at the same time.
+                if (IsForced && stage != 2)
+                    Force(substep, stage == 0 ? 0 : stage == 1 ? 0.5 : 1, first, members, sources);
+
+                rates.Evaluate(sources, state + 2 * block, members);
+                for (nint lane = 0; lane < members; lane += T.Count)
+                {
+                    if (stage < 3)
+                        MoveTrial(stage, first + lane, state + lane, block);
+                    else
+                        Finish(substep, first + lane, state + lane, block);
+                }
+            }
+        }
+
+        for (nint lane = 0; lane < members; lane += T.Count)
+            End(states + lane, first + lane, state + lane, TRates.Width);
+    }
+
+    private void Force(int substep, double within, int first, int members, double* sources)
+    {
+        for (nint lane = 0; lane < members; lane += T.Count)
+        {
+            T share = Planned(SubstepPlan.Row.Share, first + lane);
+            Force(T.Of(substep + within) * share, T.Of(SubstepPlan.InsetAt(within)) * share, first + lane, sources + lane, TRates.Width);
         }
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Advance(Vector<double>* state, int count, ReadOnlySpan<Vector<double>> inputs, double step)
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void MoveTrial(int stage, nint member, double* state, nint block)
     {
-        Vector<double>* trial = state + count, rates = trial + count, next = rates + count;
-        for (int stage = 0; stage < 4; stage++)
+        T weight = Planned(stage == 0 ? SubstepPlan.Row.SixthStep : SubstepPlan.Row.ThirdStep, member);
+        T reach = Planned(stage < 2 ? SubstepPlan.Row.HalfStep : SubstepPlan.Row.Step, member);
+        nint sum = stage == 0 ? 0 : block;
+        for (nint variable = 0; variable < Dimension; variable++, state += TRates.Width)
         {
-            _dynamics.Evaluate(new(stage == 0 ? state : trial, count), inputs, new(rates, count));
-            Vector<double> weight = Vector.Create(stage is 0 or 3 ? step / 6 : step / 3), reach = Vector.Create(stage < 2 ? step / 2 : step);
-            Vector<double>* sum = stage == 0 ? state : next, destination = stage == 3 ? state : next;
-            for (int i = 0; i < count; i++)
-            {
-                trial[i] = Vector.MultiplyAddEstimate(reach, rates[i], state[i]);
-                destination[i] = Vector.MultiplyAddEstimate(weight, rates[i], sum[i]);
-            }
+            T rate = T.Load(state + 2 * block);
+            Clamp(T.MultiplyAdd(reach, rate, T.Load(state)), variable).Store(state + 3 * block);
+            T.MultiplyAdd(weight, rate, T.Load(state + sum)).Store(state + block);
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void Finish(int substep, nint member, double* state, nint block)
+    {
+        T weight = Planned(SubstepPlan.Row.SixthStep, member);
+        T count = Planned(SubstepPlan.Row.Count, member);
+        bool isUneven = Plan.IsUneven;
+        for (nint variable = 0; variable < Dimension; variable++, state += TRates.Width)
+        {
+            T next = Clamp(T.MultiplyAdd(weight, T.Load(state + 2 * block), T.Load(state + block)), variable);
+            if (isUneven)
+                next = T.Select(T.LessThan(T.Of(substep), count), next, T.Load(state));
+
+            next.Store(state + 3 * block);
+            next.Store(state);
         }
     }
 }

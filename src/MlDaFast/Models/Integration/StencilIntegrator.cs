@@ -26,7 +26,10 @@ internal sealed unsafe class StencilIntegrator<TStencil> : IParallelWork
     /// </summary>
     public StencilIntegrator(TStencil stencil, int slices, int members, int stride, double step, int threads)
     {
-        (_stencil, _slices, _stride, _step) = (stencil, slices, stride, step);
+        _stencil = stencil;
+        _slices = slices;
+        _stride = stride;
+        _step = step;
         _lanes = members == 1 && stencil.SliceVariables == 1 ? 1 : stride;
         _sliceLength = (nint)stencil.SliceVariables * _lanes;
         _tileSlices = (int)Math.Min(slices, Math.Max(4 * Margin, TileValues / _sliceLength));
@@ -95,7 +98,8 @@ internal sealed unsafe class StencilIntegrator<TStencil> : IParallelWork
         where T : unmanaged, ILanes<T>
         where TStage : struct, IConstant
     {
-        nint start = TStage.Value * TStencil.Before * _sliceLength, end = (count + Margin - TStage.Value * TStencil.After) * _sliceLength;
+        nint start = TStage.Value * TStencil.Before * _sliceLength;
+        nint end = (count + Margin - TStage.Value * TStencil.After) * _sliceLength;
         _stencil.Evaluate(source, start, end, _lanes, new RungeKuttaStage<T, TStage>(state, trial, next, _step));
     }
 
@@ -135,16 +139,21 @@ internal sealed unsafe class StencilIntegrator<TStencil> : IParallelWork
 }
 
 /// <summary>Steps an ensemble through a <see cref="StencilIntegrator{TStencil}"/>.</summary>
-internal sealed class StencilStepper<TStencil>(Model model, int members, TStencil stencil, int substeps, int threads) : Stepper(model, members)
+internal sealed class StencilStepper<TStencil>(StepperSetup setup, TStencil stencil) : WholeRowStepper(setup)
     where TStencil : struct, IStencil
 {
+    private readonly int _substeps = setup.Substeps;
     private readonly StencilIntegrator<TStencil> _integrator = new(
-        stencil, model.Dimension / stencil.SliceVariables, Require.AtLeast(members, 1), AlignedBuffer.Pad(members), model.TimeStep / substeps,
-            threads);
+        stencil,
+        setup.Model.Dimension / stencil.SliceVariables,
+        setup.Members,
+        AlignedBuffer.Pad(setup.Members),
+        setup.Model.TimeStep / setup.Substeps,
+        setup.Backend.Threads);
 
     protected override void StepCore(Ensemble states, Ensemble? inputs)
     {
-        for (int substep = 0; substep < substeps; substep++)
+        for (int substep = 0; substep < _substeps; substep++)
             _integrator.Step(states.Padded);
     }
 }

@@ -1,0 +1,49 @@
+namespace MlDaFast;
+
+/// <summary>Runs a tape straight on the caller's rows: its instructions are pointed at them, so that nothing is copied.</summary>
+internal sealed unsafe class TapeRates : Rates
+{
+    private readonly Tape _tape;
+    private readonly AlignedBuffer _registers;
+    private readonly Instruction[] _instructions;
+    private double* _sources;
+    private double* _results;
+
+    public TapeRates(Tape tape)
+    {
+        _tape = tape;
+        _registers = new AlignedBuffer(tape.WorkspaceLength);
+        _instructions = new Instruction[tape.Instructions.Length];
+        tape.LoadConstants(_registers.Span);
+    }
+
+    public override void Evaluate(double* sources, double* results, int members)
+    {
+        if (sources != _sources || results != _results)
+            PointAt(sources, results);
+
+        Interpreter.Run(_instructions, _registers.Pointer, members);
+    }
+
+    private void PointAt(double* sources, double* results)
+    {
+        _sources = sources;
+        _results = results;
+        for (int index = 0; index < _instructions.Length; index++)
+        {
+            (Operation operation, nint destination, nint a, nint b, nint c) = _tape.Instructions[index];
+            _instructions[index] = new(operation, Relocate(destination), Relocate(a), Relocate(b), Relocate(c));
+        }
+    }
+
+    private nint Relocate(nint offset)
+    {
+        if (offset >= _tape.FirstConstant)
+            return offset;
+
+        double* row = offset < _tape.FirstResult
+            ? _sources + (nint)_tape.Sources[(int)(offset / Width)] * Width
+            : _results + (offset - _tape.FirstResult);
+        return (nint)(row - _registers.Pointer);
+    }
+}
