@@ -20,11 +20,11 @@ internal static class Limits
     /// <exception cref="ArgumentException">There is not enough memory.</exception>
     public static void RequireMemory(double numbers, string what, string advice)
     {
-        double needed = numbers * sizeof(double), available = GC.GetGCMemoryInfo().TotalAvailableMemoryBytes;
-        if (needed > available)
+        double needed = numbers * sizeof(double);
+        if (needed > MemoryBudget.Bytes)
         {
             Require.Fail(FormattableString.Invariant(
-                $"{what} would need about {needed / Gigabyte:N1} GB of memory, and this machine has {available / Gigabyte:N1} GB. {advice}"));
+                $"{what} would need about {needed / Gigabyte:N1} GB of memory, and {MemoryBudget.Describe()}. {advice}"));
         }
     }
 

@@ -74,7 +74,7 @@ public sealed class SavedModelTests : IDisposable
     {
         byte[] valid = Valid;
         AssertRefused("x,y\n1,2\n"u8.ToArray(), "not a saved model");
-        AssertRefused([.. valid[..8], 2, .. valid[9..]], "version 2, which is newer");
+        AssertRefused([.. valid[..8], 3, .. valid[9..]], "version 3, which is newer");
         AssertRefused([.. valid, 0], "damaged");
         foreach (int length in (int[])[0, 5, 19, 20, valid.Length / 2, valid.Length - 1])
             AssertRefused(valid[..length], "truncated");

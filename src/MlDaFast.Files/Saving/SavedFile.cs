@@ -10,7 +10,7 @@ namespace MlDaFast.Files;
 /// </summary>
 internal sealed class SavedFile
 {
-    public const uint Version = 1;
+    public const uint Version = 2;
 
     private const int HeadLength = 20;
     private const int BlockLength = 1 << 17;

@@ -119,7 +119,7 @@ public sealed class SavedModel
         saved.Clock.Import(file.Arrays.Section("data"), model.InputCount);
         return saved;
 
-        Forecaster Part(string name) => Forecaster.Import(file.Arrays.Section(name), model, measurement, backend ?? Backend.Simd, filterModel);
+        Forecaster Part(string name) => ForecasterState.Import(file.Arrays.Section(name), new(model, measurement, backend ?? Backend.Simd) { FilterModel = filterModel });
     }
 
     private static string ChooseLibrary(Entry wanted, IReadOnlyList<string> given)

@@ -15,21 +15,26 @@ internal sealed class Extrapolation(Measurement measurement, int dimension, int 
     private readonly Sensor _nearSensor = new(measurement, dimension, members);
     private readonly Ensemble _nearStates = new(dimension, members);
 
-    public void FillUndefined(Ensemble states, Ensemble predicted)
+    public void FillUndefined(Ensemble states, Ensemble predicted, StepInterval interval)
     {
         Ensemble? near = null;
         for (int reading = 0; reading < predicted.Variables; reading++)
         {
             if (!TensorPrimitives.IsFiniteAll<double>(predicted[reading]))
-                Extrapolate((near ??= PredictNearMean(states))[reading], predicted[reading]);
+                Extrapolate((near ??= PredictNearMean(states, interval))[reading], predicted[reading]);
         }
     }
 
     private static void Extrapolate(ReadOnlySpan<double> near, Span<double> predictions)
     {
-        (double sum, int defined) = (0, 0);
+        double sum = 0;
+        int defined = 0;
         foreach (double value in near)
-            (sum, defined) = double.IsFinite(value) ? (sum + value, defined + 1) : (sum, defined);
+        {
+            sum += double.IsFinite(value) ? value : 0;
+            defined += double.IsFinite(value) ? 1 : 0;
+        }
+
         double centre = sum / defined;
         for (int member = 0; member < predictions.Length; member++)
         {
@@ -38,10 +43,10 @@ internal sealed class Extrapolation(Measurement measurement, int dimension, int 
         }
     }
 
-    private Ensemble PredictNearMean(Ensemble states)
+    private Ensemble PredictNearMean(Ensemble states, StepInterval interval)
     {
         states.CopyTo(_nearStates);
         Rows.ScaleSpread(_nearStates, 0, dimension, Share);
-        return _nearSensor.Predict(_nearStates);
+        return _nearSensor.Predict(_nearStates, interval);
     }
 }

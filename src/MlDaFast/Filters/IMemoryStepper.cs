@@ -10,7 +10,10 @@ internal interface IMemoryStepper
     bool FellBack { get; }
 
     /// <summary>Advances the states by the model alone, while the memory follows them.</summary>
-    void Synchronise(Ensemble states, Ensemble? inputs);
+    void Synchronise(Ensemble states, StepInterval interval);
+
+    /// <summary>Gives one member the past of another.</summary>
+    void CopyMember(int source, int destination);
 
     void Forget();
 }

@@ -11,7 +11,9 @@ internal sealed class Reliability
     private const double LongGapInUsualGaps = 3;
     private const double GapSmoothing = 0.125;
 
-    private double _gapRows, _usualGap, _upsetRows;
+    private double _gapRows;
+    private double _usualGap;
+    private double _upsetRows;
 
     public bool OfLastRow { get; private set; }
 
@@ -19,7 +21,21 @@ internal sealed class Reliability
     public double[] State
     {
         get => [_gapRows, _usualGap, _upsetRows, OfLastRow ? 1 : 0];
-        set => (_gapRows, _usualGap, _upsetRows, OfLastRow) = (value[0], value[1], value[2], value[3] != 0);
+        set
+        {
+            _gapRows = value[0];
+            _usualGap = value[1];
+            _upsetRows = value[2];
+            OfLastRow = value[3] != 0;
+        }
+    }
+
+    public void Reset()
+    {
+        _gapRows = 0;
+        _usualGap = 0;
+        _upsetRows = 0;
+        OfLastRow = false;
     }
 
     /// <summary>Distrusts this row and the next few, as the state has jumped.</summary>

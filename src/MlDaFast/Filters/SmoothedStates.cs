@@ -16,9 +16,16 @@ internal sealed class SmoothedStates(EnsembleFilter filter, IStateSink sink)
 
     public EnsembleFilter Filter => filter;
 
+    /// <summary>The members of the row that is being passed on.</summary>
+    public Ensemble Members { get; private set; } = filter.Ensemble;
+
     /// <summary>Call it after each analysis.</summary>
     public void Follow()
     {
+        // The rows of a run that has just ended can gain nothing more.
+        while (filter.RunRows == 1 && _reliability.Count > 0)
+            PassPast(filter.Rows - 1 - _reliability.Count);
+
         _reliability.Enqueue(filter.IsReliable);
         if (_reliability.Count > filter.Smoother.Lag)
             PassOldest();
@@ -33,9 +40,21 @@ internal sealed class SmoothedStates(EnsembleFilter filter, IStateSink sink)
 
     private void PassOldest()
     {
-        bool isCurrent = _reliability.Count == 1;
-        if (!isCurrent)
-            filter.Smoother.GetMean(filter.Rows - _reliability.Count, _mean);
-        sink.Add(isCurrent ? filter.Mean : _mean, _reliability.Dequeue());
+        if (_reliability.Count > 1)
+        {
+            PassPast(filter.Rows - _reliability.Count);
+            return;
+        }
+
+        Members = filter.Ensemble;
+        sink.Add(filter.Mean, _reliability.Dequeue());
+    }
+
+    private void PassPast(long row)
+    {
+        Members = filter.Smoother[row];
+        filter.Smoother.GetMean(row, _mean);
+        filter.Space?.Clamp(_mean);
+        sink.Add(_mean, _reliability.Dequeue());
     }
 }

@@ -21,6 +21,9 @@ internal sealed class Smoother
 
     public int Lag => _past.Length;
 
+    /// <summary>The members at one of the last <see cref="Lag"/> rows before the current one.</summary>
+    public Ensemble this[long row] => _past[row % Lag];
+
     /// <summary>Keeps the analysis of <paramref name="row"/> before the model moves it on.</summary>
     public void Remember(long row)
     {
@@ -42,6 +45,5 @@ internal sealed class Smoother
             Rows.ScaleSpread(Stack, Current.Variables, Lag * Current.Variables, 1 / Math.Sqrt(inflation));
     }
 
-    /// <summary>The mean at one of the last <see cref="Lag"/> rows before the current one.</summary>
-    public void GetMean(long row, Span<double> mean) => Rows.Moments(_past[row % Lag], mean);
+    public void GetMean(long row, Span<double> mean) => Rows.Moments(this[row], mean);
 }

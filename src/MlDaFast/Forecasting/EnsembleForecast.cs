@@ -9,17 +9,26 @@ public sealed class EnsembleForecast
     private readonly Ensemble[] _leads;
     private readonly double[] _sorted;
 
-    internal EnsembleForecast(Model model, int members, int leads, Backend backend)
+    internal EnsembleForecast(Forecaster forecaster, int leads)
     {
+        Model model = forecaster.Model;
+        int members = forecaster.Filter.Ensemble.Members;
         var all = new Ensemble(Require.ArrayLength((long)Require.AtLeast(leads, 1) * model.Dimension), members);
         _leads = [.. Enumerable.Range(0, leads).Select(lead => all.Slice(lead * model.Dimension, model.Dimension))];
-        (Run, _sorted) = (new FreeRun(model, members, backend), new double[members]);
+        _sorted = new double[members];
+        Run = new(forecaster, calibrated: true);
+        Settings = forecaster.Filter.Setup.Settings;
     }
 
     /// <summary>The number of rows ahead.</summary>
     public int Leads => _leads.Length;
 
-    internal FreeRun Run { get; }
+    /// <summary>How often, in the last forecast, a member overflowed or left the equations' domain and was replaced.</summary>
+    public int Replaced => Run.Replaced;
+
+    internal MemberRun Run { get; }
+
+    internal FilterSettings Settings { get; }
 
     /// <summary>The members at a lead from 1 to <see cref="Leads"/>.</summary>
     public Ensemble this[int lead] =>
@@ -33,13 +42,15 @@ public sealed class EnsembleForecast
         double sum = 0;
         foreach (double value in this[lead][variable])
             sum += value;
-        return sum / _sorted.Length;
+
+        return Run.Model.TraitsOf(variable).Clamp(sum / _sorted.Length);
     }
 
     /// <summary>The members' sample standard deviation.</summary>
     public double Spread(int lead, int variable)
     {
-        double mean = Mean(lead, variable), squares = 0;
+        double mean = Mean(lead, variable);
+        double squares = 0;
         foreach (double value in this[lead][variable])
             squares += (value - mean) * (value - mean);
         return Math.Sqrt(squares / (_sorted.Length - 1));
@@ -52,11 +63,10 @@ public sealed class EnsembleForecast
     public double Quantile(int lead, int variable, double probability)
     {
         if (probability is not (>= 0 and <= 1))
-            Require.Fail("A quantile's probability must be from 0 to 1.");
+            throw new ArgumentException("A quantile's probability must be from 0 to 1.", nameof(probability));
+
         this[lead][variable].CopyTo(_sorted);
-        _sorted.AsSpan().Sort();
-        double position = Math.Clamp(probability * (_sorted.Length + 1) - 1, 0, _sorted.Length - 1);
-        int below = Math.Min((int)position, _sorted.Length - 2);
-        return double.Lerp(_sorted[below], _sorted[below + 1], position - below);
+        Quantiles.Sort(_sorted);
+        return Quantiles.OfSorted(_sorted, probability);
     }
 }

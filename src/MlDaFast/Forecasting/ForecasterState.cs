@@ -1,53 +1,55 @@
 namespace MlDaFast;
 
-/// <summary>Turns a forecaster into named arrays and back. The user's own models are not in them, and are given again.</summary>
+/// <summary>What a saved forecaster does not hold, and must be given again.</summary>
+internal sealed record GivenParts(Model Model, Measurement Measurement, Backend Backend)
+{
+    /// <summary>The filter's model, where it is not the one that forecasts.</summary>
+    public Model? FilterModel { get; init; }
+
+    public Func<int, Analysis>? CreateAnalysis { get; init; }
+}
+
+/// <summary>Turns a forecaster into named arrays and back.</summary>
 internal static class ForecasterState
 {
-    /// <summary>What the filter cycles with. The numbers are part of the saved format.</summary>
-    private enum FilterSource
-    {
-        GivenModel = 0,
-        CorrectedModel = 1,
-        Hybrid = 2,
-    }
+    /// <summary>The <c>filter_source</c> of a filter that cycles with a model outside the forecaster's chain of corrections.</summary>
+    private const int FilterModel = 0;
 
+    /// <summary>That of one that cycles with the uncorrected model, beneath corrections. The other numbers name corrections.</summary>
+    private const int Uncorrected = 4;
+
+    /// <exception cref="ArgumentException">The forecaster's models are of a form that cannot be loaded.</exception>
     public static void Export(Forecaster forecaster, Snapshot snapshot)
     {
-        var hybrid = forecaster.Model as HybridModel;
-        Model beneath = hybrid?.Layout.Model ?? forecaster.Model, cycled = forecaster.Filter.Model;
-        if (cycled is HybridModel && cycled != hybrid)
+        Model cycled = forecaster.Filter.Model;
+        bool isInChain = CorrectionKinds.ChainOf(forecaster.Model).Contains(cycled);
+        if (!isInChain && cycled is CorrectedModel)
             Require.Fail("A forecaster whose filter cycles with another hybrid than it forecasts with cannot be saved.");
-        (beneath as PolynomialModel)?.Export(snapshot.Section("polynomial"));
-        hybrid?.Export(snapshot.Section("hybrid"));
-        snapshot.Add("filter_source",
-            (int)(cycled == hybrid ? FilterSource.Hybrid : cycled == beneath ? FilterSource.CorrectedModel : FilterSource.GivenModel));
+
+        CorrectionKinds.Export(forecaster.Model, snapshot);
+        snapshot.Add("filter_source", cycled is CorrectedModel ? CorrectionKinds.SourceOf(cycled) : isInChain ? Uncorrected : FilterModel);
         forecaster.Filter.Export(snapshot.Section("filter"));
         forecaster.Memory?.Export(snapshot, "memory");
         forecaster.MemberMemory?.Export(snapshot, "member_memory");
         forecaster.Online?.Export(snapshot.Section("online"));
         snapshot.Add("spread_factors", [.. forecaster.SpreadFactors]);
+        if (forecaster.MeanFromLead is { } lead)
+            snapshot.Add("mean_from_lead", lead);
     }
 
-    public static Forecaster Import(Snapshot snapshot, Model model, Measurement measurement, Backend backend, Model? filterModel)
+    /// <exception cref="InvalidDataException">The snapshot is damaged, or does not fit what was given.</exception>
+    public static Forecaster Import(Snapshot snapshot, GivenParts given)
     {
         try
         {
-            Model beneath = snapshot.Has("polynomial.weights") ? PolynomialModel.Import(snapshot.Section("polynomial"), model) : model;
-            HybridModel? hybrid = snapshot.Has("hybrid.readout") ? HybridModel.Import(snapshot.Section("hybrid"), beneath) : null;
-            Model cycled = (FilterSource)snapshot.Integer("filter_source") switch
-            {
-                FilterSource.GivenModel => filterModel ?? model,
-                FilterSource.CorrectedModel => beneath,
-                FilterSource.Hybrid when hybrid is not null => hybrid,
-                _ => throw snapshot.Invalid("filter_source", "names no model"),
-            };
-            OnlineLearner? online = hybrid is not null && snapshot.Has("online.settings")
-                ? OnlineLearner.Import(snapshot.Section("online"), hybrid, backend)
-                : null;
-            var forecaster = new Forecaster(
-                EnsembleFilter.Import(snapshot.Section("filter"), cycled, measurement, backend), hybrid ?? beneath, online)
+            Model model = CorrectionKinds.Import(snapshot, given.Model);
+            Snapshot filter = snapshot.Section("filter");
+            FilterSetup setup = FilterSetup.Import(filter, Cycled(snapshot, model, given), given.Measurement, given.Backend);
+            OnlineLearner? online = OnlineLearner.Import(snapshot.Section("online"), model, given.Backend);
+            var forecaster = new Forecaster(EnsembleFilter.Import(filter, setup with { CustomAnalysis = given.CreateAnalysis }), model, online)
             {
                 SpreadFactors = snapshot.Array("spread_factors", snapshot.Array("spread_factors").Length),
+                MeanFromLead = snapshot.Has("mean_from_lead") ? snapshot.Integer("mean_from_lead") : null,
             };
             forecaster.Memory?.Import(snapshot, "memory");
             forecaster.MemberMemory?.Import(snapshot, "member_memory");
@@ -57,5 +59,16 @@ internal static class ForecasterState
         {
             throw new InvalidDataException(exception.Message, exception);
         }
+    }
+
+    private static Model Cycled(Snapshot snapshot, Model model, GivenParts given)
+    {
+        int source = snapshot.Integer("filter_source");
+        if (source == FilterModel)
+            return given.FilterModel ?? given.Model;
+
+        // The first format wrote the polynomial's number for the model beneath the reservoir, even where that had no polynomial.
+        return CorrectionKinds.ChainOf(model).Find(link => CorrectionKinds.SourceOf(link) == source)
+            ?? (source is Uncorrected or 1 ? given.Model : throw snapshot.Invalid("filter_source", "names no model"));
     }
 }

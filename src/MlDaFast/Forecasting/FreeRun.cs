@@ -1,13 +1,12 @@
 namespace MlDaFast;
 
 /// <summary>The workspace of a closed-loop forecast of some members.</summary>
-internal sealed class FreeRun(Model model, int members, Backend backend)
+internal class FreeRun(Model model, int members, Backend backend)
 {
-    private readonly Stepper _stepper = model.CreateStepper(members, backend);
-
     public Model Model => model;
 
-    public Ensemble States { get; } = new(model.Dimension, members);
+    /// <summary>The members at the last lead.</summary>
+    public virtual Ensemble States { get; } = new(model.Dimension, members);
 
     /// <summary>Each member's next step.</summary>
     public StepInterval Interval { get; } = new(model, members);
@@ -15,23 +14,30 @@ internal sealed class FreeRun(Model model, int members, Backend backend)
     /// <summary>Each member's known inputs for the next step; null if the model has none.</summary>
     public Ensemble? Inputs => Interval.Inputs;
 
-    public ReservoirBank? Memory => (_stepper as HybridStepper)?.Memory;
+    public ReservoirBank? Memory => ReservoirBank.Of(Stepper);
 
     /// <summary>Whether the last step took a member out of the range that a hybrid was trained on.</summary>
-    public bool FellBack => _stepper is HybridStepper { FellBack: true };
+    public virtual bool FellBack => Stepper is IMemoryStepper { FellBack: true };
 
-    public void Step() => _stepper.Advance(States, Interval);
+    protected Stepper Stepper { get; } = model.CreateStepper(members, backend);
 
-    public bool IsFinite()
+    public virtual void Step() => Stepper.Advance(States, Interval);
+
+    public bool IsFinite() => model.Domain.Sum(FirstUndefined() < 0 ? 0 : 1) == 0;
+
+    /// <summary>The first variable that is not finite in every member; −1 if there is none.</summary>
+    public int FirstUndefined()
     {
-        // Only a value that is not finite survives multiplication by zero.
-        double probe = 0;
-        for (int variable = 0; variable < States.Variables; variable++)
+        Ensemble states = States;
+        for (int variable = 0; variable < states.Variables; variable++)
         {
-            foreach (double value in States[variable])
-                probe += 0 * value;
+            foreach (double value in states[variable])
+            {
+                if (!double.IsFinite(value))
+                    return variable;
+            }
         }
 
-        return model.Domain.Sum(probe) == 0;
+        return -1;
     }
 }

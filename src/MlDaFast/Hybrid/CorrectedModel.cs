@@ -32,6 +32,12 @@ public abstract class CorrectedModel : Model
     /// <inheritdoc/>
     public override void GetStart(Span<double> state, long seed = 0) => Beneath.GetStart(state, seed);
 
+    /// <summary>Whether a model's steps depend on its past ones.</summary>
+    internal static bool HasMemory(Model model) => model is HybridModel;
+
+    /// <summary>What keeps its memory in step with a filter's estimates; null if it has none.</summary>
+    internal virtual ReservoirFollower? CreateFollower(Backend backend) => null;
+
     /// <summary>Saves the correction, without the model beneath.</summary>
     internal abstract void Export(Snapshot snapshot);
 }

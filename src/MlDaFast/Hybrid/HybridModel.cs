@@ -11,7 +11,9 @@ public sealed class HybridModel : CorrectedModel
     internal HybridModel(HybridLayout layout, ReadOnlySpan<double> readout, Moments range)
         : base(layout.Model)
     {
-        (Layout, Range, _readout) = (layout, range, new AlignedBuffer(readout.Length));
+        Layout = layout;
+        Range = range;
+        _readout = new(readout.Length);
         readout.CopyTo(_readout.Span);
     }
 
@@ -47,6 +49,8 @@ public sealed class HybridModel : CorrectedModel
     /// <inheritdoc/>
     public override Stepper CreateStepper(int members, Backend? backend = null) => new HybridStepper(this, members, backend ?? Backend.Simd);
 
+    internal override ReservoirFollower CreateFollower(Backend backend) => new(Layout, backend, followsModel: Grid is null);
+
     internal HybridModel Copy() => new(Layout, Readout, Range with { Lowest = [.. Range.Lowest], Highest = [.. Range.Highest] });
 
     internal HybridModel Scaled(double factor) => new(Layout, Array.ConvertAll(Readout.ToArray(), weight => factor * weight), Range);
@@ -56,7 +60,8 @@ public sealed class HybridModel : CorrectedModel
         Layout.Export(snapshot);
         Range.Export(snapshot.Section("range"), Domain);
         int length = Layout.ReadoutLength;
-        snapshot.Add("readout", Layout.Shared ? Readout.ToArray() : Layout.GatherPatches(patch => Readout.Slice(patch * length, length).ToArray()));
+        double[] ReadoutOf(int patch) => Readout.Slice(patch * length, length).ToArray();
+        snapshot.Add("readout", Layout.Shared ? ReadoutOf(0) : Layout.GatherPatches(ReadoutOf));
     }
 
     internal static HybridModel Import(Snapshot snapshot, Model model)

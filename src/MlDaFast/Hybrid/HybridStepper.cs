@@ -5,34 +5,51 @@ namespace MlDaFast;
 /// <summary>One closed-loop step of a hybrid: the model's forecast, the reservoirs' step, and the readout of both.</summary>
 internal sealed class HybridStepper : Stepper, IMemoryStepper, IParallelWork
 {
-    /// <summary>How far beyond the trained range, in widths of it, the correction is still trusted. The paper's form is left alone for longer.</summary>
-    private const double Margin = 0.1, PaperMargin = 1;
+    /// <summary>How far beyond the trained range, in widths of it, the correction is still trusted.</summary>
+    private const double Margin = 0.1;
+
+    /// <summary>The paper's form is left alone for longer.</summary>
+    private const double PaperMargin = 1;
 
     private const int PatchesPerItem = 16;
 
     private readonly HybridModel _hybrid;
     private readonly HybridLayout _layout;
     private readonly Stepper? _modelStepper;
-    private readonly Ensemble _states, _forecasts;
+    private readonly ReservoirClock _clock;
+    private readonly Ensemble _states;
+    private readonly Ensemble _forecasts;
+    private readonly Ensemble? _sums;
     private readonly AlignedBuffer[] _outputs;
+    private readonly bool[][] _strayed;
     private readonly bool _plain;
     private readonly PackedReadout? _packed;
     private long _packedVersion = -1;
-    private Ensemble? _destination, _inputs;
+    private Ensemble? _destination;
+    private Ensemble? _inputs;
+    private bool _isInPieces;
     private volatile bool _fellBack;
 
     public HybridStepper(HybridModel hybrid, int members, Backend backend)
         : base(hybrid, members)
     {
-        (_hybrid, _layout, _plain) = (hybrid, hybrid.Layout, backend.IsReference);
+        _hybrid = hybrid;
+        _layout = hybrid.Layout;
+        _plain = backend.IsReference;
         _modelStepper = _layout.Alone ? null : _layout.Model.CreateStepper(members, backend);
-        (_states, _forecasts) = (new(hybrid.Dimension, members), new(hybrid.Dimension, members));
+        _clock = new(_layout.Model, members);
+        _states = new(hybrid.Dimension, members);
+        _forecasts = new(hybrid.Dimension, members);
+        _sums = _layout.FirstAccumulator < hybrid.Dimension ? new(hybrid.Dimension, members) : null;
         Memory = new ReservoirBank(_layout, members, backend);
-        (int outputs, int nodes) = (_layout.Patches.OutputSize, _layout.Reservoir.Size);
-        if (!_plain && _layout.Patches.Count == 1 && PackedReadout.IsFaster(outputs, nodes, Memory.Lanes))
-            _packed = new PackedReadout(outputs, nodes);
-        _outputs = [.. Enumerable.Range(0, Memory.Threads).Select(_ => new AlignedBuffer((long)(_packed?.OutputRows ?? outputs) * Memory.Lanes))];
-        Guarded = _layout.Scaling is not null;
+        int outputs = _layout.Patches.OutputSize;
+        if (!_plain && _layout.Patches.Count == 1 && PackedReadout.IsFaster(outputs, _layout.Reservoir.Size, Memory.Lanes))
+            _packed = new PackedReadout(outputs, _layout.Reservoir.Size);
+
+        long outputLength = (long)(_packed?.OutputRows ?? outputs) * Memory.Lanes;
+        _outputs = [.. Enumerable.Range(0, Memory.Threads).Select(_ => new AlignedBuffer(outputLength))];
+        _strayed = [.. Enumerable.Range(0, Memory.Threads).Select(_ => new bool[members])];
+        Guarded = _layout.IsStandardised;
     }
 
     public ReservoirBank Memory { get; }
@@ -41,34 +58,76 @@ internal sealed class HybridStepper : Stepper, IMemoryStepper, IParallelWork
 
     public bool FellBack => _fellBack;
 
-    public void Synchronise(Ensemble states, Ensemble? inputs) => Step(states, inputs, destination: null);
+    public void Synchronise(Ensemble states, StepInterval interval) => Advance(states, interval, destination: null);
+
+    public void CopyMember(int source, int destination) => Memory.CopyMember(source, destination);
 
     public void Forget() => Memory.Clear();
 
     void IParallelWork.Run(int item, int worker)
     {
         var drive = new Drive(_states.Padded, _forecasts.Padded, _inputs is null ? default : _inputs.Padded, _states.Stride);
-        int nodes = _layout.Reservoir.Size, features = _layout.FeatureCount, lanes = Memory.Lanes;
         for (int patch = item * PatchesPerItem; patch < Math.Min((item + 1) * PatchesPerItem, _layout.Patches.Count); patch++)
         {
             ReadOnlySpan<double> direct = Memory.Advance(patch, worker, drive);
-            if (_destination is null)
-                continue;
-            ReadOnlySpan<double> weights = _hybrid.Readout[(_layout.Shared ? 0 : patch * _layout.ReadoutLength)..];
-            Span<double> workspace = _outputs[worker].Span, outputs = workspace[..(_layout.Patches.OutputSize * lanes)];
-            workspace.Clear();
-            if (_packed is null)
-                Readout.AddProduct(weights, features, Memory[patch], outputs, lanes, _plain);
-            else
-                _packed.AddProduct(Memory[patch], workspace, lanes);
-            Readout.AddProduct(weights[nodes..], features, direct, outputs, lanes, _plain);
-            Write(patch, outputs, _destination);
+            if (_destination is not null)
+                Write(patch, ReadOut(patch, worker, direct), _strayed[worker].AsSpan(0, Members));
+
+            if (_isInPieces)
+                Memory.KeepOnly(patch, worker, _clock.Ticks);
         }
     }
 
-    protected override void StepCore(Ensemble states, Ensemble? inputs) => Step(states, inputs, states);
+    protected override void StepCore(Ensemble states, Ensemble? inputs)
+    {
+        states.CopyTo(_states);
+        _modelStepper?.Step(states, inputs);
+        states.CopyTo(_forecasts);
+        _fellBack = false;
+        Correct(inputs, states, isInPieces: false);
+    }
 
-    private void Step(Ensemble states, Ensemble? inputs, Ensemble? destination)
+    protected override void AdvanceCore(Ensemble states, StepInterval interval) => Advance(states, interval, states);
+
+    private void Advance(Ensemble states, StepInterval interval, Ensemble? destination)
+    {
+        _fellBack = false;
+        if (!ReservoirClock.IsOneStep(interval, Model.TimeStep))
+        {
+            AdvanceInPieces(states, interval, destination);
+            return;
+        }
+
+        states.CopyTo(_states);
+        _modelStepper?.Advance(states, interval);
+        states.CopyTo(_forecasts);
+        Correct(interval.Inputs, destination, isInPieces: false);
+    }
+
+    /// <summary>Each piece gets its share of the correction for a whole step from its start, and the reservoirs keep only the ticks.</summary>
+    private void AdvanceInPieces(Ensemble states, StepInterval interval, Ensemble? destination)
+    {
+        // Each piece starts the accumulators again, so they come from the model alone.
+        if (_sums is not null)
+        {
+            states.CopyTo(_sums);
+            _modelStepper?.Advance(_sums, interval);
+        }
+
+        for (_clock.Begin(interval); _clock.MoveNext();)
+        {
+            states.CopyTo(_states);
+            states.CopyTo(_forecasts);
+            _modelStepper?.Advance(_forecasts, _clock.Ahead);
+            _modelStepper?.Advance(states, _clock.Piece);
+            Correct(_clock.Piece.Inputs, destination, isInPieces: true);
+        }
+
+        for (int variable = _layout.FirstAccumulator; variable < states.Variables; variable++)
+            _sums![variable].CopyTo(states[variable]);
+    }
+
+    private void Correct(Ensemble? inputs, Ensemble? destination, bool isInPieces)
     {
         if (_packed is not null && _packedVersion != _hybrid.ReadoutVersion)
         {
@@ -76,10 +135,9 @@ internal sealed class HybridStepper : Stepper, IMemoryStepper, IParallelWork
             _packedVersion = _hybrid.ReadoutVersion;
         }
 
-        states.CopyTo(_states);
-        _modelStepper?.Step(states, inputs);
-        states.CopyTo(_forecasts);
-        (_inputs, _destination, _fellBack) = (inputs, destination, false);
+        _inputs = inputs;
+        _destination = destination;
+        _isInPieces = isInPieces;
         Workers.Run(this, (_layout.Patches.Count + PatchesPerItem - 1) / PatchesPerItem, Memory.Threads);
         if (destination is not null && Model.Domain.IsSplit)
         {
@@ -88,29 +146,86 @@ internal sealed class HybridStepper : Stepper, IMemoryStepper, IParallelWork
         }
     }
 
-    private void Write(int patch, ReadOnlySpan<double> outputs, Ensemble destination)
+    private Span<double> ReadOut(int patch, int worker, ReadOnlySpan<double> direct)
+    {
+        int features = _layout.FeatureCount;
+        int lanes = Memory.Lanes;
+        ReadOnlySpan<double> weights = _hybrid.Readout[(_layout.Shared ? 0 : patch * _layout.ReadoutLength)..];
+        Span<double> workspace = _outputs[worker].Span;
+        Span<double> outputs = workspace[..(_layout.Patches.OutputSize * lanes)];
+        workspace.Clear();
+        if (_packed is null)
+            Readout.AddProduct(weights, features, Memory[patch], outputs, lanes, _plain);
+        else
+            _packed.AddProduct(Memory[patch], workspace, lanes);
+
+        Readout.AddProduct(weights[_layout.Reservoir.Size..], features, direct, outputs, lanes, _plain);
+        return outputs;
+    }
+
+    private void Write(int patch, Span<double> outputs, Span<bool> strayed)
     {
         ReadOnlySpan<int> variables = _layout.Patches.Outputs(patch);
-        Moments? scaling = _layout.Scaling;
+        bool hasStrayed = false;
+        for (int output = 0; output < variables.Length; output++)
+            hasStrayed |= ToStates(variables[output], outputs.Slice(output * Memory.Lanes, Members), strayed);
+
         for (int output = 0; output < variables.Length; output++)
         {
             if (!_layout.Patches.Writes(patch, output))
                 continue;
-            int variable = variables[output];
-            ReadOnlySpan<double> values = outputs.Slice(output * Memory.Lanes, Members);
-            Span<double> next = destination[variable];
-            double lowest = _hybrid.Range.Lowest[variable], highest = _hybrid.Range.Highest[variable];
-            double margin = (scaling is null ? PaperMargin : Margin) * Math.Max(highest - lowest, _hybrid.Range.Deviation[variable]);
-            (lowest, highest) = (lowest - margin, highest + margin);
-            bool guarded = Guarded && !_layout.Alone;
+
+            Span<double> values = outputs.Slice(output * Memory.Lanes, Members);
+            Span<double> next = _destination![variables[output]];
+            if (!hasStrayed && !_isInPieces)
+            {
+                values.CopyTo(next);
+                continue;
+            }
+
+            ReadOnlySpan<double> forecasts = _forecasts[variables[output]];
             for (int member = 0; member < next.Length; member++)
             {
-                double value = scaling is null ? values[member] : next[member] + scaling.Deviation[variable] * values[member];
-                if (!guarded || (value >= lowest && value <= highest && next[member] >= lowest && next[member] <= highest))
-                    next[member] = value;
-                else
+                if (_layout.GuardsWholePatch ? strayed[member] : hasStrayed && double.IsNaN(values[member]))
                     _fellBack = true;
+                else if (_isInPieces)
+                    next[member] += _clock.Piece.Length[member] / Model.TimeStep * (values[member] - forecasts[member]);
+                else
+                    next[member] = values[member];
             }
         }
+
+        if (hasStrayed)
+            strayed.Clear();
+    }
+
+    /// <summary>Turns one variable's readouts into next states. One outside the trained range becomes NaN, and marks its member.</summary>
+    private bool ToStates(int variable, Span<double> values, Span<bool> strayed)
+    {
+        ReadOnlySpan<double> forecasts = _forecasts[variable];
+        bool isIncrement = _layout.IsIncrement(variable);
+        double scale = _layout.ScaleOf(variable);
+        double lowest = _hybrid.Range.Lowest[variable];
+        double highest = _hybrid.Range.Highest[variable];
+        double margin = (_layout.IsStandardised ? Margin : PaperMargin) * Math.Max(highest - lowest, _hybrid.Range.Deviation[variable]);
+        lowest -= margin;
+        highest += margin;
+        bool isGuarded = Guarded && !_layout.Alone && _layout.PeriodOf(variable) == 0;
+        bool hasStrayed = false;
+        for (int member = 0; member < values.Length; member++)
+        {
+            double forecast = forecasts[member];
+            double value = isIncrement ? forecast + scale * values[member] : values[member];
+            if (isGuarded && !(value >= lowest && value <= highest && forecast >= lowest && forecast <= highest))
+            {
+                value = double.NaN;
+                strayed[member] = true;
+                hasStrayed = true;
+            }
+
+            values[member] = value;
+        }
+
+        return hasStrayed;
     }
 }

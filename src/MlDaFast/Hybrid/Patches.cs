@@ -58,6 +58,10 @@ internal sealed class Patches
     /// <summary>Whether this process counts the patch in sums and saves it; exactly one does.</summary>
     public bool Owns(int patch) => _owned[patch];
 
+    /// <summary>The places in a window that hold periodic variables.</summary>
+    public int[] PeriodicPlaces(Model model) =>
+        [.. Enumerable.Range(0, WindowSize).Where(place => model.TraitsOf(_windows[place]).Period is not null)];
+
     public void Export(Snapshot snapshot)
     {
         snapshot.Add("patch", Size);

@@ -1,8 +1,8 @@
 namespace MlDaFast;
 
 /// <summary>
-/// The terms of a polynomial correction. Each is a product of three factors, numbered through a patch's
-/// window, then the known inputs, then the constant 1. They are saved, so that later releases may choose others.
+/// The terms of a polynomial correction. Each is a product of three factors, numbered through a patch's window (where a periodic variable
+/// is its sine), the known inputs, the constant 1, and the cosines. They are saved, so that later releases may choose others.
 /// </summary>
 internal sealed record PolynomialBasis(Model Model, Patches Patches, int[] Factors, Moments Scaling, Moments? InputScaling)
 {
@@ -11,12 +11,27 @@ internal sealed record PolynomialBasis(Model Model, Patches Patches, int[] Facto
     /// <summary>Each weight costs a member's step in the fit, and needs readings to determine it.</summary>
     private const int MostWeights = 160;
 
+    /// <summary>Beyond the range seen in training, widened by this share, the polynomial is held level so that it cannot run away.</summary>
+    private const double Margin = 0.1;
+
+    /// <summary>The places in the window whose variables are periodic, in the order of their cosines.</summary>
+    public int[] PeriodicPlaces { get; } = Patches.PeriodicPlaces(Model);
+
+    /// <summary>The number of the constant factor.</summary>
+    public int One => Patches.WindowSize + Model.InputCount;
+
     public int TermCount => Factors.Length / FactorsPerTerm;
 
     public int WeightCount => TermCount * Patches.OutputSize;
 
     /// <summary>1 if every term is linear, and 2 otherwise.</summary>
-    public int Degree => Factors.Chunk(FactorsPerTerm).All(term => term[1] == Patches.WindowSize + Model.InputCount) ? 1 : 2;
+    public int Degree => Factors.Chunk(FactorsPerTerm).All(term => term[1] == One) ? 1 : 2;
+
+    public static (double Lowest, double Highest) Limits(Moments moments, int column)
+    {
+        double margin = Margin * (moments.Highest[column] - moments.Lowest[column]);
+        return (moments.Lowest[column] - margin, moments.Highest[column] + margin);
+    }
 
     /// <summary>The basis of a degree, or null if it would have too many weights.</summary>
     public static PolynomialBasis? Create(Model model, int degree, Moments scaling, Moments? inputScaling)
@@ -29,14 +44,20 @@ internal sealed record PolynomialBasis(Model Model, Patches Patches, int[] Facto
         int one = patches.WindowSize + model.InputCount;
         int[] centre = [.. patches.Outputs(0).ToArray().Select(variable => patches.Window(0).IndexOf(variable))];
         List<int> factors = [];
-        for (int i = 0; i <= one; i++)
+
+        // A sensor's running sum is no part of the state, and so is no factor.
+        int[] cosines = patches.PeriodicPlaces(model);
+        int[] usable = [.. Enumerable.Range(0, one + 1 + cosines.Length)
+            .Where(i => i >= patches.WindowSize || !model.TraitsOf(patches.Window(0)[i]).IsAccumulator)];
+        bool IsCentral(int factor) => centre.Contains(factor > one ? cosines[factor - one - 1] : factor);
+        foreach (int i in usable)
         {
             factors.AddRange(i, one, one);
 
             // On a grid only products with the point itself are taken, as local laws mostly have; those few afford its cube too.
-            for (int j = 0; degree > 1 && i < one && j <= i; j++)
+            foreach (int j in usable.Where(j => degree > 1 && i != one && j != one && j <= i))
             {
-                if (centre.Contains(i) || centre.Contains(j))
+                if (IsCentral(i) || IsCentral(j))
                     factors.AddRange(i, j, one);
             }
 
@@ -74,7 +95,8 @@ internal sealed record PolynomialBasis(Model Model, Patches Patches, int[] Facto
     {
         Patches patches = Patches.Import(snapshot, model);
         int[] factors = snapshot.Integers("factors");
-        if (factors.Length == 0 || factors.Length % FactorsPerTerm != 0 || factors.AsSpan().ContainsAnyExceptInRange(0, patches.WindowSize + model.InputCount))
+        int last = patches.WindowSize + model.InputCount + patches.PeriodicPlaces(model).Length;
+        if (factors.Length == 0 || factors.Length % FactorsPerTerm != 0 || factors.AsSpan().ContainsAnyExceptInRange(0, last))
             throw snapshot.Invalid("factors", "does not fit the model");
         Moments? inputScaling = model.InputCount > 0 ? Moments.Import(snapshot.Section("input_scaling"), model.InputCount) : null;
         return new(model, patches, factors, Moments.Import(snapshot.Section("scaling"), model.Dimension), inputScaling);

@@ -11,6 +11,9 @@ internal sealed class PolynomialModel(PolynomialBasis basis, double[] weights) :
     /// <summary>For each term, its weight in each output.</summary>
     public double[] Weights => weights;
 
+    /// <summary>On a grid the polynomial is of a point's neighbours, which a formula cannot name.</summary>
+    public override IReadOnlyList<LearntTerm> Terms => Grid is null ? [.. base.Terms, .. PolynomialFormulas.Of(basis, weights)] : base.Terms;
+
     internal override string Kind => "polynomial";
 
     public override Stepper CreateStepper(int members, Backend? backend = null) => new PolynomialStepper(this, members, backend ?? Backend.Simd);

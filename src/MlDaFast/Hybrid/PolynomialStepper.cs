@@ -1,3 +1,4 @@
+using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
 using MlDaFast.Kernels;
 
@@ -6,12 +7,17 @@ namespace MlDaFast;
 /// <summary>Steps a <see cref="PolynomialModel"/>.</summary>
 internal sealed unsafe class PolynomialStepper : Stepper
 {
-    /// <summary>Beyond the range seen in training, widened by this share, the polynomial is held level so that it cannot run away.</summary>
-    private const double Margin = 0.1;
-
     private readonly PolynomialBasis _basis;
     private readonly Stepper _modelStepper;
-    private readonly Ensemble _standardised, _terms;
+    private readonly StateSpace? _space;
+    private readonly ReservoirClock _clock;
+    private readonly Ensemble _standardised;
+    private readonly Ensemble _terms;
+    private readonly Ensemble? _sums;
+
+    /// <summary>The length of each member's step, in time steps.</summary>
+    private readonly Ensemble _steps;
+    private readonly int[] _periodic;
     private readonly bool _plain;
 
     /// <summary>For each patch, the rows of <see cref="_standardised"/> that its terms multiply.</summary>
@@ -20,34 +26,87 @@ internal sealed unsafe class PolynomialStepper : Stepper
     public PolynomialStepper(PolynomialModel model, int members, Backend backend)
         : base(model, members)
     {
-        (_basis, _plain, _modelStepper) = (model.Basis, backend.IsReference, model.Basis.Model.CreateStepper(members, backend));
-        _standardised = new(model.Dimension + model.InputCount + 1, members);
-        (_terms, Weights) = (new(_basis.TermCount, members), new(_basis.WeightCount, members));
+        _basis = model.Basis;
+        _plain = backend.IsReference;
+        _modelStepper = _basis.Model.CreateStepper(members, backend);
+        _periodic = [.. Enumerable.Range(0, model.Dimension).Where(variable => model.TraitsOf(variable).Period is not null)];
+        _standardised = new(model.Dimension + model.InputCount + 1 + _periodic.Length, members);
         _standardised.Padded.Fill(1);
+        _terms = new(_basis.TermCount, members);
+        _steps = new(1, members);
+        _sums = model.TraitsOf(model.Dimension - 1).IsAccumulator ? new(model.Dimension, members) : null;
+        _space = StateSpace.Of(model);
+        _clock = new(model, members);
+        Weights = new(_basis.WeightCount, members);
         Weights.Fill(model.Weights);
-        Patches patches = _basis.Patches;
-        _factorRows =
-        [
-            .. from patch in Enumerable.Range(0, patches.Count)
-               from factor in _basis.Factors
-               select factor < patches.WindowSize ? patches.Window(patch)[factor] : model.Dimension + factor - patches.WindowSize,
-        ];
+        _factorRows = [.. Enumerable.Range(0, _basis.Patches.Count).SelectMany(patch => _basis.Factors.Select(factor => RowOf(patch, factor)))];
     }
 
     /// <summary>Each member's own weights, so that one step can try a change in every weight.</summary>
     public Ensemble Weights { get; }
 
+    private int FirstCosineRow => Model.Dimension + Model.InputCount + 1;
+
     protected override void StepCore(Ensemble states, Ensemble? inputs)
     {
+        _steps.Padded.Fill(1);
         AddHalfCorrection(states, inputs);
         _modelStepper.Step(states, inputs);
         AddHalfCorrection(states, inputs);
     }
 
-    private static (double Lowest, double Highest) Limits(Moments moments, int column)
+    protected override void AdvanceCore(Ensemble states, StepInterval interval)
     {
-        double margin = Margin * (moments.Highest[column] - moments.Lowest[column]);
-        return (moments.Lowest[column] - margin, moments.Highest[column] + margin);
+        if (TensorPrimitives.Max<double>(interval.Length) <= Model.TimeStep)
+        {
+            AdvanceOnce(states, interval, interval.Curve is null ? interval.Inputs : interval.EndInputs);
+            return;
+        }
+
+        // The splitting is accurate only over the step for which it was fitted. Sums would start again in each piece.
+        if (_sums is not null)
+        {
+            states.CopyTo(_sums);
+            _modelStepper.Advance(_sums, interval);
+        }
+
+        for (_clock.Begin(interval); _clock.MoveNext();)
+            AdvanceOnce(states, _clock.Piece, _clock.Piece.Inputs);
+
+        for (int variable = Model.Dimension - 1; variable >= 0 && Model.TraitsOf(variable).IsAccumulator; variable--)
+            _sums![variable].CopyTo(states[variable]);
+    }
+
+    private void AdvanceOnce(Ensemble states, StepInterval interval, Ensemble? endInputs)
+    {
+        TensorPrimitives.Divide(interval.Length, Model.TimeStep, _steps[0]);
+        AddHalfCorrection(states, interval.Inputs);
+        _space?.Clamp(states);
+        _modelStepper.Advance(states, interval);
+        AddHalfCorrection(states, endInputs);
+    }
+
+    private int RowOf(int patch, int factor)
+    {
+        ReadOnlySpan<int> window = _basis.Patches.Window(patch);
+        return factor < window.Length ? window[factor]
+            : factor <= _basis.One ? Model.Dimension + factor - window.Length
+            : FirstCosineRow + Array.BinarySearch(_periodic, window[_basis.PeriodicPlaces[factor - _basis.One - 1]]);
+    }
+
+    private void TakePhases(Ensemble states)
+    {
+        for (int i = 0; i < _periodic.Length; i++)
+        {
+            int variable = _periodic[i];
+            double frequency = Math.Tau / Model.TraitsOf(variable).Period!.Value;
+            for (int member = 0; member < Members; member++)
+            {
+                (double sine, double cosine) = Math.SinCos(frequency * states[variable][member]);
+                _standardised[variable][member] = sine;
+                _standardised[FirstCosineRow + i][member] = cosine;
+            }
+        }
     }
 
     private void AddHalfCorrection(Ensemble states, Ensemble? inputs)
@@ -63,24 +122,30 @@ internal sealed unsafe class PolynomialStepper : Stepper
 
     private void AddPlainly(Ensemble states, Ensemble? inputs)
     {
+        for (int row = 0; row < FirstCosineRow - 1; row++)
+        {
+            bool isVariable = row < states.Variables;
+            Moments moments = isVariable ? _basis.Scaling : _basis.InputScaling!;
+            int column = isVariable ? row : row - states.Variables;
+            (double lowest, double highest) = PolynomialBasis.Limits(moments, column);
+            for (int member = 0; member < Members; member++)
+            {
+                double value = Math.Clamp((isVariable ? states : inputs!)[column][member], lowest, highest);
+                _standardised[row][member] = (value - moments.Mean[column]) / moments.Deviation[column];
+            }
+        }
+
+        TakePhases(states);
         for (int member = 0; member < Members; member++)
         {
-            for (int row = 0; row < _standardised.Variables - 1; row++)
-            {
-                (Ensemble source, Moments moments, int column) = row < states.Variables
-                    ? (states, _basis.Scaling, row)
-                    : (inputs!, _basis.InputScaling!, row - states.Variables);
-                (double lowest, double highest) = Limits(moments, column);
-                _standardised[row][member] = (Math.Clamp(source[column][member], lowest, highest) - moments.Mean[column]) / moments.Deviation[column];
-            }
-
             for (int patch = 0, at = 0; patch < _basis.Patches.Count; patch++)
             {
                 for (int term = 0, weight = 0; term < _basis.TermCount; term++)
                 {
-                    double value = 1;
+                    double value = _steps[0][member];
                     for (int factor = 0; factor < PolynomialBasis.FactorsPerTerm; factor++)
                         value *= _standardised[_factorRows[at++]][member];
+
                     foreach (int variable in _basis.Patches.Outputs(patch))
                         states[variable][member] += 0.5 * _basis.Scaling.Deviation[variable] * Weights[weight++][member] * value;
                 }
@@ -93,13 +158,16 @@ internal sealed unsafe class PolynomialStepper : Stepper
         where T : unmanaged, ILanes<T>
     {
         nint stride = states.Stride;
-        int termCount = _basis.TermCount, outputCount = _basis.Patches.OutputSize;
-        fixed (double* values = states, standardised = _standardised, terms = _terms, weights = Weights)
+        int termCount = _basis.TermCount;
+        int outputCount = _basis.Patches.OutputSize;
+        fixed (double* values = states, standardised = _standardised, terms = _terms, weights = Weights, steps = _steps)
         fixed (int* factorRows = _factorRows)
         {
             Standardise<T>(states, _basis.Scaling, standardised);
             if (_basis.InputScaling is not null)
                 Standardise<T>(inputs!, _basis.InputScaling, standardised + states.Variables * stride);
+
+            TakePhases(states);
             for (int patch = 0; patch < _basis.Patches.Count; patch++)
             {
                 ReadOnlySpan<int> outputs = _basis.Patches.Outputs(patch);
@@ -109,17 +177,20 @@ internal sealed unsafe class PolynomialStepper : Stepper
                     double* factors = standardised + lane;
                     for (int term = 0; term < termCount; term++, rows += PolynomialBasis.FactorsPerTerm)
                     {
-                        T product = T.Load(factors + rows[0] * stride) * T.Load(factors + rows[1] * stride) * T.Load(factors + rows[2] * stride);
-                        product.Store(terms + term * T.Count);
+                        T pair = T.Load(factors + rows[0] * stride) * T.Load(factors + rows[1] * stride);
+                        (pair * T.Load(factors + rows[2] * stride)).Store(terms + term * T.Count);
                     }
 
                     for (int output = 0; output < outputCount; output++)
                     {
                         T sum = default;
-                        double* weight = weights + output * stride + lane, value = values + outputs[output] * stride + lane;
+                        double* weight = weights + output * stride + lane;
+                        double* value = values + outputs[output] * stride + lane;
                         for (int term = 0; term < termCount; term++, weight += outputCount * stride)
                             sum = T.MultiplyAdd(T.Load(weight), T.Load(terms + term * T.Count), sum);
-                        T.MultiplyAdd(sum, T.Of(0.5 * _basis.Scaling.Deviation[outputs[output]]), T.Load(value)).Store(value);
+
+                        T half = T.Of(0.5 * _basis.Scaling.Deviation[outputs[output]]) * T.Load(steps + lane);
+                        T.MultiplyAdd(sum, half, T.Load(value)).Store(value);
                     }
                 }
             }
@@ -134,10 +205,14 @@ internal sealed unsafe class PolynomialStepper : Stepper
         {
             for (int column = 0; column < source.Variables; column++)
             {
-                (double lowest, double highest) = Limits(moments, column);
-                T mean = T.Of(moments.Mean[column]), scale = T.Of(1 / moments.Deviation[column]);
+                (double lowest, double highest) = PolynomialBasis.Limits(moments, column);
+                T mean = T.Of(moments.Mean[column]);
+                T scale = T.Of(1 / moments.Deviation[column]);
                 for (int at = column * source.Stride, end = at + source.Members; at < end; at += T.Count)
-                    ((T.AtLeast(T.AtMost(T.Load(values + at), T.Of(highest)), T.Of(lowest)) - mean) * scale).Store(destination + at);
+                {
+                    T level = T.AtLeast(T.AtMost(T.Load(values + at), T.Of(highest)), T.Of(lowest));
+                    ((level - mean) * scale).Store(destination + at);
+                }
             }
         }
     }

@@ -3,70 +3,53 @@ using System.Numerics.Tensors;
 namespace MlDaFast;
 
 /// <summary>Drives the reservoirs with a sequence of analyses, and regresses each analysis on the features of the one before.</summary>
-internal sealed class ReadoutLearner
+internal sealed class ReadoutLearner : ReservoirFollower
 {
     /// <summary>Shorter for the many regressions of a readout per patch, whose blocks would otherwise fill the memory.</summary>
-    private const int BlockRows = Kernels.Gram.BlockRows, PatchBlockRows = 32;
+    private const int PatchBlockRows = 32;
 
-    private readonly Stepper? _modelStepper;
-    private readonly Ensemble _member;
-    private readonly Ensemble? _inputs;
     private readonly double[] _forecast;
+    private readonly double[] _target;
     private readonly RidgeRegression[] _regressions;
 
     public ReadoutLearner(HybridLayout layout, Backend backend)
+        : base(layout, backend, followsModel: true)
     {
-        Model model = layout.Model;
-        (Layout, Memory) = (layout, new ReservoirBank(layout, 1, backend));
-        _modelStepper = layout.Alone ? null : model.CreateStepper(1, backend);
-        (_member, _inputs, _forecast) = (new(model.Dimension, 1), model.InputCount > 0 ? new(model.InputCount, 1) : null, new double[model.Dimension]);
+        _forecast = new double[layout.Model.Dimension];
+        _target = new double[layout.Model.Dimension];
         var scratch = new RidgeRegression.Scratch(layout.FeatureCount, layout.Patches.OutputSize, backend);
-        _regressions = [.. Enumerable.Range(0, layout.ReadoutCount)
-            .Select(_ => new RidgeRegression(scratch, layout.ReadoutCount == 1 ? BlockRows : PatchBlockRows))];
+        int blockRows = layout.ReadoutCount == 1 ? Kernels.Gram.BlockRows : PatchBlockRows;
+        _regressions = [.. Enumerable.Range(0, layout.ReadoutCount).Select(_ => new RidgeRegression(scratch, blockRows))];
     }
-
-    public HybridLayout Layout { get; }
-
-    /// <summary>The reservoirs, which have seen every state given so far, but not the last target.</summary>
-    public ReservoirBank Memory { get; }
 
     /// <summary>The rows learnt from since the last <see cref="Forget"/> of everything.</summary>
     public long Samples { get; private set; }
 
-    /// <summary>Follows <paramref name="state"/>, and learns that <paramref name="next"/> came after it.</summary>
+    /// <summary>Follows the way from the row before <paramref name="row"/> to that row, and learns what the model missed on it.</summary>
+    public void Learn(ReadOnlySpan<double> state, ReadOnlySpan<double> next, Recording recording, int row)
+    {
+        Interval.Fill(recording, row);
+        Learn(state, next);
+    }
+
+    /// <summary>The same over the interval of the first member.</summary>
+    public void Learn(ReadOnlySpan<double> state, ReadOnlySpan<double> next, StepInterval interval)
+    {
+        interval.ShareFirstWith(Interval);
+        Learn(state, next);
+    }
+
     public void Learn(ReadOnlySpan<double> state, ReadOnlySpan<double> inputs, ReadOnlySpan<double> next)
     {
-        _member.SetMember(0, state);
-        _inputs?.SetMember(0, inputs);
-        _modelStepper?.Step(_member, _inputs);
-        _member.GetMember(0, _forecast);
-        if (Layout.Model.Domain.Sum(double.IsFinite(TensorPrimitives.SumOfSquares<double>(_forecast)) ? 0 : 1) > 0)
-        {
-            Memory.Follow(state, inputs);
-            return;
-        }
-
-        for (int patch = 0; patch < Layout.Patches.Count; patch++)
-        {
-            // The sample's place is taken first, so that it reaches the cache while the reservoir steps.
-            Span<double> sample = Layout.Shared && !Layout.Patches.Owns(patch) ? default : _regressions[Layout.Shared ? 0 : patch].NextSample();
-            ReadOnlySpan<double> direct = Memory.Advance(patch, 0, new Drive(state, _forecast, inputs, 1));
-            if (sample.IsEmpty)
-                continue;
-            Memory[patch].CopyTo(sample);
-            direct.CopyTo(sample[Layout.Reservoir.Size..]);
-            int column = Layout.FeatureCount;
-            foreach (int variable in Layout.Patches.Outputs(patch))
-                sample[column++] = Layout.Scaling is { } scaling ? (next[variable] - _forecast[variable]) / scaling.Deviation[variable] : next[variable];
-        }
-
-        Samples++;
+        Interval.Inputs?.Fill(inputs);
+        Learn(state, next);
     }
 
     public void Forget(double factor)
     {
         foreach (RidgeRegression regression in _regressions)
             regression.Forget(factor);
+
         Samples = factor == 0 ? 0 : Samples;
     }
 
@@ -114,5 +97,64 @@ internal sealed class ReadoutLearner
     {
         for (int i = 0; i < _regressions.Length; i++)
             _regressions[i].Import(snapshot.Array($"gram{i}", snapshot.Array($"gram{i}").Length));
+    }
+
+    private void Learn(ReadOnlySpan<double> state, ReadOnlySpan<double> next)
+    {
+        bool isOneStep = Interval.Length[0] == Layout.Model.TimeStep;
+        if (!(isOneStep ? Path.TryForecast(state, Interval, _forecast) : Path.TryBegin(state, Interval, next)))
+        {
+            Memory.Follow(state, Path.InputsOf(Interval));
+            return;
+        }
+
+        Samples++;
+        if (isOneStep)
+        {
+            AddSamples(new Drive(state, _forecast, Path.InputsOf(Interval), 1), next, weight: 1, ticks: true);
+            return;
+        }
+
+        // A short piece shows the drift less surely, so it weighs as much as it lasts.
+        ReservoirClock clock = Path.Clock;
+        while (Path.MoveNext() && Path.TryForecast(Path.State, clock.Ahead, _forecast))
+        {
+            TensorPrimitives.Add(_forecast, Path.Drift, _target);
+            _forecast.AsSpan(Layout.FirstAccumulator).CopyTo(_target.AsSpan(Layout.FirstAccumulator));
+            var drive = new Drive(Path.State, _forecast, Path.InputsOf(clock.Piece), 1);
+            AddSamples(drive, _target, Math.Sqrt(clock.Piece.Length[0] / Layout.Model.TimeStep), clock.Ticks[0]);
+        }
+    }
+
+    private void AddSamples(in Drive drive, ReadOnlySpan<double> next, double weight, bool ticks)
+    {
+        for (int patch = 0; patch < Layout.Patches.Count; patch++)
+        {
+            // The sample's place is taken first, so that it reaches the cache while the reservoir steps.
+            bool isCounted = !Layout.Shared || Layout.Patches.Owns(patch);
+            Span<double> sample = isCounted ? _regressions[Layout.Shared ? 0 : patch].NextSample() : default;
+            ReadOnlySpan<double> direct = Memory.Advance(patch, 0, drive);
+            if (isCounted)
+                Write(sample, patch, direct, next, weight);
+
+            if (!ticks)
+                Memory.KeepOnly(patch, 0, [false]);
+        }
+    }
+
+    private void Write(Span<double> sample, int patch, ReadOnlySpan<double> direct, ReadOnlySpan<double> next, double weight)
+    {
+        Memory[patch].CopyTo(sample);
+        direct.CopyTo(sample[Layout.Reservoir.Size..]);
+        int column = Layout.FeatureCount;
+        foreach (int variable in Layout.Patches.Outputs(patch))
+        {
+            sample[column++] = Layout.IsIncrement(variable)
+                ? StateSpace.Wrap(next[variable] - _forecast[variable], Layout.PeriodOf(variable)) / Layout.ScaleOf(variable)
+                : next[variable];
+        }
+
+        if (weight != 1)
+            TensorPrimitives.Multiply(sample, weight, sample);
     }
 }

@@ -1,34 +1,29 @@
-using MlDaFast.Kernels;
-
 namespace MlDaFast;
-
-/// <summary>States, the model's forecasts from them and known inputs, each as rows <paramref name="stride"/> apart.</summary>
-internal readonly ref struct Drive(ReadOnlySpan<double> states, ReadOnlySpan<double> forecasts, ReadOnlySpan<double> inputs, int stride)
-{
-    public readonly ReadOnlySpan<double> States = states, Forecasts = forecasts, Inputs = inputs;
-    public readonly int Stride = stride;
-}
 
 /// <summary>A hybrid's memory: the reservoir state of every patch and every member.</summary>
 internal sealed class ReservoirBank
 {
     private readonly HybridLayout _layout;
     private readonly Backend _backend;
-    private readonly int _members, _slotLength;
+    private readonly int _members;
+    private readonly int _slotLength;
     private readonly AlignedBuffer _slots;
-    private readonly AlignedBuffer[] _gathered;
+    private readonly FeatureGatherer[] _gatherers;
 
     /// <summary>Each patch's slot and then each worker's spare one. A step writes to the spare and swaps, so nothing is copied.</summary>
     private readonly int[] _slotOf;
 
     public ReservoirBank(HybridLayout layout, int members, Backend backend)
     {
-        (_layout, _members, _backend) = (layout, members, backend);
-        (Lanes, Threads) = (members == 1 ? 1 : AlignedBuffer.Pad(members), Math.Min(backend.Threads, layout.Patches.Count));
+        _layout = layout;
+        _members = members;
+        _backend = backend;
+        Lanes = members == 1 ? 1 : AlignedBuffer.Pad(members);
+        Threads = Math.Min(backend.Threads, layout.Patches.Count);
         _slotLength = AlignedBuffer.Pad(Require.ArrayLength((long)layout.Reservoir.Size * Lanes));
         _slotOf = [.. Enumerable.Range(0, layout.Patches.Count + Threads)];
         _slots = new AlignedBuffer((long)_slotOf.Length * _slotLength);
-        _gathered = [.. Enumerable.Range(0, Threads).Select(_ => new AlignedBuffer((long)layout.GatheredCount * Lanes))];
+        _gatherers = [.. Enumerable.Range(0, Threads).Select(_ => new FeatureGatherer(layout, Lanes))];
     }
 
     /// <summary>The values in a row: a lone member is stored densely, and vectorised across nodes instead.</summary>
@@ -39,24 +34,33 @@ internal sealed class ReservoirBank
 
     public Span<double> this[int patch] => _slots.Span.Slice(_slotOf[patch] * _slotLength, _layout.Reservoir.Size * Lanes);
 
+    /// <summary>The members' reservoirs in a stepper; null if it has none.</summary>
+    public static ReservoirBank? Of(Stepper stepper) => (stepper as HybridStepper)?.Memory;
+
     /// <summary>Steps one patch's reservoir, and returns its direct features. A drive with no forecasts leaves those out.</summary>
     public ReadOnlySpan<double> Advance(int patch, int worker, in Drive drive)
     {
-        Span<double> gathered = _gathered[worker].Span;
-        ReadOnlySpan<int> window = _layout.Patches.Window(patch);
-        Gather(drive.States, window, drive.Stride, _layout.Scaling, gathered);
-        for (int input = 0; input < _layout.Model.InputCount; input++)
-            Gather(drive.Inputs, [input], drive.Stride, _layout.InputScaling, gathered[((window.Length + input) * Lanes)..]);
-        int driven = _layout.DriveCount * Lanes;
-        if (_layout.Scaling is not null)
-            gathered[(driven - Lanes)..driven].Fill(1);
-        if (!_layout.Alone && !drive.Forecasts.IsEmpty)
-            Gather(drive.Forecasts, _layout.Scaling is null ? _layout.Patches.Outputs(patch) : window, drive.Stride, _layout.Scaling, gathered[driven..]);
-
+        Span<double> gathered = _gatherers[worker].Gather(patch, drive);
         int spare = _layout.Patches.Count + worker;
-        _layout.Reservoir.Step(this[patch], gathered[..driven], this[spare], Lanes, _backend);
+        _layout.Reservoir.Step(this[patch], gathered[..(_layout.DriveCount * Lanes)], this[spare], Lanes, _backend);
         (_slotOf[patch], _slotOf[spare]) = (_slotOf[spare], _slotOf[patch]);
         return gathered[(_layout.FirstDirect * Lanes)..];
+    }
+
+    /// <summary>Takes back the worker's last <see cref="Advance"/> in the members that were not at a tick.</summary>
+    public void KeepOnly(int patch, int worker, scoped ReadOnlySpan<bool> ticks)
+    {
+        for (int member = 0; member < ticks.Length; member++)
+        {
+            if (!ticks[member])
+                CopyLane(this[_layout.Patches.Count + worker][member..], this[patch][member..]);
+        }
+    }
+
+    public void CopyMember(int source, int destination)
+    {
+        for (int patch = 0; patch < _layout.Patches.Count; patch++)
+            CopyLane(this[patch][source..], this[patch][destination..]);
     }
 
     /// <summary>Lets a lone member's reservoirs see one more row.</summary>
@@ -108,19 +112,9 @@ internal sealed class ReservoirBank
             dense.AsSpan(row * _members, _members).CopyTo(this[row / nodes][(row % nodes * Lanes)..]);
     }
 
-    private unsafe void Gather(ReadOnlySpan<double> source, scoped ReadOnlySpan<int> variables, int stride, Moments? scaling, Span<double> destination)
+    private void CopyLane(ReadOnlySpan<double> source, Span<double> destination)
     {
-        fixed (double* from = source, to = destination)
-        {
-            for (int i = 0; i < variables.Length; i++)
-            {
-                int variable = variables[i];
-                double scale = scaling is null ? 1 : 1 / scaling.Deviation[variable], shift = scaling is null ? 0 : -scaling.Mean[variable] * scale;
-                if (Lanes == 1)
-                    to[i] = scale * from[(nint)variable * stride] + shift;
-                else
-                    Rows.ScaleAndShift(from + (nint)variable * stride, 1, Lanes, scale, &shift, to + i * Lanes);
-            }
-        }
+        for (int node = 0; node < _layout.Reservoir.Size; node++)
+            destination[node * Lanes] = source[node * Lanes];
     }
 }

@@ -171,7 +171,7 @@ internal static class Workers
 
     private sealed class Helper
     {
-        public Helper(int worker) => new Thread(() => Serve(worker)) { IsBackground = true, Name = "MlDaFast worker" }.Start();
+        public Helper(int worker) => new Thread(() => Serve(worker), ThreadStack.Bytes) { IsBackground = true, Name = "MlDaFast worker" }.Start();
 
         public Signal Start { get; } = new();
 

@@ -112,7 +112,7 @@ public class TroubleTests
         twin.Readings[row][0] = value;
         var filter = new EnsembleFilter(twin.Model, twin.Sensors, s_settings);
         twin.Follow(filter, row + 3);
-        Assert.True(row == 0 || !filter.IsReliable);
+        Assert.True(row == 0 || filter.Health.Glitches == 1);
         twin.Follow(filter, 700);
         Assert.InRange(twin.Follow(filter, 1200), 0, Tracking);
     }

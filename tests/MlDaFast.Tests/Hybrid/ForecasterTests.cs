@@ -16,7 +16,7 @@ public class ForecasterTests
         {
             Assert.Equal(Cycle(twin, steady, row), Cycle(twin, restless, row));
             if (row % 3 == 0)
-                restless = row % 2 == 0 ? restless.Clone() : Forecaster.Import(Saved(restless), twin.Model, twin.Sensors, Backend.Simd);
+                restless = row % 2 == 0 ? restless.Clone() : ForecasterState.Import(Saved(restless), new(twin.Model, twin.Sensors, Backend.Simd));
         }
 
         Assert.Equal(Saved(steady).Arrays, Saved(restless).Arrays);
@@ -28,7 +28,7 @@ public class ForecasterTests
         Twin twin = Twin.Lorenz63(Cases.Leads);
         var original = new Forecaster(new EnsembleFilter(twin.Model, twin.Sensors, new() { Members = 5 }), twin.Model);
         original.Filter.Start(Sample.Ensemble(3, 5, seed: 1));
-        Forecaster[] copies = [original.Clone(), Forecaster.Import(Saved(original), twin.Model, twin.Sensors, Backend.Simd)];
+        Forecaster[] copies = [original.Clone(), ForecasterState.Import(Saved(original), new(twin.Model, twin.Sensors, Backend.Simd))];
 
         double[] expected = Cycle(twin, original, 0);
         Assert.All(copies, copy => Assert.Equal(expected, Cycle(twin, copy, 0)));

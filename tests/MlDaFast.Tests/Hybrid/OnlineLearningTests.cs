@@ -82,7 +82,7 @@ public class OnlineLearningTests(ITestOutputHelper output)
             .Hybrid;
         double[] state = [1, 2, 3], next = [2, 1, 5], forecast = new double[3];
         for (int row = 0; row < 400; row++)
-            hybrid.Online.Observe(state, default, row < 300 ? state : next, reliable: true);
+            hybrid.Online.Learn(state, row < 300 ? state : next, new StepInterval(hybrid.Model, 1));
 
         var run = new FreeRun(hybrid.Model, 1, Backend.Simd);
         run.States.Fill(state);

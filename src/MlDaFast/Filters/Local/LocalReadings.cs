@@ -81,7 +81,7 @@ internal sealed unsafe class LocalReadings
     }
 
     /// <summary>At least the count that <see cref="Find"/> can give.</summary>
-    public int MostNear(PointRun run)
+    public int MostNear(GridRun run)
     {
         (int firstRow, int rows) = Window(run.Y, 1, Grid.Height);
         (int firstColumn, int columns) = Window(run.X, run.Count, Grid.Width);
@@ -98,7 +98,7 @@ internal sealed unsafe class LocalReadings
     /// <summary>
     /// Lists the present readings in reach of any point of a run, each with its taper at every point, and gives their count.
     /// </summary>
-    public int Find<T>(PointRun run, int* slots, T* tapers)
+    public int Find<T>(GridRun run, int* slots, T* tapers)
         where T : unmanaged, ILanes<T>
     {
         (int firstRow, int rows) = Window(run.Y, 1, Grid.Height);
@@ -116,7 +116,7 @@ internal sealed unsafe class LocalReadings
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private int Taper<T>(PointRun run, int firstSlot, int endSlot, int* slots, T* tapers)
+    private int Taper<T>(GridRun run, int firstSlot, int endSlot, int* slots, T* tapers)
         where T : unmanaged, ILanes<T>
     {
         T columns = default, inRun = T.FirstLanes(run.Count), halfWidth = T.Of(_halfWidth), one = T.Of(1), two = T.Of(2);
@@ -174,4 +174,4 @@ internal sealed unsafe class LocalReadings
 }
 
 /// <summary>Neighbouring points of one grid row, which are analysed together, one in each lane.</summary>
-internal readonly record struct PointRun(int X, int Y, int Count);
+internal readonly record struct GridRun(int X, int Y, int Count);

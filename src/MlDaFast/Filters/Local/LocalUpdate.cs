@@ -66,7 +66,7 @@ internal sealed unsafe class LocalUpdate : IParallelWork
 
     private static int Items(int count, int perItem) => (count + perItem - 1) / perItem;
 
-    private PointRun RunAt(int run)
+    private GridRun RunAt(int run)
     {
         (int row, int index) = Math.DivRem(run, _runsPerRow);
         return new(_firstColumn + index * _lanes, _firstRow + row, Math.Min(_lanes, _columns - index * _lanes));

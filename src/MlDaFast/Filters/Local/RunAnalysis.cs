@@ -3,13 +3,13 @@ using MlDaFast.Kernels;
 
 namespace MlDaFast;
 
-/// <summary>One thread's workspace for the analyses of a <see cref="PointRun"/>.</summary>
+/// <summary>One thread's workspace for the analyses of a <see cref="GridRun"/>.</summary>
 internal abstract unsafe class RunAnalysis
 {
     /// <summary>
     /// Updates every field at the run's points, in each of the states that are stacked in <paramref name="variables"/> rows.
     /// </summary>
-    public abstract void Analyse(PointRun run, double* ensemble, int variables, double inflation);
+    public abstract void Analyse(GridRun run, double* ensemble, int variables, double inflation);
 }
 
 /// <summary>
@@ -26,7 +26,7 @@ internal sealed unsafe class RunAnalysis<T>(LocalReadings readings, int mostRead
     private readonly AlignedBuffer _tapers = new((long)mostReadings * T.Count), _values = new((long)readings.Members * T.Count);
     private readonly AlignedBuffer _tapered = new(mostReadings * (AlignedBuffer.Pad(readings.Members) + 1L));
 
-    public override void Analyse(PointRun run, double* ensemble, int variables, double inflation)
+    public override void Analyse(GridRun run, double* ensemble, int variables, double inflation)
     {
         Grid grid = readings.Grid;
         double* first = ensemble + ((nint)run.Y * grid.Width + run.X) * grid.Fields * _stride;
