@@ -134,7 +134,7 @@ public sealed class SavedModelTests : IDisposable
     private static byte[] Bytes(SavedModel model)
     {
         using var stream = new MemoryStream();
-        model.Write(stream);
+        model.Save(stream);
         return stream.ToArray();
     }
 

@@ -39,7 +39,8 @@ internal sealed class SavedFile
         while (stream.Position < end)
         {
             Fits(1, 1);
-            (var kind, string name) = ((Kind)reader.ReadByte(), ReadText());
+            var kind = (Kind)reader.ReadByte();
+            string name = ReadText();
             if (kind is not (Kind.Text or Kind.Array) || file.Texts.ContainsKey(name) || file.Arrays.Has(name))
                 throw new InvalidDataException($"it is damaged: the entry '{Wording.Shorten(name)}' is repeated or of an unknown kind");
             if (kind == Kind.Text)
@@ -70,6 +71,28 @@ internal sealed class SavedFile
                 stream.ReadExactly(MemoryMarshal.AsBytes(Block(values, first)));
             return values;
         }
+    }
+
+    /// <summary>Reads one saved model from where any stream stands, and no further.</summary>
+    /// <exception cref="InvalidDataException">The message is a clause that says what is wrong with "it".</exception>
+    public static SavedFile ReadNext(Stream stream)
+    {
+        // The length is not trusted with memory: the copy grows only as bytes arrive.
+        using var copy = new MemoryStream();
+        var block = new byte[BlockLength];
+        int count = stream.ReadAtLeast(block.AsSpan(0, HeadLength), HeadLength, throwOnEndOfStream: false);
+        long length = count == HeadLength && block.StartsWith(Magic) ? BinaryPrimitives.ReadInt64LittleEndian(block.AsSpan(12)) : 0;
+        if (length > Array.MaxLength)
+            throw new InvalidDataException("it is damaged, or too large for a stream. Load a model of over 2 GB from a file");
+
+        while (count > 0)
+        {
+            copy.Write(block, 0, count);
+            count = copy.Length < length ? stream.Read(block, 0, (int)Math.Min(BlockLength, length - copy.Length)) : 0;
+        }
+
+        copy.Position = 0;
+        return Read(copy);
     }
 
     public void Write(Stream stream)
@@ -129,8 +152,9 @@ internal sealed class SavedFile
         int count = stream.ReadAtLeast(block.AsSpan(0, HeadLength), HeadLength, throwOnEndOfStream: false);
         if (!Magic.StartsWith(block.AsSpan(0, Math.Min(count, Magic.Length))))
             throw new InvalidDataException("it is not a saved model, or its start is damaged. 'mlda train' makes one");
-        (uint version, long length) =
-            (BinaryPrimitives.ReadUInt32LittleEndian(block.AsSpan(8)), BinaryPrimitives.ReadInt64LittleEndian(block.AsSpan(12)));
+
+        uint version = BinaryPrimitives.ReadUInt32LittleEndian(block.AsSpan(8));
+        long length = BinaryPrimitives.ReadInt64LittleEndian(block.AsSpan(12));
         if (version > Version)
         {
             throw new InvalidDataException(
@@ -148,8 +172,14 @@ internal sealed class SavedFile
 
         var checksum = new Crc32();
         long end = length - sizeof(uint);
-        for (stream.Position = 0; stream.Position < end; checksum.Append(block.AsSpan(0, count)))
-            stream.ReadExactly(block, 0, count = (int)Math.Min(BlockLength, end - stream.Position));
+        stream.Position = 0;
+        while (stream.Position < end)
+        {
+            Span<byte> part = block.AsSpan(0, (int)Math.Min(BlockLength, end - stream.Position));
+            stream.ReadExactly(part);
+            checksum.Append(part);
+        }
+
         stream.ReadExactly(block, 0, sizeof(uint));
         return BinaryPrimitives.ReadUInt32LittleEndian(block) == checksum.GetCurrentHashAsUInt32()
             ? end

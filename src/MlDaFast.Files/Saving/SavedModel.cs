@@ -1,18 +1,19 @@
-using System.Globalization;
-
 namespace MlDaFast.Files;
 
 /// <summary>Trained forecasters as a file holds them. Saving, loading and going on gives the same bits as never stopping.</summary>
 public sealed class SavedModel
 {
-    /// <summary>Gathers what is to be saved. The forecasters are not copied: <see cref="Save"/> writes them as they then stand.</summary>
+    /// <summary>Gathers what is to be saved. The forecasters are not copied: saving writes them as they then stand.</summary>
     /// <param name="hybrid">The forecaster.</param>
     /// <param name="baseline">The forecaster that uses the model alone, if it is to be kept too.</param>
     /// <param name="problem">The problem that they were trained on. Without it, loading needs the model and the measurement again.</param>
     public SavedModel(Forecaster hybrid, Forecaster? baseline = null, Problem? problem = null)
     {
         ArgumentNullException.ThrowIfNull(hybrid);
-        (Hybrid, Baseline, Problem, Clock) = (hybrid, baseline, problem, new TimeLine(problem?.Format ?? new()));
+        Hybrid = hybrid;
+        Baseline = baseline;
+        Problem = problem;
+        Clock = new TimeLine(problem?.Format ?? new());
     }
 
     /// <summary>Forecasts with the trained hybrid.</summary>
@@ -26,25 +27,54 @@ public sealed class SavedModel
 
     internal TimeLine Clock { get; init; }
 
+    /// <summary>Further texts that are kept with the model, by name.</summary>
+    internal OrderedDictionary<string, string> Texts { get; } = [];
+
     /// <summary>Loads a file that holds its problem, as those of <c>mlda train</c> do.</summary>
     /// <param name="path">The file.</param>
     /// <param name="backend">The kernels and threads; <see cref="Backend.Simd"/> by default.</param>
-    /// <param name="libraries">The native libraries that may be loaded, for a compiled model. A path inside the file is never followed.</param>
+    /// <param name="libraries">The native libraries that may be loaded, for a compiled model. A path in the file is never followed.</param>
     /// <exception cref="IOException">The file cannot be read.</exception>
     /// <exception cref="InvalidDataException">
     /// It is damaged, truncated or newer, holds no problem, or needs a library that was not given.
     /// </exception>
     public static SavedModel Load(string path, Backend? backend = null, params IReadOnlyList<string> libraries) =>
-        Load(path, backend, libraries, []);
+        Open(path, new() { Backend = backend ?? Backend.Simd, Libraries = libraries });
 
     /// <summary>Loads a file for a model and a measurement of the caller's, which must be those that it was trained with.</summary>
     /// <exception cref="IOException">The file cannot be read.</exception>
-    /// <exception cref="InvalidDataException">It is damaged, truncated or newer, or its sizes or time step are not the model's.</exception>
-    public static SavedModel Load(string path, Model model, Measurement measurement, Backend? backend = null, Model? filterModel = null)
+    /// <exception cref="InvalidDataException">It is damaged, truncated or newer, or was trained with other models or sensors.</exception>
+    public static SavedModel Load(string path, Model model, Measurement measurement, Backend? backend = null, Model? filterModel = null) =>
+        Open(path, new() { Family = new(model, measurement), Backend = backend ?? Backend.Simd, FilterModel = filterModel });
+
+    /// <summary>Loads a model that holds its problem from where a stream stands, and leaves the stream open just after it.</summary>
+    /// <inheritdoc cref="Load(string, Backend, IReadOnlyList{string})" path="/exception"/>
+    public static SavedModel Load(Stream stream, Backend? backend = null, params IReadOnlyList<string> libraries) =>
+        Open(stream, new() { Backend = backend ?? Backend.Simd, Libraries = libraries });
+
+    /// <summary>The same for a model and a measurement of the caller's, which must be those that it was trained with.</summary>
+    /// <inheritdoc cref="Load(string, Model, Measurement, Backend, Model)" path="/exception"/>
+    public static SavedModel Load(Stream stream, Model model, Measurement measurement, Backend? backend = null, Model? filterModel = null) =>
+        Open(stream, new() { Family = new(model, measurement), Backend = backend ?? Backend.Simd, FilterModel = filterModel });
+
+    /// <summary>Loads a file, with any of the code that it cannot hold.</summary>
+    /// <exception cref="IOException">The file cannot be read.</exception>
+    /// <exception cref="InvalidDataException">It is damaged, truncated or newer, or the code is missing or not its own.</exception>
+    public static SavedModel Open(string path, LoadOptions options)
     {
-        ArgumentNullException.ThrowIfNull(model);
-        ArgumentNullException.ThrowIfNull(measurement);
-        return Read(path, file => Import(file, model, measurement, filterModel, backend, problem: null));
+        using FileStream stream = TextInput.Open(path);
+        if (stream.CanSeek)
+            Limits.RequireMemory(stream.Length / 4.0, $"Loading '{path}'", "Use a larger machine.");
+
+        return Read($"'{path}'", () => stream.CanSeek ? SavedFile.Read(new BufferedStream(stream)) : SavedFile.ReadNext(stream), options);
+    }
+
+    /// <summary>The same from where a stream stands. It need not seek, and is left open just after the model.</summary>
+    /// <inheritdoc cref="Open(string, LoadOptions)" path="/exception"/>
+    public static SavedModel Open(Stream stream, LoadOptions options)
+    {
+        ArgumentNullException.ThrowIfNull(stream);
+        return Read("the saved model", () => SavedFile.ReadNext(stream), options);
     }
 
     /// <summary>Writes the file, whole or not at all: if the process is killed meanwhile, any older file stays.</summary>
@@ -52,24 +82,15 @@ public sealed class SavedModel
     public void Save(string path)
     {
         using var file = new AtomicFile(path);
-        Write(file.Stream);
+        Save(file.Stream);
         file.Commit();
     }
 
-    internal static SavedModel Load(string path, Backend? backend, IReadOnlyList<string> libraries, string[] overrides) => Read(path, file =>
+    /// <summary>Writes the same bytes to a stream, which need not seek and is left open.</summary>
+    /// <exception cref="IOException">It cannot be written.</exception>
+    public void Save(Stream stream)
     {
-        if (!file.Texts.TryGetValue("problem", out string? text))
-            throw new InvalidDataException("it was saved from a program with a model of its own, so only that program can load it");
-        IEnumerable<string> saved = file.Texts.Where(entry => entry.Key.StartsWith("override.", StringComparison.Ordinal))
-            .Select(entry => entry.Value);
-        var problem = new Problem(
-            text, "its problem", [.. saved.Where(earlier => !overrides.Contains(earlier)), .. overrides],
-            library => ChooseLibrary(library, libraries));
-        return Import(file, problem.Model, problem.Measurement, problem.FilterModel, backend, problem);
-    });
-
-    internal void Write(Stream stream)
-    {
+        ArgumentNullException.ThrowIfNull(stream);
         var file = new SavedFile();
         if (Problem is not null)
         {
@@ -78,59 +99,42 @@ public sealed class SavedModel
                 file.Texts.Add($"override.{index}", assignment);
         }
 
+        foreach ((string name, string text) in Texts)
+            file.Texts.Add($"text.{name}", text);
+
         file.Arrays.Add("shape", ShapeOf(Hybrid.Model));
         Clock.Export(file.Arrays.Section("data"));
-        Hybrid.Export(file.Arrays.Section("hybrid"));
-        Baseline?.Export(file.Arrays.Section("baseline"));
+        Export(Hybrid, file, "hybrid");
+        if (Baseline is not null)
+            Export(Baseline, file, "baseline");
+
         file.Write(stream);
     }
 
-    private static double[] ShapeOf(Model model) => [model.Domain.WholeVariables, model.InputCount, model.TimeStep];
+    internal static SavedModel Load(string path, Backend? backend, IReadOnlyList<string> libraries, string[] overrides) =>
+        Open(path, new() { Backend = backend ?? Backend.Simd, Libraries = libraries, Overrides = overrides });
 
-    private static SavedModel Read(string path, Func<SavedFile, SavedModel> import)
+    internal static double[] ShapeOf(Model model) => [model.Domain.WholeVariables, model.InputCount, model.TimeStep];
+
+    internal void Write(Stream stream) => Save(stream);
+
+    private static void Export(Forecaster forecaster, SavedFile file, string section)
     {
-        using FileStream stream = TextInput.Open(path);
+        forecaster.Export(file.Arrays.Section(section));
+        foreach ((string name, double value) in forecaster.Estimates)
+            file.Arrays.Add($"{section}.estimate.{name}", value);
+    }
+
+    private static SavedModel Read(string source, Func<SavedFile> read, LoadOptions options)
+    {
+        ArgumentNullException.ThrowIfNull(options);
         try
         {
-            if (!stream.CanSeek)
-                throw new InvalidDataException("it is a pipe, and a saved model must be a file");
-            Limits.RequireMemory(stream.Length / 4.0, $"Loading '{path}'", "Use a larger machine.");
-            return import(SavedFile.Read(new BufferedStream(stream)));
+            return new SavedModelReader(read(), options).Read();
         }
         catch (InvalidDataException exception)
         {
-            throw new InvalidDataException($"Cannot load '{path}': {exception.Message.TrimEnd('.')}.", exception);
+            throw new InvalidDataException($"Cannot load {source}: {exception.Message.TrimEnd('.')}.", exception);
         }
-    }
-
-    private static SavedModel Import(
-        SavedFile file, Model model, Measurement measurement, Model? filterModel, Backend? backend, Problem? problem)
-    {
-        double[] shape = file.Arrays.Array("shape", 3);
-        if (!shape.SequenceEqual(ShapeOf(model)))
-        {
-            throw new InvalidDataException(string.Create(
-                CultureInfo.InvariantCulture,
-                $"it is for {shape[0]} variables, {shape[1]} inputs and a time step of {shape[2]}, "
-                + $"but the model has {model.Dimension}, {model.InputCount} and {model.TimeStep}"));
-        }
-
-        var saved = new SavedModel(Part("hybrid"), file.Arrays.Has("baseline.filter_source") ? Part("baseline") : null, problem);
-        saved.Clock.Import(file.Arrays.Section("data"), model.InputCount);
-        return saved;
-
-        Forecaster Part(string name) => ForecasterState.Import(file.Arrays.Section(name), new(model, measurement, backend ?? Backend.Simd) { FilterModel = filterModel });
-    }
-
-    private static string ChooseLibrary(Entry wanted, IReadOnlyList<string> given)
-    {
-        string name = Path.GetFileName(wanted.Text());
-        string? chosen = given.FirstOrDefault(file => Path.GetFileName(file) == name)
-            ?? (given is [string only] && Section.Same(wanted.Key, "model.library") ? only : null);
-        return chosen is not null
-            ? Path.GetFullPath(chosen)
-            : throw new InvalidDataException(
-                $"its model is the compiled library '{Wording.Shorten(name)}', and a saved model never loads code by itself. "
-                + "Name that file with --library");
     }
 }

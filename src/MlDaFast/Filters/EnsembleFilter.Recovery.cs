@@ -52,6 +52,7 @@ public sealed partial class EnsembleFilter
 
     private NumericalException BlownUp()
     {
+        double[] lastMean = [.. _mean];
         _moments.Take(_mean);
         int culprit = Enumerable.Range(0, _mean.Length).FirstOrDefault(variable => !IsSound(variable), -1);
         if (Model.Domain.Sum(culprit < 0 ? 0 : 1) == 0 && _monitor.Undefined > 0)
@@ -64,7 +65,7 @@ public sealed partial class EnsembleFilter
         return new(
             $"The filter blew up at row {Rows}. Raise model.substeps or lower model.dt if the model is unstable, " +
             "lower filter.inflation or filter.model_noise, or set filter.gate if the readings have wild outliers." +
-            Culprit.Describe(Model, culprit));
+            Culprit.Describe(Model, lastMean.All(double.IsFinite) ? lastMean : [], Interval, culprit));
     }
 
     private bool IsSound(int variable) =>

@@ -57,7 +57,7 @@ internal sealed class InnovationMonitor
         _likelihood = new(setup);
         _gate = setup.Settings.Gate is > 0 and double gate ? gate : double.PositiveInfinity;
         _impossible = setup.Settings.Recovery == true ? ImpossibleVariations : double.PositiveInfinity;
-        _noiseRatios = _noise.DeviationAt(0, 2) != _noise.Deviation(0) ? new double[count] : null;
+        _noiseRatios = _noise.Varies ? new double[count] : null;
         _verdicts = setup.IsRobust ? new Verdict[count] : null;
         Screen = setup.IsRobust ? new GlitchScreen(count) : null;
         if (Enumerable.Range(0, count).Any(reading => setup.Measurement.PeriodOf(reading, setup.Model) is not null))

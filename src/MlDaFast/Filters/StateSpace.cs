@@ -17,6 +17,9 @@ internal sealed class StateSpace
     /// <summary>Null if every variable is free.</summary>
     public static StateSpace? Of(Model model)
     {
+        if (model.Traits is { Bounded: [], HasPeriods: false })
+            return null;
+
         List<(int, double, double)> bounded = [];
         List<(int, double)> periodic = [];
         for (int variable = 0; variable < model.Dimension; variable++)
@@ -29,7 +32,7 @@ internal sealed class StateSpace
                 periodic.Add((variable, period));
         }
 
-        return bounded.Count + periodic.Count > 0 ? new([.. bounded], [.. periodic]) : null;
+        return new([.. bounded], [.. periodic]);
     }
 
     /// <summary>A difference, less the whole turns in it. A period of 0 is none.</summary>

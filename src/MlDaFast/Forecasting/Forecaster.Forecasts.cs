@@ -14,7 +14,7 @@ public sealed partial class Forecaster
     public void Forecast(Span<double> destination, ReadOnlySpan<double> futureInputs = default)
     {
         if (!TryForecast(destination, out int finiteLeads, futureInputs))
-            throw BlownUp(_run, finiteLeads);
+            throw BlownUp(destination, finiteLeads);
     }
 
     /// <summary>Forecasts every member, with model noise. After automatic training, the spread is calibrated on held-out rows.</summary>
@@ -22,7 +22,7 @@ public sealed partial class Forecaster
     public void Forecast(EnsembleForecast destination, ReadOnlySpan<double> futureInputs = default)
     {
         if (!TryForecast(destination, out int finiteLeads, futureInputs))
-            throw BlownUp(destination.Run, finiteLeads);
+            throw BlownUp(destination, finiteLeads);
     }
 
     /// <summary>Forecasts the state at each of some model times, which rise from the filter's.</summary>
@@ -30,7 +30,7 @@ public sealed partial class Forecaster
     public void ForecastAt(ReadOnlySpan<double> times, Span<double> destination, ReadOnlySpan<double> futureInputs = default)
     {
         if (!TryForecastAt(times, destination, out int finiteLeads, futureInputs))
-            throw BlownUp(_run, finiteLeads);
+            throw BlownUp(destination, finiteLeads);
     }
 
     /// <summary>Forecasts every member at each of some model times, one for each lead of <paramref name="destination"/>.</summary>
@@ -38,7 +38,7 @@ public sealed partial class Forecaster
     public void ForecastAt(ReadOnlySpan<double> times, EnsembleForecast destination, ReadOnlySpan<double> futureInputs = default)
     {
         if (!TryForecastAt(times, destination, out int finiteLeads, futureInputs))
-            throw BlownUp(destination.Run, finiteLeads);
+            throw BlownUp(destination, finiteLeads);
     }
 
     /// <summary>
@@ -69,9 +69,22 @@ public sealed partial class Forecaster
         return TryRun(new FutureRows(Filter, times.Length, times, futureInputs), destination, out finiteLeads);
     }
 
-    private static NumericalException BlownUp(FreeRun run, int finiteLeads) => new(
-        $"The forecast blew up at lead {finiteLeads + 1}. Forecast fewer steps, or train with a larger training.ridge or more model.substeps." +
-        Culprit.Describe(run.Model, run.FirstUndefined()));
+    private static NumericalException BlownUp(FreeRun run, ReadOnlySpan<double> lastState, int finiteLeads) => new(
+        $"The forecast blew up at lead {finiteLeads + 1}. " +
+        "Forecast fewer steps, or train with a larger training.ridge or more model.substeps." +
+        Culprit.Describe(run.Model, lastState, run.Interval, run.FirstUndefined()));
+
+    private NumericalException BlownUp(Span<double> states, int finiteLeads) =>
+        BlownUp(_run, finiteLeads == 0 ? Filter.Mean : states.Slice((finiteLeads - 1) * Model.Dimension, Model.Dimension), finiteLeads);
+
+    private NumericalException BlownUp(EnsembleForecast members, int finiteLeads)
+    {
+        double[] mean = [.. Filter.Mean];
+        if (finiteLeads > 0)
+            Kernels.Rows.Moments(members[finiteLeads], mean);
+
+        return BlownUp(members.Run, mean, finiteLeads);
+    }
 
     private int LeadsOf(Span<double> destination)
     {

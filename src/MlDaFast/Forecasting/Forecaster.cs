@@ -46,6 +46,12 @@ public sealed partial class Forecaster
     /// <summary>Whether the last forecast left the range that the hybrid was trained on, so that the model alone advanced it there.</summary>
     public bool LeftTrainedRange { get; private set; }
 
+    /// <summary>Why it computes in double precision although its backend asks for <see cref="Precision.Mixed"/>; null if it does not.</summary>
+    public string? PrecisionNote => Filter.Setup.Backend.Precision == Precision.Mixed ? (Model as CorrectedModel)?.PrecisionNote : null;
+
+    /// <summary>The values of the parameters that were estimated for its uncorrected model and its sensors, by name.</summary>
+    internal IReadOnlyDictionary<string, double> Estimates { get; set; } = new Dictionary<string, double>();
+
     /// <summary>The reservoirs that have followed every analysis mean but the last.</summary>
     internal ReservoirBank? Memory => _follower?.Memory;
 
@@ -113,7 +119,12 @@ public sealed partial class Forecaster
         Model model = online?.Model ?? Model;
         var filter = new EnsembleFilter(Filter.Setup with { Model = Filter.Model == Model ? model : Filter.Model, Backend = backend });
         filter.ContinueFrom(Filter);
-        var clone = new Forecaster(filter, model, online) { SpreadFactors = SpreadFactors, MeanFromLead = MeanFromLead };
+        var clone = new Forecaster(filter, model, online)
+        {
+            SpreadFactors = SpreadFactors,
+            MeanFromLead = MeanFromLead,
+            Estimates = Estimates,
+        };
         clone.Memory?.CopyFrom(Memory!);
         clone.MemberMemory?.CopyFrom(MemberMemory!);
         return clone;

@@ -15,7 +15,17 @@ public abstract class CorrectedModel : Model
     /// <inheritdoc/>
     public override InputHold Hold => Beneath.Hold;
 
+    /// <inheritdoc/>
+    public override Integrator? Integrator => Beneath.Integrator;
+
+    internal override bool UsesTime => Beneath.UsesTime;
+
+    internal override int CurvedInputCount => Beneath.CurvedInputCount;
+
     internal override Domain Domain => Beneath.Domain;
+
+    /// <summary>Why single precision would be unsafe for it; null if it is safe, or is not used.</summary>
+    internal virtual string? PrecisionNote => null;
 
     /// <summary>The name of its section in a saved model.</summary>
     internal abstract string Kind { get; }
@@ -31,6 +41,8 @@ public abstract class CorrectedModel : Model
 
     /// <inheritdoc/>
     public override void GetStart(Span<double> state, long seed = 0) => Beneath.GetStart(state, seed);
+
+    internal override string? EquationOf(int variable) => Beneath.EquationOf(variable);
 
     /// <summary>Whether a model's steps depend on its past ones.</summary>
     internal static bool HasMemory(Model model) => model is HybridModel;

@@ -11,7 +11,7 @@ internal sealed class FeatureGatherer(HybridLayout layout, int lanes)
     private readonly AlignedBuffer _rows = new((long)layout.GatheredCount * lanes);
     private readonly int[] _periodicPlaces = layout.Patches.PeriodicPlaces(layout.Model);
     private readonly int _driveCount = layout.DriveCount;
-    private readonly bool _hasAccumulators = layout.FirstAccumulator < layout.Model.Dimension;
+    private readonly bool _hasAccumulators = layout.Model.OwnDimension < layout.Model.Dimension;
 
     /// <summary>A drive with no forecasts leaves those rows as they were. The next call overwrites the result.</summary>
     public Span<double> Gather(int patch, in Drive drive)
@@ -33,7 +33,7 @@ internal sealed class FeatureGatherer(HybridLayout layout, int lanes)
 
         for (int place = 0; _hasAccumulators && place < window.Length; place++)
         {
-            if (window[place] >= layout.FirstAccumulator)
+            if (window[place] >= layout.Model.OwnDimension)
                 Row(place).Clear();
         }
 

@@ -28,10 +28,6 @@ internal sealed record HybridLayout(Model Model, Patches Patches, Reservoir Rese
         ? null
         : [.. Enumerable.Range(0, Model.Dimension).Select(variable => Model.TraitsOf(variable).Period ?? 0)];
 
-    /// <summary>The first of the variables that only gather a sensor's sum, which say nothing of the state.</summary>
-    public int FirstAccumulator { get; } =
-        Model.Dimension - Enumerable.Range(1, Model.Dimension).TakeWhile(last => Model.TraitsOf(Model.Dimension - last).IsAccumulator).Count();
-
     /// <summary>False in the paper's form.</summary>
     public bool IsStandardised => Scaling is not null;
 

@@ -40,7 +40,7 @@ internal sealed class HybridStepper : Stepper, IMemoryStepper, IParallelWork
         _clock = new(_layout.Model, members);
         _states = new(hybrid.Dimension, members);
         _forecasts = new(hybrid.Dimension, members);
-        _sums = _layout.FirstAccumulator < hybrid.Dimension ? new(hybrid.Dimension, members) : null;
+        _sums = _layout.Model.OwnDimension < hybrid.Dimension ? new(hybrid.Dimension, members) : null;
         Memory = new ReservoirBank(_layout, members, backend);
         int outputs = _layout.Patches.OutputSize;
         if (!_plain && _layout.Patches.Count == 1 && PackedReadout.IsFaster(outputs, _layout.Reservoir.Size, Memory.Lanes))
@@ -123,7 +123,7 @@ internal sealed class HybridStepper : Stepper, IMemoryStepper, IParallelWork
             Correct(_clock.Piece.Inputs, destination, isInPieces: true);
         }
 
-        for (int variable = _layout.FirstAccumulator; variable < states.Variables; variable++)
+        for (int variable = _layout.Model.OwnDimension; variable < states.Variables; variable++)
             _sums![variable].CopyTo(states[variable]);
     }
 

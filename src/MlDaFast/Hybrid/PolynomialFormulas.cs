@@ -9,7 +9,7 @@ internal static class PolynomialFormulas
     {
         Model model = basis.Model;
         int[][] terms = [.. basis.Factors.Chunk(PolynomialBasis.FactorsPerTerm).Select(term => term.Where(f => f != basis.One).ToArray())];
-        for (int variable = 0; variable < model.Dimension && !model.TraitsOf(variable).IsAccumulator; variable++)
+        for (int variable = 0; variable < model.OwnDimension; variable++)
         {
             // A weight is the change over one time step, in the variable's standard deviations.
             double unit = basis.Scaling.Deviation[variable] / model.TimeStep;

@@ -34,7 +34,7 @@ internal sealed unsafe class PolynomialStepper : Stepper
         _standardised.Padded.Fill(1);
         _terms = new(_basis.TermCount, members);
         _steps = new(1, members);
-        _sums = model.TraitsOf(model.Dimension - 1).IsAccumulator ? new(model.Dimension, members) : null;
+        _sums = model.OwnDimension < model.Dimension ? new(model.Dimension, members) : null;
         _space = StateSpace.Of(model);
         _clock = new(model, members);
         Weights = new(_basis.WeightCount, members);
@@ -73,7 +73,7 @@ internal sealed unsafe class PolynomialStepper : Stepper
         for (_clock.Begin(interval); _clock.MoveNext();)
             AdvanceOnce(states, _clock.Piece, _clock.Piece.Inputs);
 
-        for (int variable = Model.Dimension - 1; variable >= 0 && Model.TraitsOf(variable).IsAccumulator; variable--)
+        for (int variable = Model.OwnDimension; variable < Model.Dimension; variable++)
             _sums![variable].CopyTo(states[variable]);
     }
 

@@ -120,7 +120,7 @@ internal sealed class ReadoutLearner : ReservoirFollower
         while (Path.MoveNext() && Path.TryForecast(Path.State, clock.Ahead, _forecast))
         {
             TensorPrimitives.Add(_forecast, Path.Drift, _target);
-            _forecast.AsSpan(Layout.FirstAccumulator).CopyTo(_target.AsSpan(Layout.FirstAccumulator));
+            _forecast.AsSpan(Layout.Model.OwnDimension).CopyTo(_target.AsSpan(Layout.Model.OwnDimension));
             var drive = new Drive(Path.State, _forecast, Path.InputsOf(clock.Piece), 1);
             AddSamples(drive, _target, Math.Sqrt(clock.Piece.Length[0] / Layout.Model.TimeStep), clock.Ticks[0]);
         }
