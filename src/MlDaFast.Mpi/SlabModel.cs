@@ -6,7 +6,13 @@ internal sealed class SlabModel(Model whole, SlabDomain domain)
 {
     public override InputHold Hold => whole.Hold;
 
+    public override Integrator? Integrator => whole.Integrator;
+
     internal override Domain Domain => domain;
+
+    internal override bool UsesTime => whole.UsesTime;
+
+    internal override int CurvedInputCount => whole.CurvedInputCount;
 
     public override string VariableName(int variable) => whole.VariableName(domain.WholeIndex(variable));
 
@@ -23,13 +29,28 @@ internal sealed class SlabModel(Model whole, SlabDomain domain)
             state[variable] = start[domain.WholeIndex(variable)];
     }
 
-    public override Stepper CreateStepper(int members, Backend? backend = null) =>
-        whole is ILocalModel local && local.Reach <= domain.Slabs.Halo
-            ? new HaloStepper(this, local.Resize(Dimension / domain.Slabs.SliceVariables).CreateStepper(members, backend))
-            : new TransposingStepper(this, whole, domain, members, backend);
+    public override Model WithIntegrator(Integrator integrator) => new SlabModel(whole.WithIntegrator(integrator), domain);
+
+    public override Stepper CreateStepper(int members, Backend? backend = null)
+    {
+        Stepper Transposing() => new TransposingStepper(this, whole, domain, members, backend);
+
+        // An implicit step reaches everywhere, and a resized model has no bounds to keep between its substeps.
+        bool isPlain = whole.Integrator?.Kind != IntegratorKind.Stiff && whole.Traits.Bounded.Length == 0;
+        if (!isPlain || whole is not ILocalModel local || local.Reach > domain.Slabs.Halo)
+            return Transposing();
+
+        Stepper slab = local.Resize(Dimension / domain.Slabs.SliceVariables).CreateStepper(members, backend);
+        return new HaloStepper(this, slab, new(Transposing));
+    }
+
+    internal override string? EquationOf(int variable) => whole.EquationOf(domain.WholeIndex(variable));
 
     /// <summary>Steps the slab as if it were the whole. That spoils only the halos, so one exchange a row is enough.</summary>
-    private sealed class HaloStepper(SlabModel model, Stepper slab) : Stepper(model, slab.Members)
+    /// <param name="model">The model that is stepped.</param>
+    /// <param name="slab">Steps the variables that are held.</param>
+    /// <param name="farReaching">Takes any step longer than a row, which would spoil more. It is large, and made only if needed.</param>
+    private sealed class HaloStepper(SlabModel model, Stepper slab, Lazy<Stepper> farReaching) : Stepper(model, slab.Members)
     {
         protected override void StepCore(Ensemble states, Ensemble? inputs)
         {
@@ -39,6 +60,15 @@ internal sealed class SlabModel(Model whole, SlabDomain domain)
 
         protected override void AdvanceCore(Ensemble states, StepInterval interval)
         {
+            foreach (double length in interval.Length)
+            {
+                if (length > Model.TimeStep)
+                {
+                    farReaching.Value.Advance(states, interval);
+                    return;
+                }
+            }
+
             slab.Advance(states, interval);
             Model.Domain.Exchange(states);
         }

@@ -13,7 +13,7 @@ public sealed class Subdomain
         Model = new SlabModel(model, domain);
         Measurement = domain.HoldsAll ? measurement : Measurement.Of(
             Array.ConvertAll(domain.Readings, reading => domain.LocalIndex(measurement.Operator.VariableOf(reading))),
-            Noise.Independent(Array.ConvertAll(domain.Readings, measurement.Noise.Deviation)));
+            measurement.Noise.Select(domain.Readings));
         Variables = [.. Enumerable.Range(0, Model.Dimension).Select(domain.WholeIndex)];
     }
 
@@ -34,6 +34,14 @@ public sealed class Subdomain
     /// <summary>This rank's columns of the whole readings.</summary>
     /// <exception cref="ArgumentException">There is not one column for each reading of the whole measurement.</exception>
     public Series SelectReadings(Series readings) => Select(readings, Domain.WholeReadings, Readings, nameof(readings));
+
+    /// <summary>The recording with only this rank's readings. Its times, runs and inputs stay whole.</summary>
+    /// <exception cref="ArgumentException">There is not one column for each reading of the whole measurement.</exception>
+    public Recording SelectRecording(Recording recording)
+    {
+        ArgumentNullException.ThrowIfNull(recording);
+        return recording.WithReadings(Select(recording.Readings, Domain.WholeReadings, Readings, nameof(recording)));
+    }
 
     /// <summary>This rank's columns of whole states, such as a backtest's truth.</summary>
     /// <exception cref="ArgumentException">There is not one column for each variable of the whole model.</exception>

@@ -8,6 +8,7 @@ public class LibraryTests
     [SkippableTheory]
     [InlineData("mpich", 3, "compare")]
     [InlineData("mpich", 2, "tune")]
+    [InlineData("mpich", 3, "uneven")]
     [InlineData("openmpi", 2, "compare")]
     public void Ranks_train_save_and_score_as_one_process_does(string mpi, int ranks, string scenario) =>
         Assert.Equal(ranks, Regex.Count(Launcher.Named(mpi).Run(ranks, [.. Launcher.Scenarios, scenario]).Succeeded().Out, "agreed"));

@@ -3,7 +3,8 @@ namespace MlDaFast.Mpi.Tests;
 /// <summary>What the ranks run. Each compares its split problem with the whole one, which it also solves alone.</summary>
 internal static class Scenarios
 {
-    private const int Rows = 40, TunedRows = 100;
+    private const int Rows = 40;
+    private const int TunedRows = 100;
 
     private static readonly HybridSettings s_settings = new()
     {
@@ -33,10 +34,36 @@ internal static class Scenarios
         "tune" => () => MpiJob.Run(CompareTuned),
         "fail" => () => MpiJob.Run(FailMidway),
         "part" => () => MpiJob.Run(PartWays),
+        "uneven" => () => MpiJob.Run(CompareUneven),
         "pending" => () => HostScenarios.KeepMessagePending(CompareLine),
         "error" => HostScenarios.SendToNobody,
         _ => () => MpiJob.Run(job => Console.WriteLine(job.Library)),
     };
+
+    /// <summary>Two runs whose rows are up to five time steps apart, with bounds, and with a noise that follows the reading.</summary>
+    private static void CompareUneven(MpiJob job)
+    {
+        Model bounded = new Lorenz96(101).WithTraits(new VariableTraits { Highest = 7 });
+        foreach (Model model in (Model[])[new Lorenz96(101), bounded, new GinzburgLandau(5, 25)])
+        {
+            Measurement measurement = Every(1, model.Dimension).WithNoise(Noise.Varying(value => 0.2 + 0.05 * Math.Abs(value)));
+            Series readings = Simulation.Run(model, measurement, rows: 6, seed: 1).Readings;
+            var run = new Recording(readings, [.. new[] { 0, 1, 1.5, 6.5, 7.2, 10 }.Select(steps => steps * model.TimeStep)]);
+            Recording recording = Recording.Join(run, run);
+            Subdomain part = job.Split(model, measurement, s_settings);
+            Recording selected = part.SelectRecording(recording);
+            var whole = new EnsembleFilter(model, measurement, s_settings.Filter);
+            var split = new EnsembleFilter(part.Model, part.Measurement, s_settings.Filter);
+            for (int row = 0; row < recording.Rows; row++)
+            {
+                whole.Assimilate(recording, row);
+                split.Assimilate(selected, row);
+                Check.Close(job.Rank == 0 ? whole.Mean.ToArray() : [], part.Gather(split.Mean), 1e-9);
+            }
+        }
+
+        Console.WriteLine("agreed");
+    }
 
     private static void CompareLine(MpiJob job)
     {
@@ -58,21 +85,24 @@ internal static class Scenarios
 
     private static void CompareAll(MpiJob job)
     {
-        var shuffled = Measurement.Of([.. Enumerable.Range(0, 101).Select(i => i * 37 % 101)], Noise.Independent([.. Enumerable.Range(0, 101).Select(i => 0.2 + i % 3 * 0.1)]));
+        var unlike = Noise.Independent([.. Enumerable.Range(0, 101).Select(i => 0.2 + i % 3 * 0.1)]);
+        var shuffled = Measurement.Of([.. Enumerable.Range(0, 101).Select(i => i * 37 % 101)], unlike);
         Compare(job, new Lorenz96(101), shuffled, slabs: true);
         Compare(job, new Lorenz96(13), Every(1, 13), slabs: false);
         Compare(job, new KuramotoSivashinsky(0.1, 44, 80), Every(2, 80), slabs: true);
         Compare(job, new GinzburgLandau(5, 25), Every(2, 250), slabs: true);
 
         // Ends that do not join, a known input, a readout for each patch, and ranks with no reading near.
-        Compare(job, new StepFunctionModel(Drift, new double[70], 1, inputCount: 1, new Grid(70, periodic: false)), Measurement.Of([0, 3, 9], 0.1), slabs: false);
+        var drifting = new StepFunctionModel(Drift, new double[70], 1, inputCount: 1, new Grid(70, periodic: false));
+        Compare(job, drifting, Measurement.Of([0, 3, 9], 0.1), slabs: false);
 
         MeasureFunction products = (state, reading) =>
         {
             for (int i = 0; i < reading.Length; i++)
                 reading[i] = state[i] + 0.1 * state[(i + 1) % reading.Length] * state[i];
         };
-        Compare(job, new Lorenz96(48), Measurement.Nonlinear(48, products, 0.3).At([.. Enumerable.Range(0, 48).Select(i => new GridPoint(i + 0.25))]), slabs: false);
+        GridPoint[] between = [.. Enumerable.Range(0, 48).Select(i => new GridPoint(i + 0.25))];
+        Compare(job, new Lorenz96(48), Measurement.Nonlinear(48, products, 0.3).At(between), slabs: false);
         Console.WriteLine("agreed");
     }
 
@@ -110,8 +140,12 @@ internal static class Scenarios
         foreach (bool withTruth in (bool[])[false, true])
         {
             SchemeScore alone = Backtest.Run([("hybrid", whole)], readings, test with { Truth = withTruth ? truth : null })["hybrid"];
-            SchemeScore together = Backtest.Run([("hybrid", split)], part.SelectReadings(readings), test with { Truth = withTruth ? part.SelectStates(truth) : null })["hybrid"];
-            Check.Close([.. alone.ErrorByLead, alone.InnovationRatio, alone.Ensemble.Crps], [.. together.ErrorByLead, together.InnovationRatio, together.Ensemble.Crps], 1e-8);
+            BacktestOptions own = test with { Truth = withTruth ? part.SelectStates(truth) : null };
+            SchemeScore together = Backtest.Run([("hybrid", split)], part.SelectReadings(readings), own)["hybrid"];
+            Check.Close(
+                [.. alone.ErrorByLead, alone.InnovationRatio, alone.Ensemble.Crps],
+                [.. together.ErrorByLead, together.InnovationRatio, together.Ensemble.Crps],
+                1e-8);
         }
 
         double[] reading = part.SelectReadings(readings)[rows].ToArray(), held = new double[model.InputCount];

@@ -13,7 +13,8 @@ internal sealed class Outputs(Terminal terminal, Summary summary, IEnumerable<st
 {
     public const string Standard = "-";
 
-    private static readonly string[] s_otherFormats = [".xlsx", ".xls", ".npz", ".gz", ".zip", ".nc", ".h5", ".mat", ".parquet"];
+    private static readonly string[] s_binaryFormats = [".npy", ".nc"];
+    private static readonly string[] s_otherFormats = [".xlsx", ".xls", ".npz", ".gz", ".zst", ".zip", ".h5", ".mat", ".parquet"];
 
     private readonly HashSet<string> _inputs =
         new(inputs.Where(path => path is not (null or "" or Standard)).Select(Identify!), PathComparer);
@@ -29,15 +30,16 @@ internal sealed class Outputs(Terminal terminal, Summary summary, IEnumerable<st
     /// <param name="path">The file, or <c>-</c>.</param>
     /// <param name="columns">Its header.</param>
     /// <param name="isLive">Whether others read it as it grows, so that it is written in place.</param>
-    public TableWriter? Table(string? path, IReadOnlyList<string> columns, bool isLive = false)
+    /// <param name="model">The model whose grid a NetCDF file gets.</param>
+    public TableWriter? Table(string? path, IReadOnlyList<string> columns, bool isLive = false, Model? model = null)
     {
         if (path is null)
             return null;
         if (s_otherFormats.Contains(Path.GetExtension(path), StringComparer.OrdinalIgnoreCase))
-            throw new ArgumentException($"'{path}' would hold CSV, whatever its name says. End the name with .csv or .npy.");
+            throw new ArgumentException($"'{path}' would hold CSV, whatever its name says. End the name with .csv, .npy or .nc.");
 
         Claim(path);
-        _tables.Add(OpenStream(path, isLive) is { } stream ? new TableWriter(stream, columns) : new TableWriter(path, columns));
+        _tables.Add(OpenStream(path, isLive) is { } stream ? new TableWriter(stream, columns) : new TableWriter(path, columns, model));
         return _tables[^1];
     }
 
@@ -105,12 +107,12 @@ internal sealed class Outputs(Terminal terminal, Summary summary, IEnumerable<st
     /// <summary>A stream that the table does not own, or null for a file that appears when it is complete.</summary>
     private Stream? OpenStream(string path, bool isLive)
     {
-        bool isNpy = path.EndsWith(".npy", StringComparison.OrdinalIgnoreCase);
+        bool isBinary = s_binaryFormats.Contains(Path.GetExtension(path), StringComparer.OrdinalIgnoreCase);
         if (!writes)
             return Stream.Null;
-        if (isLive && isNpy)
-            throw new ArgumentException("Forecasts from standard input are written as they are made, which needs CSV and not .npy.");
-        if (path == Standard || (path != "" && !isNpy && DescriptorStream.NamedBy(path) == DescriptorStream.StandardOutput))
+        if (isLive && isBinary)
+            throw new ArgumentException("Forecasts from standard input are written as they are made, which needs CSV, not .npy or .nc.");
+        if (path == Standard || (path != "" && !isBinary && DescriptorStream.NamedBy(path) == DescriptorStream.StandardOutput))
             return terminal.OutBytes;
         if (!isLive)
             return null;
