@@ -157,9 +157,12 @@ internal static class Scenarios
         Snapshot expected = new(), actual = new();
         whole.Export(expected);
         split.Export(actual);
-        Assert.Equal(expected.Arrays.Select(entry => entry.Key), actual.Arrays.Select(entry => entry.Key));
+
+        // No rank holds enough of the model to take its fingerprints.
+        var arrays = expected.Arrays.Where(entry => !entry.Key.StartsWith("fingerprint.", StringComparison.Ordinal)).ToList();
+        Assert.Equal(arrays.Select(entry => entry.Key), actual.Arrays.Select(entry => entry.Key));
         if (job.Rank == 0)
-            Assert.All(expected.Arrays, entry => Check.Close(entry.Value, actual.Array(entry.Key), 1e-7));
+            Assert.All(arrays, entry => Check.Close(entry.Value, actual.Array(entry.Key), 1e-7));
     }
 
     private static void FailMidway(MpiJob job)
