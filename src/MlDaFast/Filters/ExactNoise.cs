@@ -8,6 +8,10 @@ namespace MlDaFast;
 /// becomes exactly P + Q. The anomalies are factorised as L·U, with orthonormal rows in U, and L is replaced by the factor of L·Lᵀ + Q.
 /// No covariance is ever formed, so variables of any scale, and combinations that are known very precisely, keep their accuracy.
 /// </summary>
+/// <remarks>
+/// Stretching alone would keep any skew or outlier among the members for ever, where real noise wears it away. So if there is a member
+/// to spare, one variable's noise in each call takes a fresh direction, at right angles to U. The moments are just as exact.
+/// </remarks>
 internal sealed unsafe class ExactNoise(int variables, int members)
 {
     /// <summary>A row that loses all but this share of its square to one pass has lost digits too, and gets another.</summary>
@@ -16,7 +20,7 @@ internal sealed unsafe class ExactNoise(int variables, int members)
 
     private readonly int _stride = AlignedBuffer.Pad(members);
     private readonly int _width = AlignedBuffer.Pad(variables);
-    private readonly AlignedBuffer _basis = new((variables + 1L) * AlignedBuffer.Pad(members));
+    private readonly AlignedBuffer _basis = new((variables + 2L) * AlignedBuffer.Pad(members));
     private readonly AlignedBuffer _factor = new((long)variables * AlignedBuffer.Pad(variables));
     private readonly AlignedBuffer _widened = new((long)variables * AlignedBuffer.Pad(variables));
     private readonly AlignedBuffer _noise = new((long)variables * AlignedBuffer.Pad(variables));
@@ -26,13 +30,26 @@ internal sealed unsafe class ExactNoise(int variables, int members)
 
     /// <param name="ensemble">The members, after which a smoother may stack earlier states.</param>
     /// <param name="deviations">The noise's standard deviation for each variable.</param>
-    /// <param name="random">Picks the directions in which the ensemble has no spread yet.</param>
+    /// <param name="random">Picks the fresh directions.</param>
     public void Add(Ensemble ensemble, ReadOnlySpan<double> deviations, SeededRandom random)
     {
         if (Lanes512.IsSupported)
             Add<Lanes512>(ensemble, deviations, random);
         else
             Add<PortableLanes>(ensemble, deviations, random);
+    }
+
+    /// <summary>One of the variables that have noise; −1 if none has.</summary>
+    private static int PickNoisy(ReadOnlySpan<double> deviations, ref SeededRandom random)
+    {
+        int skipped = random.NextIndex(deviations.Length - deviations.Count(0.0));
+        for (int variable = 0; variable < deviations.Length; variable++)
+        {
+            if (deviations[variable] != 0 && skipped-- == 0)
+                return variable;
+        }
+
+        return -1;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -58,23 +75,53 @@ internal sealed unsafe class ExactNoise(int variables, int members)
                 Orthonormalise<T>(basis, row, factor + row * _width, ref random);
 
             _factor.Span.CopyTo(_widened.Span);
-            Widen<T>(widened, deviations);
+            int refreshed = members > variables + 1 ? PickNoisy(deviations, ref random) : -1;
+            Widen<T>(widened, deviations, refreshed);
             MatrixProduct.Multiply(new(widened, _width), basis, rows, variables, variables, _stride);
             Rows.ScaleAndShift(rows, variables, _stride, root, means, rows);
             for (int row = variables; row < ensemble.Variables; row++)
                 KeepCovariance<T>(rows + (nint)row * _stride, basis, factor, widened);
+
+            if (refreshed >= 0)
+                AddFresh<T>(rows, ensemble.Variables, refreshed, root * deviations[refreshed], basis, ref random);
         }
     }
 
-    /// <summary>Gram–Schmidt on one row, which writes its row of L. A row that the earlier ones span gives way to a random one.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void AddFresh<T>(double* rows, int count, int variable, double size, double* basis, ref SeededRandom random)
+        where T : unmanaged, ILanes<T>
+    {
+        double* fresh = basis + variables * _stride;
+        double* anomalies = fresh + _stride;
+        Normalise<T>(basis, variables, norm: 0, ref random);
+        Rows.AddScaled(fresh, T.Of(size), rows + variable * _stride, _stride);
+        for (int row = variables; row < count; row++)
+        {
+            double mean;
+            double* past = rows + (nint)row * _stride;
+            Rows.Centre(past, 1, members, 1, &mean, anomalies);
+            Rows.AddScaled(fresh, T.Of(-Dot<T>(fresh, anomalies, _stride)), past, _stride);
+        }
+    }
+
+    /// <summary>Gram–Schmidt on one row, which writes its row of L.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Orthonormalise<T>(double* basis, int row, double* factor, ref SeededRandom random)
         where T : unmanaged, ILanes<T>
     {
+        for (int earlier = 0; earlier < row; earlier++)
+            factor[earlier] = 0;
+
+        factor[row] = Separate<T>(basis, row, factor);
+        Normalise<T>(basis, row, factor[row], ref random);
+    }
+
+    /// <summary>Gives a separated row unit length. One that has no length gives way to a random one.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Normalise<T>(double* basis, int row, double norm, ref SeededRandom random)
+        where T : unmanaged, ILanes<T>
+    {
         double* vector = basis + row * _stride;
-        new Span<double>(factor, row).Clear();
-        double norm = Separate<T>(basis, row, factor);
-        factor[row] = norm;
         while (norm == 0)
         {
             for (int member = 0; member < members; member++)
@@ -121,7 +168,7 @@ internal sealed unsafe class ExactNoise(int variables, int members)
 
     /// <summary>Reflects the columns of [L, √Q] until the second part is empty, which leaves the wider factor in the first.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Widen<T>(double* factor, ReadOnlySpan<double> deviations)
+    private void Widen<T>(double* factor, ReadOnlySpan<double> deviations, int leftOut)
         where T : unmanaged, ILanes<T>
     {
         _noise.Span.Clear();
@@ -131,7 +178,7 @@ internal sealed unsafe class ExactNoise(int variables, int members)
             {
                 int length = AlignedBuffer.Pad(row + 1);
                 double* own = noise + row * _width;
-                own[row] = deviations[row];
+                own[row] = row == leftOut ? 0 : deviations[row];
                 double square = Dot<T>(own, own, length);
                 if (square == 0)
                     continue;
@@ -157,7 +204,7 @@ internal sealed unsafe class ExactNoise(int variables, int members)
     private void KeepCovariance<T>(double* past, double* basis, double* factor, double* widened)
         where T : unmanaged, ILanes<T>
     {
-        double* anomalies = basis + variables * _stride;
+        double* anomalies = basis + (variables + 1) * _stride;
         double mean;
         Rows.Centre(past, 1, members, 1, &mean, anomalies);
         for (int row = 0; row < variables; row++)

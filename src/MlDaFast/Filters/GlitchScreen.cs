@@ -41,6 +41,9 @@ internal sealed class GlitchScreen(int readings)
     /// <summary>A value that repeats exactly, this many times beyond both the signal and its level, is a mark too.</summary>
     private const double StuckSizes = 1e3;
 
+    /// <summary>File formats mark no data with numbers from this size up.</summary>
+    private const double LeastHugeMark = 1e19;
+
     private const int SavedValues = 7;
 
     private readonly History[] _histories = new History[readings];
@@ -50,7 +53,9 @@ internal sealed class GlitchScreen(int readings)
 
     /// <summary>Whether a value is one of the usual marks for no data, and too far from what was expected to be a reading.</summary>
     public static bool IsFill(double value, double error, double deviation) =>
-        error > SuspectDeviations * deviation && (Marks.Contains(Math.Abs(value)) || value is -99 or -99.9 or -99.99);
+        Math.Abs(value) >= LeastHugeMark
+            ? error > InnovationMonitor.ImpossibleVariations * deviation
+            : error > SuspectDeviations * deviation && (Marks.Contains(Math.Abs(value)) || value is -99 or -99.9 or -99.99);
 
     /// <summary>Judges a value without learning from it.</summary>
     public Verdict Judge(int reading, double value, double innovation, double deviation, double variation)
