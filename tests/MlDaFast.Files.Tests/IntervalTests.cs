@@ -27,7 +27,7 @@ public sealed class IntervalTests
         """;
 
     public static IEnumerable<object[]> Cases =>
-        from name in (string[])["forced", "plain", "lorenz63", "lorenz96", "ks", "lorenz96-two-scale", "ginzburg-landau", "summed"]
+        from name in "forced plain lorenz63 lorenz96 ks lorenz96-two-scale ginzburg-landau summed stiff stiff-code".Split(' ')
         from members in (int[])[1, 7, 9, 19]
         select new object[] { name, members };
 
@@ -47,7 +47,7 @@ public sealed class IntervalTests
         {
             one.Fill(Steps.Member(start, member));
             alone.Advance(one, Steps.Uneven(model, 1, member));
-            Steps.AssertClose(Steps.Member(plain, member), Steps.Member(fast, member), 1e-9);
+            Steps.AssertClose(Steps.Member(plain, member), Steps.Member(fast, member), name.StartsWith("stiff") ? 1e-6 : 1e-9);
             Assert.Equal(Steps.Member(one, 0), Steps.Member(fast, member));
         }
     }
@@ -57,6 +57,8 @@ public sealed class IntervalTests
     [InlineData("plain")]
     [InlineData("lorenz63")]
     [InlineData("summed")]
+    [InlineData("stiff")]
+    [InlineData("stiff-code")]
     public void An_uneven_step_allocates_nothing(string name)
     {
         Model model = Create(name);
@@ -176,6 +178,8 @@ public sealed class IntervalTests
         "forced" => Steps.Of(Forced).Model,
         "plain" => Problem.Parse(Problems.Equations).Model,
         "summed" => Steps.Of("builtin = 'lorenz63'\n[[measure]]\ncolumn = 's'\nequals = 'y*t'\nover = 'mean'").Model,
+        "stiff" => Steps.Of(Forced, "model.integrator=stiff").Model,
+        "stiff-code" => new Lorenz96(5).WithIntegrator(new(IntegratorKind.Stiff, 1)),
         "ks" => new KuramotoSivashinsky(length: 12, points: 12, substeps: 2),
         "lorenz96-two-scale" => new TwoScaleLorenz96(4, 3),
         "ginzburg-landau" => new GinzburgLandau(3, 4),

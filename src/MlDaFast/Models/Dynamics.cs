@@ -17,6 +17,9 @@ internal abstract class Dynamics
     /// <summary>Whether the rates read the time. If not, integrators leave its row as it is.</summary>
     public virtual bool UsesTime => true;
 
+    /// <summary>The Runge–Kutta step that a benchmark system is defined by in the literature, and that needs no check; or 0.</summary>
+    public double UsualStep { get; init; }
+
     /// <summary>Creates the workspace that evaluates the rates.</summary>
     public abstract Rates CreateRates(Backend backend);
 

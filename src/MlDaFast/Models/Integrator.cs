@@ -1,3 +1,5 @@
+using MlDaFast.Kernels;
+
 namespace MlDaFast;
 
 /// <summary>A method that integrates differential equations.</summary>
@@ -53,7 +55,9 @@ public sealed record Integrator
     {
         var setup = new StepperSetup(model, dynamics, Substeps, Require.AtLeast(members, 1), backend ?? Backend.Simd);
         if (setup.Backend.IsReference)
-            return new ReferenceRungeKutta(setup);
+            return Kind == IntegratorKind.Stiff ? new ReferenceRosenbrock(setup) : new ReferenceRungeKutta(setup);
+        if (Kind == IntegratorKind.Stiff)
+            return Lanes512.IsSupported ? new RosenbrockStepper<Lanes512>(setup) : new RosenbrockStepper<PortableLanes>(setup);
 
         bool isPlain = model.Traits.IsPlain && !setup.IsForced;
         return (isPlain ? dynamics.CreateWholeRowStepper(setup) : null) ?? dynamics.CreateRungeKuttaStepper(setup);

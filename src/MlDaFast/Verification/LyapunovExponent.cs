@@ -13,7 +13,7 @@ public static class LyapunovExponent
     /// <param name="model">Any model, in any units.</param>
     /// <param name="rows">The rows to average over. The error falls as their square root; a tenth as many again are spin-up.</param>
     /// <param name="seed">Decides the start and the twin's first direction.</param>
-    /// <param name="inputs">The known inputs, if the model has any. They are repeated as often as needed.</param>
+    /// <param name="inputs">The known inputs, if the model has any. Each is held for its row, and they are repeated as often as needed.</param>
     /// <param name="backend">The kernels; <see cref="Backend.Simd"/> by default.</param>
     /// <param name="cancellation">Stops the run.</param>
     /// <returns>The exponent: positive for chaos, and negative infinity if the model forgets its state altogether.</returns>
@@ -35,7 +35,7 @@ public static class LyapunovExponent
     {
         private readonly Stepper _stepper = model.CreateStepper(2, backend);
         private readonly Ensemble _pair = new(model.Dimension, 2);
-        private readonly Ensemble? _inputs = inputs is null ? null : new(model.InputCount, 2);
+        private readonly StepInterval _interval = new(model, 2);
         private readonly double[] _scales = new double[model.Dimension];
         private long _row;
 
@@ -54,7 +54,7 @@ public static class LyapunovExponent
             }
 
             var random = new SeededRandom(seed);
-            for (int variable = 0; variable < _scales.Length; variable++)
+            for (int variable = 0; variable < model.OwnDimension; variable++)
                 _pair[variable][1] += Separation * Scale(variable) * random.Fork(model.Domain.WholeIndex(variable)).NextNormal();
             PullBack(Distance());
         }
@@ -78,8 +78,9 @@ public static class LyapunovExponent
         private void Step()
         {
             cancellation.ThrowIfCancellationRequested();
-            _inputs?.Fill(inputs![(int)(_row % inputs.Rows)]);
-            _stepper.Step(_pair, _inputs);
+            _interval.Start.Fill(_row * model.TimeStep);
+            _interval.Inputs?.Fill(inputs![(int)(_row % inputs.Rows)]);
+            _stepper.Advance(_pair, _interval);
             _row++;
         }
 

@@ -30,6 +30,7 @@ public sealed class GinzburgLandau : Model, ILocalModel
         Stencil stencil = _stencil = new(width, Require.Finite(b), Require.Finite(c), Require.Positive(spacing));
         Dynamics = new CodeDynamics<Timeless<Law>>(new(new(Grid!, stencil)), Dimension, inputCount: 0, usesTime: false)
         {
+            UsualStep = 0.125,
             WholeRows = setup => new StencilStepper<Stencil>(setup, stencil),
         };
     }

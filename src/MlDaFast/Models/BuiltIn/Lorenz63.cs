@@ -19,6 +19,7 @@ public sealed class Lorenz63 : Model
         Law law = _law = new(Require.Finite(a), Require.Finite(b), Require.Finite(c));
         Dynamics = new CodeDynamics<Timeless<Law>>(new(law), Dimension, inputCount: 0, usesTime: false)
         {
+            UsualStep = 0.01,
             WholeRows = setup =>
                 Lanes512.IsSupported ? new RegisterStepper<Lanes512>(setup, law) : new RegisterStepper<PortableLanes>(setup, law),
         };

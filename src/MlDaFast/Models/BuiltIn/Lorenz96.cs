@@ -23,6 +23,7 @@ public sealed class Lorenz96 : Model, ILocalModel
         _forcing = Require.Finite(forcing);
         Dynamics = new CodeDynamics<Timeless<Law>>(new(new(forcing)), size, inputCount: 0, usesTime: false)
         {
+            UsualStep = 0.05,
             WholeRows = setup => new StencilStepper<Stencil>(setup, new(forcing)),
         };
     }

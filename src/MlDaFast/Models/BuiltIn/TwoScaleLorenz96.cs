@@ -38,7 +38,11 @@ public sealed class TwoScaleLorenz96 : Model
             Require.Finite(coupling),
             Require.Positive(amplitudeRatio),
             Require.Positive(speedRatio));
-        Dynamics = new CodeDynamics<Timeless<Law>>(new(_dynamics), Dimension, inputCount: 0, usesTime: false) { Reference = Rates };
+        Dynamics = new CodeDynamics<Timeless<Law>>(new(_dynamics), Dimension, inputCount: 0, usesTime: false)
+        {
+            UsualStep = 0.005,
+            Reference = Rates,
+        };
     }
 
     internal override Dynamics Dynamics { get; }

@@ -4,6 +4,7 @@ namespace MlDaFast;
 internal sealed class EquationDynamics : Dynamics
 {
     private readonly Lazy<Tape> _tape;
+    private readonly Lazy<Tape> _jacobian;
     private readonly Lazy<RateSums> _sums;
     private readonly Lazy<(OwnTerm Term, Expression Value)[]> _terms;
 
@@ -12,6 +13,7 @@ internal sealed class EquationDynamics : Dynamics
         Binding = binding;
         Equations = equations;
         _tape = new(() => TapeCompiler.Compile(binding, equations));
+        _jacobian = new(Differentiate);
         _sums = new(() => new RateSums(binding, equations));
         _terms = new(Split);
     }
@@ -34,9 +36,27 @@ internal sealed class EquationDynamics : Dynamics
         return backend.IsReference ? Walk(values) : new TapeRates(TapeCompiler.Compile(Binding, values));
     }
 
+    public override Rates CreateJacobian(Backend backend) => new TapeRates(_jacobian.Value);
+
     public override string TextOf(int variable) => Equations[variable].Text.ToString();
 
     public override WholeRowStepper CreateWholeRowStepper(StepperSetup setup) => new EquationStepper(setup, Sums);
+
+    private Tape Differentiate()
+    {
+        var graph = new ExpressionGraph(Binding);
+        int[] rates = Array.ConvertAll(Equations, graph.Add);
+        int nodes = graph.Count;
+        var slopes = new int[rates.Length * rates.Length];
+        for (int variable = 0; variable < rates.Length; variable++)
+        {
+            var derivatives = new Derivatives(graph, nodes, variable);
+            for (int rate = 0; rate < rates.Length; rate++)
+                slopes[rate * rates.Length + variable] = derivatives.SlopeOf(rates[rate]);
+        }
+
+        return TapeCompiler.Compile(graph, slopes);
+    }
 
     private MemberRates Walk(Expression[] expressions)
     {

@@ -64,12 +64,15 @@ internal abstract unsafe class DynamicsStepper<T> : LaneGroupStepper
             T.Load(_inputs + input * Stride + member).Store(sources + (Dimension + input) * width);
     }
 
-    /// <summary>Sets the inputs that move as they are when a share of the interval has passed, and the time an inset later.</summary>
+    /// <summary>Sets the inputs that move, and the time, as they are when a share of a substep has passed.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    protected void Force(T share, T inset, nint member, double* sources, nint width)
+    protected void Force(int substep, T within, nint member, double* sources, nint width)
     {
+        T each = Planned(SubstepPlan.Row.Share, member);
+        T share = (T.Of(substep) + within) * each;
         if (_usesTime)
         {
+            T inset = T.MultiplyAdd(T.Of(-2 * SubstepPlan.Inset), within, T.Of(SubstepPlan.Inset)) * each;
             T time = T.MultiplyAdd(share + inset, Planned(SubstepPlan.Row.Length, member), T.Load(_start + member));
             time.Store(sources + (Dimension + Model.InputCount) * width);
         }

@@ -15,7 +15,7 @@ internal abstract class ReferenceIntegrator(StepperSetup setup) : SubstepStepper
         state.CopyTo(_sources);
         Model.Traits.Clamp(_sources);
         GetInputs(share, _sources.AsSpan(Model.Dimension, Model.InputCount));
-        _sources[^1] = TimeAt(share + SubstepPlan.InsetAt(share));
+        _sources[^1] = TimeAt(share + SubstepPlan.Inset * (1 - 2 * share));
         return _sources;
     }
 }

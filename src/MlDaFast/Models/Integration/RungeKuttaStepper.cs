@@ -73,10 +73,7 @@ internal sealed unsafe class RungeKuttaStepper<T, TRates> : DynamicsStepper<T>
     private void Force(int substep, double within, int first, int members, double* sources)
     {
         for (nint lane = 0; lane < members; lane += T.Count)
-        {
-            T share = Planned(SubstepPlan.Row.Share, first + lane);
-            Force(T.Of(substep + within) * share, T.Of(SubstepPlan.InsetAt(within)) * share, first + lane, sources + lane, TRates.Width);
-        }
+            Force(substep, T.Of(within), first + lane, sources + lane, TRates.Width);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

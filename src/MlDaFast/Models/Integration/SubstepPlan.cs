@@ -8,6 +8,12 @@ internal sealed unsafe class SubstepPlan
     /// <summary>More substeps than this in one interval mean that its length is in the wrong unit.</summary>
     public const int MostSubsteps = 100_000_000;
 
+    /// <summary>
+    /// How far inside a substep, as a share of it, the time at its ends is taken. A condition that switches
+    /// exactly at a row then acts on whole substeps, while the two ends' shifts cancel for a smooth function.
+    /// </summary>
+    public const double Inset = 1e-9;
+
     private readonly Ensemble _rows;
     private readonly double _timeStep;
     private readonly int _substeps;
@@ -41,12 +47,6 @@ internal sealed unsafe class SubstepPlan
 
     /// <summary>The first member's value in the first row. The rows lie as those of an ensemble.</summary>
     public double* Values => (double*)System.Runtime.CompilerServices.Unsafe.AsPointer(ref _rows.GetPinnableReference());
-
-    /// <summary>
-    /// What is added to a share of a substep to take the time just inside its ends. A condition that switches
-    /// exactly at a row then acts on whole substeps, while the two ends' shifts cancel for a smooth function.
-    /// </summary>
-    public static double InsetAt(double share) => 1e-9 * (1 - 2 * share);
 
     /// <summary>The fewest substeps that are each no longer than those of a row.</summary>
     /// <exception cref="ArgumentException">The length is negative, not a number, or absurdly long.</exception>
