@@ -5,7 +5,7 @@ namespace MlDaFast.Files;
 /// <summary>One key of the settings' tables. <see cref="All"/> serves reading, overriding and printing, so they cannot disagree.</summary>
 /// <param name="Table">The table that holds it.</param>
 /// <param name="Key">Its name in that table.</param>
-/// <param name="Get">Its value: an int, a double, a bool, an enum, or null.</param>
+/// <param name="Get">Its value: an int, a double, a list of doubles, a bool, an enum, or null.</param>
 /// <param name="Read">Gives the settings with an entry's value for it.</param>
 internal sealed record Setting(string Table, string Key, Func<HybridSettings, object?> Get, Func<HybridSettings, Entry, HybridSettings> Read)
 {
@@ -16,6 +16,7 @@ internal sealed record Setting(string Table, string Key, Func<HybridSettings, ob
         Filter("inflation", s => s.Inflation, (s, e) => s with { Inflation = e.Number() }),
         Filter("model_noise", s => s.ModelNoise, (s, e) => s with { ModelNoise = e.Number() }),
         Filter("relative_noise", s => s.RelativeNoise, (s, e) => s with { RelativeNoise = e.Number() }),
+        Filter("variable_noise", s => s.VariableNoise, (s, e) => s with { VariableNoise = [.. e.Items().Select(item => item.Number())] }),
         Filter("localization", s => s.Localization, (s, e) => s with { Localization = e.Number() }),
         Filter("gate", s => s.Gate, (s, e) => s with { Gate = e.Number() }),
         Filter("recovery", s => s.Recovery, (s, e) => s with { Recovery = e.Flag() }),
@@ -32,6 +33,8 @@ internal sealed record Setting(string Table, string Key, Func<HybridSettings, ob
         Training("ridge", s => s.Ridge, (s, e) => s with { Ridge = e.Number() }),
         Training("iterations", s => s.Iterations, (s, e) => s with { Iterations = e.Integer() }),
         Training("smoothing", s => s.Smoothing, (s, e) => s with { Smoothing = e.Integer() }),
+        Training("horizon", s => s.Horizon, (s, e) => s with { Horizon = e.Integer() }),
+        Training("terms", s => s.Terms, (s, e) => s with { Terms = e.Integer() }),
         Training("polynomial", s => s.Polynomial, (s, e) => s with { Polynomial = e.Integer() }),
         Training("correction", s => s.Correction, (s, e) => s with { Correction = e.Number() }),
         Training("cycling", s => s.Cycling, (s, e) => s with { Cycling = Choose<Cycling>(e) }),
@@ -85,6 +88,7 @@ internal sealed record Setting(string Table, string Key, Func<HybridSettings, ob
         string text => $"\"{text}\"",
         bool flag => flag ? "true" : "false",
         double number => NumberText.ToToml(number),
+        IReadOnlyList<double> numbers => $"[{string.Join(", ", numbers.Select(NumberText.ToToml))}]",
         _ => FormattableString.Invariant($"{value}"),
     };
 

@@ -20,6 +20,12 @@ internal static class SettingsCheck
         Above("filter.inflation", settings.Inflation, 0);
         Range("filter.model_noise", settings.ModelNoise, 0);
         Range("filter.relative_noise", settings.RelativeNoise, 0);
+        Refuse(
+            settings.VariableNoise is { } noises && noises.Count != model.Dimension,
+            $"filter.variable_noise must have a value for each of the model's {model.Dimension} variables.");
+        foreach (double noise in settings.VariableNoise ?? [])
+            Range("filter.variable_noise", noise, 0);
+
         Range("filter.gate", settings.Gate, 0);
         if (settings.Localization is not double.PositiveInfinity)
             Range("filter.localization", settings.Localization, 0);
@@ -50,6 +56,8 @@ internal static class SettingsCheck
         Range("training.iterations", settings.Iterations, 1, 1000);
         Range("training.smoothing", settings.Smoothing, 0, 1000);
         Range("training.polynomial", settings.Polynomial, 0, 2);
+        Range("training.terms", settings.Terms, 0, 100);
+        Range("training.horizon", settings.Horizon, 1);
         Range("training.correction", settings.Correction, 0, 1);
         Above("training.first_inflation", settings.FirstInflation, 0);
         Range("training.first_noise", settings.FirstNoise, 0);
@@ -59,8 +67,8 @@ internal static class SettingsCheck
         Range("training.forgetting", settings.Forgetting, 0, 1);
         Range("training.refit_every", settings.RefitEvery, 1);
         Refuse(
-            settings.Method == TrainingMethod.Paper && (settings.Smoothing > 0 || settings.Polynomial > 0 || settings.Correction < 1),
-            "training.smoothing, polynomial and correction are not in the paper's method. Remove them, or training.method.");
+            settings.Method == TrainingMethod.Paper && (settings.Smoothing > 0 || settings.Polynomial > 0 || settings.Terms > 0 || settings.Correction < 1),
+            "training.smoothing, terms, polynomial and correction are not in the paper's method. Remove them, or training.method.");
         Refuse(!settings.Online && (settings.Forgetting < 1 || settings.RefitEvery is not null),
             "training.forgetting and refit_every need training.online = true.");
         Refuse(settings.Online && settings.Correction == 0, "training.online needs a reservoir, but training.correction is 0.");

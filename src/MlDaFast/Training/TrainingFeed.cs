@@ -1,11 +1,19 @@
 namespace MlDaFast;
 
-/// <summary>Hands a sequence of training states to a learner, in pairs of consecutive rows, and notes their range.</summary>
-internal sealed class TrainingFeed(ReadoutLearner learner, Series? inputs, int sync) : IStateSink
+/// <summary>Hands a sequence of training states to a learner, in pairs of consecutive rows of one run, and notes their range.</summary>
+/// <param name="learner">The learner.</param>
+/// <param name="recording">The times and inputs.</param>
+/// <param name="sync">The first rows, which only synchronise the reservoir.</param>
+/// <param name="firstRow">The row of the first state.</param>
+internal sealed class TrainingFeed(ReadoutLearner learner, Recording recording, int sync, int firstRow = 0) : IStateSink
 {
+    /// <summary>A later run needs rows to synchronise too, but short runs cannot spare many.</summary>
+    private const int MostLaterSync = 50;
+
     private readonly Model _model = learner.Layout.Model;
     private readonly double[] _last = new double[learner.Layout.Model.Dimension];
     private readonly RunningMoments _range = new(learner.Layout.Model.Dimension);
+    private int _synchronisedRow = firstRow + sync;
     private bool _lastWasReliable;
 
     /// <summary>The number of states handed over.</summary>
@@ -15,15 +23,27 @@ internal sealed class TrainingFeed(ReadoutLearner learner, Series? inputs, int s
 
     public void Add(ReadOnlySpan<double> state, bool reliable)
     {
-        ReadOnlySpan<double> held = Rows > 0 && _model.InputCount > 0 ? inputs![Rows - 1] : default;
-        if (Rows > sync && reliable && _lastWasReliable)
-            learner.Learn(_last, held, state);
+        int row = firstRow + Rows;
+        if (Rows > 0 && recording.StartsRun(row))
+        {
+            learner.Memory.Clear();
+            _synchronisedRow = row + Math.Min(Math.Min(sync, MostLaterSync), Defaults.Sync(recording.RunEnd(row) - row));
+        }
+        else if (row > _synchronisedRow && reliable && _lastWasReliable)
+        {
+            learner.Learn(_last, state, recording, row);
+        }
         else if (Rows > 0)
-            learner.Memory.Follow(_last, held);
-        if (Rows >= sync && reliable)
+        {
+            learner.Follow(_last, state, recording, row);
+        }
+
+        if (row >= _synchronisedRow && reliable)
             _range.Add(state);
+
         state.CopyTo(_last);
-        (_lastWasReliable, Rows) = (reliable, Rows + 1);
+        _lastWasReliable = reliable;
+        Rows++;
     }
 
     /// <summary>

@@ -1,68 +1,62 @@
 namespace MlDaFast;
 
-/// <summary>A model, its readings and the user's options, checked, with the ways to run a filter over them.</summary>
-internal sealed class TrainingJob
+/// <summary>A model with nothing left to estimate, its recording and the user's options, with the ways to run a filter over them.</summary>
+internal sealed record TrainingJob
 {
-    public TrainingJob(Model model, Measurement measurement, Series readings, TrainingOptions options)
+    /// <summary>The spread of a filter that starts from a known state within a run, in typical variations.</summary>
+    private const double GuidedSpread = 0.01;
+
+    public TrainingJob(Model model, Measurement measurement, Screening screened, TrainingOptions options, TrainingLog log)
     {
-        ArgumentNullException.ThrowIfNull(model);
-        ArgumentNullException.ThrowIfNull(measurement);
-        ArgumentNullException.ThrowIfNull(readings);
-        (Model, Measurement, Readings, Options) = (model, measurement, readings, options);
-        Require.Length(readings.Columns, measurement.Count, "Each row of the readings");
+        Model = model;
+        Measurement = measurement;
+        Recording = screened.Recording;
+        Options = options;
+        Log = log;
+        Scales = [.. screened.Scales.Select((scale, column) => Math.Max(scale, measurement.Noise.Deviation(column)))];
         Require.Length(FilterModel.Dimension, model.Dimension, "The filter model's state");
         Require.Length(FilterModel.InputCount, model.InputCount, "The filter model's list of inputs");
-        RequireInputs(model, options.Inputs, readings.Rows);
-        SettingsCheck.Check(Given, model);
+
         FilterSettings filter = Given.Filter with { Members = Given.Filter.Members ?? options.FirstBackground?.Members };
         DefaultFilter = SettingsCheck.Check(Defaults.Fill(filter, model, measurement, Given.Training.Method), model);
-        Climate = Climate.Survey(FilterModel, measurement, options.Inputs?.Slice(0, readings.Rows), Given.Seed, readings);
+        Climate = Climate.Survey(FilterModel, measurement, Recording, Given.Seed);
+        InputScaling = model.InputCount > 0 ? RunningMoments.Of(Recording.Inputs!) : null;
     }
 
     public Model Model { get; }
 
     public Model FilterModel => Options.FilterModel ?? Model;
 
-    public Measurement Measurement { get; }
+    public Measurement Measurement { get; init; }
 
-    public Series Readings { get; }
+    public Recording Recording { get; init; }
 
-    public TrainingOptions Options { get; }
+    public TrainingOptions Options { get; init; }
+
+    public TrainingLog Log { get; init; }
+
+    /// <summary>Each column's standard deviation, or its noise's if that is larger.</summary>
+    public double[] Scales { get; }
+
+    public FilterSettings DefaultFilter { get; }
+
+    public Climate Climate { get; init; }
+
+    public Moments? InputScaling { get; }
+
+    /// <summary>A state for each row, from which a filter starts that begins within a run; null if it must find the state by itself.</summary>
+    public Series? Guide { get; init; }
 
     public HybridSettings Given => Options.Settings;
+
+    public int Rows => Recording.Rows;
 
     public bool IsPaper => Given.Training.Method == TrainingMethod.Paper;
 
     /// <summary>The paper has no model noise, and a user who gave some has said how much.</summary>
-    public bool NoiseIsOpen => !IsPaper && Given.Filter is { ModelNoise: null, RelativeNoise: null };
+    public bool NoiseIsOpen => !IsPaper && Given.Filter is { ModelNoise: null, RelativeNoise: null, VariableNoise: null };
 
     public double? GivenFirstInflation => Given.Training.FirstInflation ?? Given.Filter.Inflation;
-
-    public FilterSettings DefaultFilter { get; }
-
-    public Climate Climate { get; }
-
-    public TrainingLog Log { get; } = new();
-
-    public Moments? InputScaling => field ??= Model.InputCount > 0 ? RunningMoments.Of(Options.Inputs!.Slice(0, Readings.Rows)) : null;
-
-    public static void RequireInputs(Model model, Series? inputs, int rows)
-    {
-        if (model.InputCount == 0)
-            return;
-        if (inputs is null || inputs.Rows < rows || inputs.Columns != model.InputCount)
-            Require.Fail($"The model has {model.InputCount} known inputs, so it needs that many columns of inputs for each of the {rows} rows.");
-        for (int row = 0; row < rows; row++)
-        {
-            foreach (double input in inputs[row])
-            {
-                if (!double.IsFinite(input))
-                    Require.Fail($"A known input is missing in row {row}. Inputs must be given in every row.");
-            }
-        }
-    }
-
-    public ReadOnlySpan<double> Inputs(int row) => Model.InputCount > 0 ? Options.Inputs![row] : default;
 
     public FilterSetup Setup(Model cycled, FilterSettings settings) =>
         new(cycled, Measurement, settings, Climate, Options.Backend, Given.Seed) { CustomAnalysis = Options.CreateAnalysis };
@@ -72,6 +66,9 @@ internal sealed class TrainingJob
         var filter = new EnsembleFilter(setup);
         if (Options.FirstBackground is not null && firstRow == 0)
             filter.Start(Options.FirstBackground);
+        else if (Guide is not null && !Recording.StartsRun(firstRow))
+            filter.Start(Around(Guide[firstRow], setup.Members));
+
         return filter;
     }
 
@@ -82,7 +79,7 @@ internal sealed class TrainingJob
         for (int row = firstRow + (int)filter.Rows; row < endRow; row++)
         {
             Options.Cancellation.ThrowIfCancellationRequested();
-            filter.Assimilate(Readings[row], Inputs(row));
+            filter.Assimilate(Recording, row);
             afterRow?.Invoke(row, filter.Mean);
             if (stage is not null && row % reportEvery == 0)
                 Report(stage, (row + 1.0) / endRow);
@@ -92,4 +89,18 @@ internal sealed class TrainingJob
     }
 
     public void Report(string stage, double fraction) => Options.Progress?.Report(new(stage, fraction));
+
+    private Ensemble Around(ReadOnlySpan<double> state, int members)
+    {
+        var ensemble = new Ensemble(state.Length, members);
+        var random = new SeededRandom(Given.Seed);
+        for (int variable = 0; variable < state.Length; variable++)
+        {
+            VariableTraits traits = Model.TraitsOf(variable);
+            foreach (ref double value in ensemble[variable])
+                value = traits.Clamp(state[variable] + GuidedSpread * Climate.Variation[variable] * random.NextNormal());
+        }
+
+        return ensemble;
+    }
 }

@@ -3,6 +3,9 @@ namespace MlDaFast;
 /// <summary>Receives the analysis mean of a row. The span is valid only during the call.</summary>
 public delegate void AnalysisObserver(int row, ReadOnlySpan<double> mean);
 
+/// <summary>Receives the estimate of a row's state, and each variable's standard deviation. The spans are valid only during the call.</summary>
+public delegate void EstimateObserver(int row, ReadOnlySpan<double> mean, ReadOnlySpan<double> spread);
+
 /// <summary>How far a long computation has come.</summary>
 /// <param name="Stage">What it is doing, in a few words.</param>
 /// <param name="Fraction">The share of that stage that is done, from 0 to 1.</param>
@@ -17,7 +20,7 @@ public sealed record TrainingOptions
     /// <summary>The kernels and threads, which the resulting forecasters keep.</summary>
     public Backend Backend { get; init; } = Backend.Simd;
 
-    /// <summary>The known inputs of each row, if the model has any.</summary>
+    /// <summary>The known inputs of each row, where the readings are a plain series. A <see cref="Recording"/> has its own.</summary>
     public Series? Inputs { get; init; }
 
     /// <summary>A model for the filter, where it is not the one that the hybrid corrects and the baseline forecasts with.</summary>
@@ -32,6 +35,12 @@ public sealed record TrainingOptions
     /// <summary>Receives each analysis mean of the filter's last pass over the rows.</summary>
     public AnalysisObserver? OnAnalysis { get; init; }
 
+    /// <summary>Receives each row's estimate with its uncertainty, in <see cref="Assimilation"/>.</summary>
+    public EstimateObserver? OnEstimate { get; init; }
+
+    /// <summary>Whether the estimates of <see cref="Assimilation"/> use the later rows too.</summary>
+    public bool Smooth { get; init; }
+
     /// <summary>Receives reports on the calling thread.</summary>
     public IProgress<TrainingProgress>? Progress { get; init; }
 
@@ -43,4 +52,22 @@ public sealed record TrainingOptions
 
     /// <summary>Receives each iteration's number, from 1, and its forecaster.</summary>
     internal Action<int, Forecaster>? OnIteration { get; init; }
+
+    /// <summary>A plain series as one run on the model's clock.</summary>
+    internal static Recording Record(Model model, Series rows, TrainingOptions? options)
+    {
+        ArgumentNullException.ThrowIfNull(model);
+        ArgumentNullException.ThrowIfNull(rows);
+        Series? inputs = model.InputCount > 0 ? options?.Inputs : null;
+        if (model.InputCount > 0 && (inputs is null || inputs.Rows < rows.Rows || inputs.Columns != model.InputCount))
+            Require.Fail($"The model has {model.InputCount} known inputs, so it needs that many columns of inputs for each of the {rows.Rows} rows.");
+
+        return new(rows, model.TimeStep, inputs);
+    }
+
+    internal void Show(int row, ReadOnlySpan<double> mean, ReadOnlySpan<double> spread)
+    {
+        OnAnalysis?.Invoke(row, mean);
+        OnEstimate?.Invoke(row, mean, spread);
+    }
 }

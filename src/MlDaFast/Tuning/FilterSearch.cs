@@ -49,7 +49,11 @@ internal sealed class FilterSearch(TrainingJob job, HeldOut heldOut, bool inflat
     public (FilterSettings Settings, Score Score) Refine(Model cycled, Model forecasting, FilterSettings start)
     {
         Search<FilterSettings> search = Begin(cycled, forecasting, start);
-        Descend(search);
+        if (start.VariableNoise is null)
+            Descend(search);
+        else
+            Quieten(search);
+
         return (search.Best, search.Score);
     }
 
@@ -57,6 +61,13 @@ internal sealed class FilterSearch(TrainingJob job, HeldOut heldOut, bool inflat
 
     private Search<FilterSettings> Begin(Model cycled, Model forecasting, FilterSettings start) =>
         new(job, start, settings => heldOut.Judge(job.Setup(cycled, settings), forecasting));
+
+    /// <summary>A fitted noise keeps its proportions, and is halved while that helps clearly.</summary>
+    private static void Quieten(Search<FilterSettings> search)
+    {
+        for (bool moved = true; moved;)
+            moved = search.Try([search.Best with { VariableNoise = [.. search.Best.VariableNoise!.Select(noise => noise / 2)] }], clearly: true);
+    }
 
     private void Descend(Search<FilterSettings> search)
     {

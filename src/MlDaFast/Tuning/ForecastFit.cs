@@ -54,9 +54,9 @@ internal sealed class ForecastFit(TrainingJob job, HeldOut heldOut, IModelFamily
 
     /// <summary>
     /// Each number's standard error, by leaving out one stretch of rows at a time,
-    /// which allows for correlated errors. Null if no pass succeeded.
+    /// which allows for correlated errors, and the step that it would still take. Null if no pass succeeded.
     /// </summary>
-    public double[]? Deviations()
+    public (double[] Deviations, double[] Remaining)? Uncertainty()
     {
         if (_best is not { Equations: var all, Running: var running })
             return null;
@@ -69,14 +69,14 @@ internal sealed class ForecastFit(TrainingJob job, HeldOut heldOut, IModelFamily
                 variances[i] += all.Curvature(i) > 0 ? shift[i] * shift[i] : double.PositiveInfinity;
         }
 
-        return Array.ConvertAll(variances, Math.Sqrt);
+        return (Array.ConvertAll(variances, Math.Sqrt), all.Solve(all.Gradient, JackknifeDamping));
     }
 
     private SensitivityPass? TryPass(double[] values, FilterSettings settings, int leads)
     {
         try
         {
-            var pass = new SensitivityPass(job, heldOut, family, values, settings, leads, firstRow, endRow);
+            var pass = new SensitivityPass(job, family, values, settings, leads, firstRow..endRow, heldOut.WarmUp);
             return double.IsFinite(pass.Loss) ? pass : null;
         }
         catch (Exception exception) when (exception is NumericalException or ArgumentException)

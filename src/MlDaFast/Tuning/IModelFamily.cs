@@ -3,8 +3,6 @@ namespace MlDaFast;
 /// <summary>Models that differ in a few numbers, which <see cref="ForecastFit"/> can estimate.</summary>
 internal interface IModelFamily
 {
-    Anchor? Anchor => null;
-
     Model Create(double[] values);
 
     /// <summary>A stepper whose member 0 has these values, and whose member k + 1 has value k nudged.</summary>
@@ -12,10 +10,8 @@ internal interface IModelFamily
 }
 
 /// <summary>A model with each polynomial correction of one basis.</summary>
-internal sealed class PolynomialFamily(PolynomialBasis basis, Anchor? anchor) : IModelFamily
+internal sealed class PolynomialFamily(PolynomialBasis basis) : IModelFamily
 {
-    public Anchor? Anchor => anchor;
-
     public Model Create(double[] values) => new PolynomialModel(basis, values);
 
     public Stepper CreateNudgedStepper(double[] values, double nudge, Backend backend)

@@ -1,13 +1,17 @@
 namespace MlDaFast;
 
-/// <summary>A user's model for any values of its parameters. Its numbers are changes relative to the guess, so that units do not matter.</summary>
-internal sealed class ParameterFamily(Func<double[], Model> create, double[] guess) : IModelFamily
+/// <summary>A field's model for any values of its parameters. Its numbers are changes relative to the guess, so that units do not matter.</summary>
+internal sealed class ParameterFamily(ModelFamily family) : IModelFamily
 {
-    public double Unit(int index) => guess[index] == 0 ? 1 : Math.Abs(guess[index]);
+    public double Unit(int index) => family.Parameters[index].Guess == 0 ? 1 : Math.Abs(family.Parameters[index].Guess);
 
-    public double[] Values(double[] changes) => [.. changes.Select((change, index) => guess[index] + change * Unit(index))];
+    public double[] Values(double[] changes) =>
+    [
+        .. family.Parameters.Select((parameter, index) =>
+            Math.Clamp(parameter.Guess + changes[index] * Unit(index), parameter.Lowest, parameter.Highest)),
+    ];
 
-    public Model Create(double[] values) => create(Values(values));
+    public Model Create(double[] values) => family.CreateModel(Values(values));
 
     public Stepper CreateNudgedStepper(double[] values, double nudge, Backend backend)
     {
@@ -19,16 +23,18 @@ internal sealed class ParameterFamily(Func<double[], Model> create, double[] gue
     {
         private readonly Stepper[] _steppers = [.. models.Select(model => model.CreateStepper(1, backend))];
         private readonly Ensemble _state = new(models[0].Dimension, 1);
-        private readonly Ensemble? _inputs = models[0].InputCount > 0 ? new(models[0].InputCount, 1) : null;
+        private readonly StepInterval _interval = new(models[0], 1);
 
-        protected override void StepCore(Ensemble states, Ensemble? inputs)
+        protected override void StepCore(Ensemble states, Ensemble? inputs) =>
+            throw new InvalidOperationException("A family is stepped along a recording.");
+
+        protected override void AdvanceCore(Ensemble states, StepInterval interval)
         {
             for (int member = 0; member < Members; member++)
             {
                 CopyMember(states, member, _state, 0);
-                if (_inputs is not null)
-                    CopyMember(inputs!, member, _inputs, 0);
-                _steppers[member].Step(_state, _inputs);
+                CopyMember(interval.Values, member, _interval.Values, 0);
+                _steppers[member].Advance(_state, _interval);
                 CopyMember(_state, 0, states, member);
             }
         }

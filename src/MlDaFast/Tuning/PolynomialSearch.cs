@@ -1,10 +1,14 @@
 namespace MlDaFast;
 
 /// <summary>A model, the filter that suits it, and their held-out score.</summary>
-internal sealed record Candidate(Model Model, FilterSettings Filter, Score Score);
+internal sealed record Candidate(Model Model, FilterSettings Filter, Score Score)
+{
+    /// <summary>The model again, if it has a polynomial.</summary>
+    public PolynomialModel? Polynomial { get; init; }
+}
 
-/// <summary>Fits polynomial corrections of rising degree, and keeps one only if its held-out forecasts are clearly better.</summary>
-internal sealed class PolynomialSearch(TrainingJob job, HeldOut heldOut, Moments scaling, Track? analyses)
+/// <summary>Fits a uniform grid's shared polynomial, of rising degree, and keeps one only if its held-out forecasts are clearly better.</summary>
+internal sealed class PolynomialSearch(TrainingJob job, HeldOut heldOut, Moments scaling)
 {
     /// <summary>Readings enough to settle a few weights; more would only cost time.</summary>
     private const int MostValues = 100_000;
@@ -46,15 +50,10 @@ internal sealed class PolynomialSearch(TrainingJob job, HeldOut heldOut, Moments
         return given is not null || chosen.Score.Beats(plain.Score, standardErrors: 2) ? chosen : plain;
     }
 
-    private PolynomialBasis? Basis(int degree) => PolynomialBasis.Create(job.Model, degree, scaling, job.InputScaling);
+    private static Candidate Of(PolynomialModel model, FilterSettings filter, Score score) => new(model, filter, score) { Polynomial = model };
 
-    /// <summary>Whether some variable's scale is left open by the readings. Where all points share one law, a measured point settles it for all.</summary>
-    private bool HidesVariables()
-    {
-        if (job.Model.Domain.WholeGrid is { Uniform: true } grid)
-            return grid.Fields > 1;
-        return Enumerable.Range(0, job.Model.Dimension).Except(Enumerable.Range(0, job.Measurement.Count).Select(job.Measurement.Operator.VariableOf)).Any();
-    }
+    private PolynomialBasis? Basis(int degree) =>
+        job.Model.Domain.WholeGrid is { Uniform: true } ? PolynomialBasis.Create(job.Model, degree, scaling, job.InputScaling) : null;
 
     private Candidate WithGivenFilter(Candidate fitted)
     {
@@ -63,7 +62,9 @@ internal sealed class PolynomialSearch(TrainingJob job, HeldOut heldOut, Moments
             Inflation = job.GivenFirstInflation ?? fitted.Filter.Inflation,
             RelativeNoise = job.Given.Training.FirstNoise ?? (job.NoiseIsOpen ? fitted.Filter : job.DefaultFilter).RelativeNoise,
         };
-        return filter == fitted.Filter ? fitted : new(fitted.Model, filter, heldOut.Judge(job.Setup(fitted.Model, filter), fitted.Model));
+        return filter == fitted.Filter
+            ? fitted
+            : fitted with { Filter = filter, Score = heldOut.Judge(job.Setup(fitted.Model, filter), fitted.Model) };
     }
 
     private Candidate Fit(PolynomialBasis basis, Candidate start, int rounds)
@@ -71,11 +72,13 @@ internal sealed class PolynomialSearch(TrainingJob job, HeldOut heldOut, Moments
         job.Report($"fitting a polynomial of degree {basis.Degree}", 0);
         int readings = (int)job.Model.Domain.Sum(Enumerable.Range(0, job.Measurement.Count).Count(job.Model.Domain.OwnsReading));
         int firstRow = Math.Max(heldOut.FitRow, heldOut.FirstRow - heldOut.WarmUp - Math.Max(MostValues / readings, heldOut.WarmUp));
-        bool hides = HidesVariables();
-        var family = new PolynomialFamily(basis, hides && analyses is not null ? new(analyses, scaling.Deviation) : null);
+
+        // All points share one law, so a measured point settles it for all, unless the point has several fields.
+        bool hides = job.Model.Domain.WholeGrid!.Fields > 1;
+        var family = new PolynomialFamily(basis);
         var fit = new ForecastFit(job, heldOut, family, firstRow, heldOut.FirstRow, hides ? FirmShrinkage : SlightShrinkage);
-        double[] weights = basis.Adopt(start.Model as PolynomialModel);
-        Candidate best = new(family.Create(weights), start.Filter, start.Score);
+        double[] weights = basis.Adopt(start.Polynomial);
+        Candidate best = Of(new PolynomialModel(basis, weights), start.Filter, start.Score);
 
         // A better model wants a tighter filter, whose analyses then show the remaining error more sharply.
         for (int round = 0; round < rounds; round++)
@@ -84,11 +87,11 @@ internal sealed class PolynomialSearch(TrainingJob job, HeldOut heldOut, Moments
             weights = fit.Improve(weights, best.Filter, leads, PassesPerRound, Tolerance);
             if (round > 0 && fit.Gain < Tolerance)
                 break;
-            Model model = family.Create(weights);
+            var model = new PolynomialModel(basis, weights);
             (FilterSettings filter, Score score) = _filters.Refine(model, model, best.Filter);
             bool worthAnother = score.Beats(best.Score);
             if (score.Value < best.Score.Value)
-                best = new(model, filter, score);
+                best = Of(model, filter, score);
             if (!worthAnother)
                 break;
         }

@@ -15,6 +15,9 @@ internal sealed record Score(double[] PerStart, int ValidLeads, double Lengths)
     /// <summary>A gain too small to go on searching for.</summary>
     public const double Negligible = 0.015;
 
+    /// <summary>The squared error, in variances, up to which a forecast is valid: the paper's threshold of 0.9.</summary>
+    public const double ValidError = 0.9 * 0.9;
+
     public static Score Failed { get; } = new([double.PositiveInfinity], 0, 1);
 
     public double Value { get; } = PerStart.Average();

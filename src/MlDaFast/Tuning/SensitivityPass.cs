@@ -3,7 +3,7 @@ using System.Numerics.Tensors;
 namespace MlDaFast;
 
 /// <summary>
-/// One run of the filter that measures the error of short forecasts of the readings,
+/// One run of a field's ensemble filter that measures the error of short forecasts of the readings,
 /// and its derivatives by each of a model family's numbers, as Gauss–Newton's normal equations.
 /// </summary>
 internal sealed class SensitivityPass
@@ -11,83 +11,84 @@ internal sealed class SensitivityPass
     /// <summary>The rows are cut into this many stretches, whose gradients differ by as much as the estimate is uncertain.</summary>
     private const int Stretches = 24;
 
-    private const int RowsPerAnchor = 7;
-
     /// <summary>A follower this far from the mean, in typical variations, is no longer a derivative.</summary>
     private const double Strayed = 1e-3;
 
-    /// <summary>A forecast has half its weight at these multiples of the usual squared error, and of the usual squared derivative.</summary>
-    private const double UsualErrors = 2, UsualLeverages = 20;
+    /// <summary>A forecast has half its weight at this multiple of the usual squared error.</summary>
+    private const double UsualErrors = 2;
 
-    /// <summary>
-    /// Followers must stay very near the mean. Without them a larger nudge is safe,
-    /// and keeps the ranks' different rounding out of the result.
-    /// </summary>
-    private const double FollowedNudge = 1e-8, LocalNudge = 1e-5;
+    /// <summary>The same for its squared derivatives.</summary>
+    private const double UsualLeverages = 20;
+
+    /// <summary>Followers must stay very near the mean.</summary>
+    private const double FollowedNudge = 1e-8;
+
+    /// <summary>Without them a larger nudge is safe, and keeps the ranks' different rounding out of the result.</summary>
+    private const double LocalNudge = 1e-5;
 
     private readonly TrainingJob _job;
-    private readonly HeldOut _heldOut;
-    private readonly int _count, _leads;
-    private readonly Stepper _stepper;
-    private readonly Ensemble _followers, _forecasts;
-    private readonly Ensemble? _inputs;
-    private readonly Sensor _sensor;
+    private readonly int _count;
+    private readonly int _leads;
+    private readonly FreeRun _run;
+    private readonly ForecastEvaluator _evaluator;
+    private readonly Ensemble _followers;
     private readonly RidgeRegression _normal;
     private readonly double _nudge;
     private readonly double[] _samples;
     private readonly List<double> _logErrors = [];
-    private double _totalLogError, _totalLogLeverage;
+    private double _totalLogError;
+    private double _totalLogLeverage;
 
     /// <exception cref="NumericalException">The filter blew up.</exception>
-    public SensitivityPass(TrainingJob job, HeldOut heldOut, IModelFamily family, double[] values, FilterSettings settings, int leads, int firstRow, int endRow)
+    public SensitivityPass(TrainingJob job, IModelFamily family, double[] values, FilterSettings settings, int leads, Range rows, int warmUp)
     {
-        var anchored = new RidgeRegression(values.Length, 1, Backend.Simd);
-        Model model = family.Create(values);
-
         // A local filter has no one gain. Without it the estimate is still consistent, but takes more passes.
         bool follows = settings.Localization == 0;
+        Model model = family.Create(values);
+        _job = job;
+        _count = values.Length;
+        _leads = leads;
         _nudge = follows ? FollowedNudge : LocalNudge;
-        (_job, _heldOut, _count, _leads, _stepper) = (job, heldOut, values.Length, leads, family.CreateNudgedStepper(values, _nudge, job.Options.Backend));
-        (_followers, _forecasts) = (new(model.Dimension, _count + 1), new(model.Dimension, _count + 1));
-        (_inputs, _sensor) = (model.InputCount > 0 ? new(model.InputCount, _count + 1) : null, new(job.Measurement, model.Dimension, _count + 1));
+        _run = new FreeRun(new Nudged(model, family.CreateNudgedStepper(values, _nudge, job.Options.Backend)), _count + 1, job.Options.Backend);
+        _evaluator = new ForecastEvaluator(_run, job.Measurement, job.Recording);
+        _followers = new(model.Dimension, _count + 1);
         _normal = new RidgeRegression(_count, 1, Backend.Simd);
         _samples = new double[Require.ArrayLength((long)leads * job.Measurement.Count * (_count + 1))];
 
+        int firstRow = rows.Start.Value;
+        int endRow = rows.End.Value - leads;
+        int stretch = Math.Max(leads, (rows.End.Value - firstRow) / Stretches);
         Func<int, Analysis>? analysis = follows ? members => new FollowingEtkf(job.Measurement, members, _followers) : null;
-        FilterSetup setup = job.Setup(model, settings) with { CustomAnalysis = analysis };
-        EnsembleFilter filter = job.NewFilter(setup, firstRow);
-        int stretch = Math.Max(leads, (endRow - firstRow) / Stretches);
-        job.Run(filter, endRow - leads, null, (row, mean) =>
+        EnsembleFilter filter = job.NewFilter(job.Setup(model, settings) with { CustomAnalysis = analysis }, firstRow);
+        job.Run(filter, endRow, null, (row, mean) =>
         {
-            Recentre(mean, restart: !follows || !filter.IsReliable);
-            if (row >= firstRow + heldOut.WarmUp && row % leads == 0)
+            Recentre(mean, restart: !follows || !filter.IsReliable || filter.RunRows == 1);
+            bool hasSettled = row >= firstRow + warmUp && filter.RunRows > Math.Min(warmUp, job.Rows / job.Recording.RunStarts.Count / 8);
+            if (hasSettled && row % leads == 0)
                 AddForecast(row, filter.IsReliable);
-            if (row >= firstRow + heldOut.WarmUp && row % RowsPerAnchor == 0 && follows && filter.IsReliable)
-                family.Anchor?.AddSamples(row, _followers, _nudge, anchored);
-            if ((endRow - leads - 1 - row) % stretch == 0)
-                Running.Add(Pooled(_normal));
-            _inputs?.Fill(job.Inputs(row));
-            if (follows)
-                _stepper.Step(_followers, _inputs);
+            else if (follows)
+                StepFollowers(row);
+            if ((endRow - 1 - row) % stretch == 0)
+                Running.Add(Pooled());
         }, firstRow);
+
         Loss = _logErrors.Order().Take(3 * _logErrors.Count / 4).DefaultIfEmpty(double.PositiveInfinity).Average();
-        (NormalEquations fit, NormalEquations anchor) = (Pooled(_normal), Pooled(anchored));
-        Equations = anchor.MeanCurvature > 0 ? fit.Plus(Anchor.Share * fit.MeanCurvature / anchor.MeanCurvature, anchor) : fit;
+        Equations = Pooled();
     }
 
     /// <summary>The mean logarithm of the forecasts' squared errors, without the worst quarter, where chance decides if the filter was lost.</summary>
     public double Loss { get; }
 
-    /// <summary>The equations of all the rows, with the anchor's.</summary>
+    /// <summary>The equations of all the rows.</summary>
     public NormalEquations Equations { get; }
 
     /// <summary>The equations up to the end of each stretch.</summary>
     public List<NormalEquations> Running { get; } = [];
 
-    private NormalEquations Pooled(RidgeRegression samples)
+    private NormalEquations Pooled()
     {
-        double[] gram = [.. samples.Gram];
-        _stepper.Model.Domain.Sum(gram);
+        double[] gram = [.. _normal.Gram];
+        _run.Model.Domain.Sum(gram);
         return new(gram, _count);
     }
 
@@ -104,33 +105,44 @@ internal sealed class SensitivityPass
             _followers.Fill(mean);
     }
 
+    /// <summary>Takes the followers to the next row, which is also the first lead of a forecast from here.</summary>
+    private void StepFollowers(int row)
+    {
+        _followers.CopyTo(_run.States);
+        _evaluator.Begin(row);
+        _evaluator.Step();
+        _run.States.CopyTo(_followers);
+    }
+
     private void AddForecast(int start, bool reliable)
     {
-        Domain domain = _stepper.Model.Domain;
-        int width = _count + 1, length = 0;
+        Domain domain = _run.Model.Domain;
+        int length = 0;
         Span<double> sums = [0, 0, 0];
-        _followers.CopyTo(_forecasts);
-        for (int row = start + 1; row <= start + _leads; row++)
+        for (int lead = 0; lead < _leads; lead++)
         {
-            _inputs?.Fill(_job.Inputs(row - 1));
-            _stepper.Step(_forecasts, _inputs);
-            Ensemble predicted = _sensor.Predict(_forecasts);
-            ReadOnlySpan<double> reading = _job.Readings[row];
-            for (int column = 0; column < reading.Length; column++)
-            {
-                if (!double.IsFinite(reading[column]) || !domain.OwnsReading(column))
-                    continue;
-                ReadOnlySpan<double> lanes = predicted[column];
-                Span<double> sample = _samples.AsSpan(length, width);
-                double weight = 1 / _heldOut.Scales[column], slope = weight / _nudge, leverage = 0;
-                double error = sample[_count] = (reading[column] - lanes[0]) * weight;
-                for (int index = 0; index < _count; index++)
-                {
-                    double derivative = sample[index] = (lanes[index + 1] - lanes[0]) * slope;
-                    leverage += derivative * derivative;
-                }
+            if (lead == 0)
+                StepFollowers(start);
+            else
+                _evaluator.Step();
 
-                (sums[0], sums[1], sums[2], length) = (sums[0] + 1, sums[1] + error * error, sums[2] + leverage, length + width);
+            _evaluator.Predict();
+            for (int column = 0; column < _job.Scales.Length; column++)
+            {
+                double observed = _evaluator.Observed(0, column);
+                if (double.IsNaN(observed) || !domain.OwnsReading(column))
+                    continue;
+
+                ReadOnlySpan<double> lanes = _evaluator.Predicted[column];
+                Span<double> derivatives = _samples.AsSpan(length, _count);
+                double error = (observed - lanes[0]) / _job.Scales[column];
+                TensorPrimitives.Subtract(lanes[1..], lanes[0], derivatives);
+                TensorPrimitives.Multiply(derivatives, 1 / (_job.Scales[column] * _nudge), derivatives);
+                _samples[length + _count] = error;
+                sums[0]++;
+                sums[1] += error * error;
+                sums[2] += TensorPrimitives.SumOfSquares<double>(derivatives);
+                length += _count + 1;
             }
         }
 
@@ -148,9 +160,27 @@ internal sealed class SensitivityPass
         _totalLogError += _logErrors[^1];
         if (!usable)
             return;
-        double usualError = Math.Exp(_totalLogError / _logErrors.Count), usualLeverage = Math.Exp(_totalLogLeverage / _logErrors.Count) + 1e-300;
+
+        double usualError = Math.Exp(_totalLogError / _logErrors.Count);
+        double usualLeverage = Math.Exp(_totalLogLeverage / _logErrors.Count) + 1e-300;
         double weight = 1 / Math.Sqrt((1 + error / (UsualErrors * usualError)) * (1 + leverage / (UsualLeverages * usualLeverage)));
         for (int at = 0; at < samples.Length; at += _count + 1)
             TensorPrimitives.Multiply(samples.Slice(at, _count + 1), weight, _normal.NextSample());
+    }
+
+    /// <summary>A model whose members each step with their own numbers.</summary>
+    private sealed class Nudged(Model model, Stepper stepper) : Model(model.Dimension, model.TimeStep, model.InputCount, model.Grid)
+    {
+        public override InputHold Hold => model.Hold;
+
+        internal override Domain Domain => model.Domain;
+
+        internal override bool UsesTime => model.UsesTime;
+
+        public override VariableTraits TraitsOf(int variable) => model.TraitsOf(variable);
+
+        public override void GetStart(Span<double> state, long seed = 0) => model.GetStart(state, seed);
+
+        public override Stepper CreateStepper(int members, Backend? backend = null) => stepper;
     }
 }

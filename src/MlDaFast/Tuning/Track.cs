@@ -6,16 +6,29 @@ internal sealed class Track : IStateSink
     private readonly bool[] _reliable;
     private int _rows;
 
-    private Track(int firstRow, int rows, int dimension) => (FirstRow, States, _reliable) = (firstRow, new Series(rows, dimension), new bool[rows]);
+    /// <summary>Estimates of every row, all of them reliable.</summary>
+    public Track(Series states)
+        : this(0, states) => Array.Fill(_reliable, true);
+
+    private Track(int firstRow, Series states)
+    {
+        FirstRow = firstRow;
+        States = states;
+        _reliable = new bool[states.Rows];
+    }
 
     public int FirstRow { get; }
 
+    public int EndRow => FirstRow + States.Rows;
+
     public Series States { get; }
+
+    public ReadOnlySpan<double> this[int row] => States[row - FirstRow];
 
     /// <summary>Filters from a cold start at <paramref name="firstRow"/>. Null if the filter blows up.</summary>
     public static Track? Record(TrainingJob job, FilterSetup setup, int firstRow, int endRow)
     {
-        var track = new Track(firstRow, endRow - firstRow, job.Model.Dimension);
+        var track = new Track(firstRow, new Series(endRow - firstRow, job.Model.Dimension));
         var smoothed = new SmoothedStates(job.NewFilter(setup, firstRow), track);
         try
         {
@@ -53,7 +66,7 @@ internal sealed class Track : IStateSink
     /// <summary>Trains a learner on the whole track, and returns the range of what it learnt from.</summary>
     public Moments Teach(TrainingJob job, ReadoutLearner learner, int sync)
     {
-        var feed = new TrainingFeed(learner, job.Options.Inputs?.Slice(FirstRow, States.Rows), sync);
+        var feed = new TrainingFeed(learner, job.Recording, sync, FirstRow);
         for (int row = 0; row < States.Rows; row++)
         {
             job.Options.Cancellation.ThrowIfCancellationRequested();

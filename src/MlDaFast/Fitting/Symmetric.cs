@@ -1,0 +1,122 @@
+namespace MlDaFast;
+
+/// <summary>A small symmetric matrix.</summary>
+internal sealed class Symmetric(int size)
+{
+    private readonly double[] _entries = new double[size * size];
+
+    public int Size => size;
+
+    public double this[int row, int column]
+    {
+        get => _entries[row * size + column];
+        set => _entries[row * size + column] = _entries[column * size + row] = value;
+    }
+
+    /// <summary>The rows and columns from <paramref name="first"/> on of a lower triangle in rows of <paramref name="width"/>.</summary>
+    public static Symmetric From(double[] triangle, int width, int first, int count)
+    {
+        var matrix = new Symmetric(count);
+        for (int row = 0; row < count; row++)
+        {
+            for (int column = 0; column <= row; column++)
+                matrix[row, column] = triangle[(first + row) * width + first + column];
+        }
+
+        return matrix;
+    }
+
+    public Symmetric Select(int[] indices)
+    {
+        var matrix = new Symmetric(indices.Length);
+        for (int row = 0; row < indices.Length; row++)
+        {
+            for (int column = 0; column <= row; column++)
+                matrix[row, column] = this[indices[row], indices[column]];
+        }
+
+        return matrix;
+    }
+
+    public Symmetric Plus(double factor, Symmetric other)
+    {
+        var sum = new Symmetric(size);
+        System.Numerics.Tensors.TensorPrimitives.MultiplyAdd(other._entries, factor, _entries, sum._entries);
+        return sum;
+    }
+
+    public Symmetric PlusDiagonal(Func<int, double> addend)
+    {
+        var sum = new Symmetric(size);
+        _entries.CopyTo(sum._entries, 0);
+        for (int index = 0; index < size; index++)
+            sum[index, index] += addend(index);
+
+        return sum;
+    }
+
+    public double[] Times(double[] vector) => [.. Enumerable.Range(0, size).Select(row => Dot(_entries.AsSpan(row * size, size), vector))];
+
+    public double[] ToArray() => [.. _entries];
+
+    /// <summary>
+    /// Factorises it, scaled to a unit diagonal so that units do not matter. Where it is singular to rounding,
+    /// the least ridge that mends that is added.
+    /// </summary>
+    public Factored Factorise()
+    {
+        double[] scales = [.. Enumerable.Range(0, size).Select(index => this[index, index] > 0 ? 1 / Math.Sqrt(this[index, index]) : 0)];
+        var factor = new double[size * size];
+        for (double ridge = 1e-14; size > 0; ridge *= 100)
+        {
+            for (int row = 0; row < size; row++)
+            {
+                for (int column = 0; column < row; column++)
+                    factor[row * size + column] = factor[column * size + row] = ridge < 1 ? scales[row] * this[row, column] * scales[column] : 0;
+
+                factor[row * size + row] = 1 + ridge;
+            }
+
+            if (Backend.Reference.Solver.TryFactor(factor, size, []))
+                break;
+        }
+
+        return new(factor, scales);
+    }
+
+    public static double Dot(ReadOnlySpan<double> first, ReadOnlySpan<double> second) =>
+        first.IsEmpty ? 0 : System.Numerics.Tensors.TensorPrimitives.Dot(first, second);
+
+    /// <summary>A <see cref="Symmetric"/> ready to solve with. A row whose diagonal is zero is left out, and solves to zero.</summary>
+    internal sealed class Factored(double[] factor, double[] scales)
+    {
+        public double LogDeterminant =>
+            scales.Select((scale, index) => scale > 0 ? 2 * Math.Log(factor[index * (scales.Length + 1)] / scale) : 0).Sum();
+
+        public double[] Solve(double[] vector)
+        {
+            double[] solution = [.. vector.Select((value, index) => value * scales[index])];
+            if (solution.Length > 0)
+                Backend.Reference.Solver.Solve(factor, scales.Length, solution, []);
+            for (int index = 0; index < solution.Length; index++)
+                solution[index] *= scales[index];
+
+            return solution;
+        }
+
+        public Symmetric Invert()
+        {
+            var inverse = new Symmetric(scales.Length);
+            for (int row = 0; row < scales.Length; row++)
+            {
+                var unit = new double[scales.Length];
+                unit[row] = 1;
+                double[] solution = Solve(unit);
+                for (int column = 0; column <= row; column++)
+                    inverse[row, column] = solution[column];
+            }
+
+            return inverse;
+        }
+    }
+}

@@ -1,0 +1,121 @@
+namespace MlDaFast;
+
+/// <summary>How well the readings determine a fit's values.</summary>
+internal sealed class Uncertainty
+{
+    /// <summary>The fitted noise leaves each gain free. This only keeps a gain that the readings say nothing of from being infinitely so.</summary>
+    private const double GainDeviation = 4;
+
+    /// <summary>The first states that were given are rough, and must not pass for knowledge of a parameter.</summary>
+    private const double StartTrust = 1e-4;
+
+    /// <summary>A variance this many times what it would be with the other values known is only the rounding of a singular matrix.</summary>
+    private const double Singular = 1e9;
+
+    /// <summary>A fit that would still move by this many standard errors has not converged.</summary>
+    private const double Unfinished = 4;
+
+    private const int MostParts = 24;
+
+    private readonly FittedModel _fitted;
+    private readonly Hypothesis _likeliest;
+    private readonly Symmetric _curvature;
+    private readonly Symmetric _naive;
+    private readonly double[] _remaining;
+    private readonly bool _wasFollowed;
+
+    public Uncertainty(FittedModel fitted)
+    {
+        _fitted = fitted;
+        _likeliest = fitted.Likeliest ?? fitted.Hypothesis;
+        FitProblem problem = fitted.Problem;
+        var likelihood = new Likelihood(problem);
+        likelihood.Evaluate(_likeliest);
+        int readings = likelihood.Trace.Made.Length;
+        _wasFollowed = 10 * likelihood.Trace.Failures < problem.Recording.Rows;
+
+        int parts = Math.Clamp((int)Math.Sqrt(readings), 2, MostParts);
+        StepEquations equations = likelihood.Linearise(parts, freesGain: true, StartTrust);
+        (double Mean, double Weight)[] priors = Priors.Of(problem, _likeliest);
+        int parameters = _likeliest.Parameters.Length;
+        _curvature = equations.Curvature.PlusDiagonal(index =>
+            index < parameters ? 0 : index < priors.Length ? priors[index].Weight : 1 / (GainDeviation * GainDeviation));
+        _naive = _curvature.Factorise().Invert();
+        Covariance = Widen(_naive, equations.PartGradients, priors.Length);
+
+        StepEquations plain = likelihood.Linearise();
+        double[] values = _likeliest.Values;
+        double[] gradient = [.. plain.Gradient.Select((slope, index) => slope + priors[index].Weight * (priors[index].Mean - values[index]))];
+        _remaining = BoundedStep.Solve(plain.Curvature.PlusDiagonal(index => priors[index].Weight), gradient, values, problem.Family.Parameters);
+    }
+
+    /// <summary>The covariance of the hypothesis's values.</summary>
+    public Symmetric Covariance { get; }
+
+    public ParameterEstimate[] Estimates => [.. _likeliest.Parameters.Select((_, index) => Estimate(index))];
+
+    /// <summary>The groups of undetermined parameters that trade against each other.</summary>
+    public IEnumerable<int[]> Combinations()
+    {
+        List<int> open = [.. Enumerable.Range(0, _likeliest.Parameters.Length).Where(index => IsUndetermined(index) && _naive[index, index] > 0)];
+        while (open.Count > 0)
+        {
+            List<int> group = [open[0]];
+            for (int member = 0; member < group.Count; member++)
+                group.AddRange([.. open.Except(group).Where(other => AreTied(group[member], other))]);
+
+            open.RemoveAll(group.Contains);
+            if (group.Count > 1)
+                yield return [.. group.Order()];
+        }
+    }
+
+    /// <summary>
+    /// Where the innovations are not white, whole parts of the rows pull the values further than the curvature expects (the sandwich
+    /// estimate). Each value gets the larger of the two variances, and keeps its correlations.
+    /// </summary>
+    private static Symmetric Widen(Symmetric naive, double[][] partGradients, int count)
+    {
+        double[][] shifts = Array.ConvertAll(partGradients, naive.Times);
+        var factors = new double[count];
+        for (int index = 0; index < count; index++)
+        {
+            double mean = shifts.Average(shift => shift[index]);
+            double variance = shifts.Sum(shift => Math.Pow(shift[index] - mean, 2)) * shifts.Length / Math.Max(shifts.Length - 1, 1);
+            factors[index] = variance > naive[index, index] && naive[index, index] > 0 ? Math.Sqrt(variance / naive[index, index]) : 1;
+        }
+
+        var covariance = new Symmetric(count);
+        for (int row = 0; row < count; row++)
+        {
+            for (int column = 0; column <= row; column++)
+                covariance[row, column] = factors[row] * naive[row, column] * factors[column];
+        }
+
+        return covariance;
+    }
+
+    private bool AreTied(int first, int second) => Math.Pow(_naive[first, second], 2) > 0.25 * _naive[first, first] * _naive[second, second];
+
+    /// <summary>Whether the readings do not even give a parameter's size.</summary>
+    private bool IsUndetermined(int index)
+    {
+        double size = Math.Max(Math.Abs(_likeliest.Parameters[index]), _fitted.Problem.Units[index]);
+        return !(_curvature[index, index] > 0 && _naive[index, index] * _curvature[index, index] < Singular && _naive[index, index] < size * size);
+    }
+
+    private ParameterEstimate Estimate(int index)
+    {
+        double value = _fitted.Hypothesis.Parameters[index];
+        UnknownParameter parameter = _fitted.Problem.Family.Parameters[index];
+        double deviation = Math.Sqrt(Covariance[index, index]);
+        if (_wasFollowed && IsUndetermined(index))
+            return new(value, double.PositiveInfinity);
+        if (!_wasFollowed || !(Math.Abs(_remaining[index]) < Unfinished * deviation))
+            return new(value, double.PositiveInfinity) { Status = EstimateStatus.Failed };
+
+        // Where short and long forecasts want different values, the model is wrong, and the truth is known no better than that difference.
+        deviation = double.Hypot(deviation, double.Hypot(_remaining[index], value - _likeliest.Parameters[index]));
+        return new(value, deviation) { Status = value == parameter.Lowest || value == parameter.Highest ? EstimateStatus.AtBound : EstimateStatus.Converged };
+    }
+}

@@ -1,0 +1,119 @@
+namespace MlDaFast;
+
+/// <summary>The stages that choose a reservoir for what the corrected model still gets wrong, and train it on every row.</summary>
+internal static class ReservoirStages
+{
+    /// <summary>A model noise that takes less than this share of the readings' degrees of freedom leaves nothing to learn.</summary>
+    private const double LeastNoiseShare = 0.01;
+
+    private const int MostRetries = 2;
+    private const double RidgeFactor = 30;
+
+    public static TrainingState Choose(TrainingState state) => state.HeldOut is not { } heldOut ? state : state.Job.Log.Time("tune", () =>
+    {
+        TrainingJob job = state.Job;
+        TrainingPlan plan = state.Plan;
+        if (plan.Correction == 0)
+            return state;
+        if (ReservoirSearch.IsGuarded(job) && (job.Rows < HeldOut.LeastRows || LeavesNothing(state)))
+            return state with { Plan = plan.WithoutReservoir() };
+        if (job.Rows < HeldOut.LeastRows)
+            return state;
+
+        job.Report("choosing the reservoir", 0);
+        heldOut = job.Guide is null ? heldOut : heldOut.For(job);
+        Score score = state.Score ?? heldOut.Judge(plan.Setup(job, null), plan.Corrected);
+        (TrainingPlan chosen, HybridModel? hybrid) = new ReservoirSearch(job, heldOut, plan, score).Choose();
+        return state with { Plan = chosen, HeldOutHybrid = hybrid, HeldOut = heldOut, Score = score, PlainPlan = plan };
+    });
+
+    public static TrainingState Train(TrainingState state) =>
+        Finish(state, new TrainingRun(state.Job, state.Plan, state.Job.Options.OnAnalysis).Train());
+
+    /// <summary>
+    /// The hybrid that is trained on every row is not the one that the search judged, and with a small ridge it can be unstable where
+    /// that one was not. So it too must forecast better than the model that it corrects, and pass the guard.
+    /// </summary>
+    public static TrainingState TrainAndCheck(TrainingState state)
+    {
+        TrainingJob job = state.Job;
+        Trained? trained = null;
+        for (int retry = 0; trained is null && state.HeldOutHybrid is not null && ReservoirSearch.IsGuarded(job); retry++)
+        {
+            trained = new TrainingRun(job, state.Plan, observer: null).Train();
+            if (job.Log.Time("tune", () => Passes(state, trained)))
+                break;
+
+            bool raises = retry < MostRetries && job.Given.Training.Ridge is null;
+            string remedy = raises ? "the ridge is raised" : "the reservoir is dropped";
+            job.Log.Note($"Trained on every row, the hybrid forecast worse than without its reservoir, so {remedy}.");
+            trained = null;
+            state = raises
+                ? state with { Plan = state.Plan with { Ridge = RidgeFactor * state.Plan.Ridge } }
+                : state with { Plan = state.PlainPlan!.WithoutReservoir(), HeldOutHybrid = null };
+            state = state with { IsHeldOutHybridStale = true };
+        }
+
+        NoteDropped(state);
+
+        // The observer must see one pass only, so it waits until the plan is sure.
+        return trained is not null && job.Options.OnAnalysis is null ? Finish(state, trained) : Train(state);
+    }
+
+    private static bool LeavesNothing(TrainingState state)
+    {
+        if (state.Fitted is not { } fitted || state.Job.Guide is null)
+            return false;
+
+        var likelihood = new Likelihood(fitted.Problem);
+        likelihood.Evaluate(fitted.Hypothesis);
+        double freedom = likelihood.WeighVariances().Take(fitted.Problem.Variables).Sum(evidence => evidence.Expected);
+        Debugging.Write($"noise freedom {freedom:G3} of {likelihood.Trace.Made.Length}");
+        return freedom < LeastNoiseShare * likelihood.Trace.Made.Length;
+    }
+
+    private static bool Passes(TrainingState state, Trained trained)
+    {
+        (TrainingJob job, HeldOut heldOut, TrainingPlan plain) = (state.Job, state.HeldOut!, state.PlainPlan!);
+        FilterSetup setup = trained.Plan.CyclingSetup(job, trained.Hybrid);
+        if (heldOut.Judge(setup, trained.Hybrid!).Value >= state.Score!.Value)
+            return false;
+
+        // A field's held-out rows hold as many independent stretches as all of a small system's.
+        int firstRow = job.Guide is null ? heldOut.FirstRow - heldOut.WarmUp : heldOut.FitRow;
+        Track? Record(FilterSetup filter) => Track.Record(job, filter with { Sync = heldOut.WarmUp / 2 }, firstRow, heldOut.EndRow);
+
+        return Record(plain.Setup(job, null)) is not { } reference
+            || new Guard(job, reference, plain.Corrected, job.Given.Training.Horizon ?? heldOut.Horizon).Judge(Record(setup), trained.Hybrid!) is not null;
+    }
+
+    private static TrainingState Finish(TrainingState state, Trained trained)
+    {
+        state.Job.Log.NoteHealth(trained.Forecaster.Filter, "The filter");
+        return state with
+        {
+            Plan = trained.Plan,
+            IsHeldOutHybridStale = state.IsHeldOutHybridStale || trained.Plan != state.Plan,
+            Hybrid = trained.Forecaster,
+            Baseline = Baseline(state.Identified.Job, state.Plan, trained.FirstFilter),
+        };
+    }
+
+    private static Forecaster Baseline(TrainingJob job, TrainingPlan plan, EnsembleFilter first)
+    {
+        FilterSetup setup = job.Setup(job.FilterModel, plan.BaselineFilter);
+        if (first.Model != setup.Model || first.Setup.Settings != setup.Settings)
+            return new(job.Log.Time("baseline", () => job.Run(job.NewFilter(setup), job.Rows, "filtering for the baseline", null)), job.Model);
+
+        var filter = new EnsembleFilter(setup);
+        filter.ContinueFrom(first);
+        return new(filter, job.Model);
+    }
+
+    private static void NoteDropped(TrainingState state)
+    {
+        TrainingJob job = state.Job;
+        if (state.Plan.Correction == 0 && job.Given.Training.Correction != 0 && state.Plan.Corrected == job.Model)
+            job.Log.Note($"No correction clearly beat the model, so none is applied: the hybrid is the model.");
+    }
+}
