@@ -16,7 +16,7 @@ internal sealed class CellParser(TableFormat format, char separator, Action<stri
         "", "NaN", "-NaN", "+NaN", "NaN(ind)", "-NaN(ind)", "1.#QNAN", "-1.#IND", "1.#INF", "-1.#INF",
         "Inf", "+Inf", "-Inf", "Infinity", "+Infinity", "-Infinity", "∞", "-∞",
         "NA", "N/A", "N.A.", "<NA>", "NaT", "null", "(null)", "None", "nil", "missing", "\\N", "-", "--", "---", "–", "—", "?", ".",
-        "#N/A", "#NA", "#NV", "#NUM!", "#VALUE!", "#DIV/0!", "#NULL!", "#REF!",
+        "#N/A", "#NA", "#NV", "#N/B", "#N/D", "#I/T", "#Н/Д", "#GETTING_DATA", "#NUM!", "#VALUE!", "#DIV/0!", "#NULL!", "#REF!",
     }.GetAlternateLookup<ReadOnlySpan<char>>();
 
     private readonly double[] _missingNumbers =
@@ -29,7 +29,7 @@ internal sealed class CellParser(TableFormat format, char separator, Action<stri
     private bool _commaIsCertain = separator == ';' || format.FallbackDecimal == ',';
 
     /// <summary>Whether a cell is a usual spelling of a missing value. Fortran fills a field that is too narrow with stars.</summary>
-    public static bool IsMissing(ReadOnlySpan<char> cell) => s_missing.Contains(cell) || !cell.ContainsAnyExcept('*');
+    public static bool IsMissing(ReadOnlySpan<char> cell) => s_missing.Contains(cell) || !cell.ContainsAnyExcept('*') || IsSpreadsheetError(cell);
 
     public static bool StartsLikeNumber(ReadOnlySpan<char> cell) => cell.TrimStart("+-−.,") is [>= '0' and <= '9', ..];
 
@@ -70,14 +70,31 @@ internal sealed class CellParser(TableFormat format, char separator, Action<stri
         return value;
     }
 
-    public static InvalidDataException NotANumber(ReadOnlySpan<char> cell, string column, Place place) =>
-        place.Error($"'{Wording.Shorten(cell.ToString())}' in column '{column}' is not a number. Correct it, or list it in data.missing.");
+    public static InvalidDataException NotANumber(ReadOnlySpan<char> cell, string column, Place place) => place.Error(
+        $"'{Wording.Shorten(cell.ToString())}' in column '{column}' is not a number. Correct it, or list it in data.missing."
+        + (Remarks.IsMarked(cell) ? " If the line is a remark, put a space after its mark." : ""));
 
     /// <summary>Refuses a table whose commas so far could all separate thousands just as well.</summary>
     public void RequireCertainty()
     {
         if (_firstComma is var (text, place) && !_commaIsCertain)
             throw place.Error($"the comma in '{text}' could be a decimal mark or could separate thousands. {DecimalAdvice}");
+    }
+
+    /// <summary>An error in any language, such as #NAME?, #WERT! or Err:502, or the hashes that fill a cell which is too narrow.</summary>
+    private static bool IsSpreadsheetError(ReadOnlySpan<char> cell)
+    {
+        if (cell.StartsWith("Err:") || cell is ['#', '#', '#', ..])
+            return !cell.ContainsAnyExcept('#') || (cell[0] == 'E' && !cell["Err:".Length..].ContainsAnyExceptInRange('0', '9'));
+        if (cell is not ['#', not ' ', .., '!' or '?'])
+            return false;
+        foreach (char letter in cell)
+        {
+            if (char.IsLower(letter))
+                return false;
+        }
+
+        return true;
     }
 
     /// <summary>Whether the marks in a whole number stand before each group of three digits.</summary>

@@ -23,8 +23,10 @@ internal sealed class ColumnRows : RowSource
     {
         _columns = columns;
         _source = source;
-        _format = format;
-        _header = new Header([.. columns.Select(column => column.Name)], wanted, format, new Place(source)).Check();
+        int marked = Enumerable.Range(0, columns.Count).FirstOrDefault(cell => columns[cell].IsTime, -1);
+        _header = new Header([.. columns.Select(column => column.Name)], wanted, format, new Place(source), marked).Check();
+        Calendar = _header.TimeColumns is [int time] ? columns[time].Calendar : null;
+        _format = format with { HasTypedDates = true, Calendar = Calendar ?? format.Calendar };
         _parser = new CellParser(format, Cells.None, warn);
         TableColumn first = columns[_header.Columns[0]];
         ExpectedRows = first.Rows;
@@ -76,7 +78,7 @@ internal sealed class ColumnRows : RowSource
         if (TimeName is not null)
         {
             _timeText = _header.TimeColumns is [int only] ? Text(only, index) : string.Join(' ', _header.TimeColumns.Select(cell => Text(cell, index)));
-            ReadTime(_format, isTyped: true);
+            ReadTime(_format);
         }
 
         return true;

@@ -10,7 +10,12 @@ internal sealed class Header
     private readonly Dictionary<string, int> _exact = [];
     private Dictionary<string, int>? _loose;
 
-    public Header(string[] names, IReadOnlyList<string> wanted, TableFormat format, Place place)
+    /// <param name="names">The cells of the line.</param>
+    /// <param name="wanted">The columns to find.</param>
+    /// <param name="format">What the problem says of the time and the run.</param>
+    /// <param name="place">Where the line is.</param>
+    /// <param name="markedTime">The cell that the file itself marks as its clock.</param>
+    public Header(string[] names, IReadOnlyList<string> wanted, TableFormat format, Place place, int markedTime = Absent)
     {
         Names = names;
         Place = place;
@@ -21,7 +26,7 @@ internal sealed class Header
         Found = cells.Count(cell => cell != Absent);
         Columns = cells[..wanted.Count];
         RunColumn = format.RunNames.Select(Find).FirstOrDefault(cell => cell >= 0 && !Columns.Contains(cell), Absent);
-        TimeColumns = format.Time is not null ? cells[wanted.Count..] : IsComplete ? RecogniseTime() : [];
+        TimeColumns = format.Time is not null ? cells[wanted.Count..] : !IsComplete ? [] : IsFree(markedTime) ? [markedTime] : RecogniseTime();
         IsTimeGuessed = format is { Time: null, IsLive: false, IsBeside: false } && TimeColumns is [] && FirstFree() >= 0;
         if (IsTimeGuessed)
             TimeColumns = [FirstFree()];
@@ -56,6 +61,10 @@ internal sealed class Header
     public int Found { get; }
 
     public bool IsComplete => Found == _wanted.Count;
+
+    /// <summary>Whether a line that was split into <paramref name="cells"/> has as many as a row needs, and no more.</summary>
+    public bool Holds(Cells cells, ReadOnlySpan<char> line, int shift) =>
+        cells.Count >= Width + shift && (cells.Count <= Names.Length + shift || cells.CountFilled(line) <= Names.Length + shift);
 
     /// <exception cref="InvalidDataException">A column is absent, or it is not clear which one is meant.</exception>
     public Header Check()

@@ -21,6 +21,9 @@ internal sealed class HeaderSearch(LineReader lines, IReadOnlyList<string> wante
 
     private Header? _nearest;
     private Place? _firstNumbers;
+    private Place? _skipped;
+    private int _numericRows;
+    private bool _hasBinary;
 
     /// <summary>The first row of data, or null if there is none.</summary>
     public string? FirstRow { get; private set; }
@@ -31,13 +34,6 @@ internal sealed class HeaderSearch(LineReader lines, IReadOnlyList<string> wante
     /// <summary>1 if each row starts with a label that the header does not name, as R and pandas print.</summary>
     public int Shift { get; private set; }
 
-    public static bool IsComment(ReadOnlySpan<char> line)
-    {
-        line = line.TrimStart();
-        return line is ['%' or '!', ..] or ['/', '/', ..] or ['"', '#', ' ', ..] or ['`', '`', '`', ..]
-            || (line is ['#', ..] && !CellParser.IsMissing(line[..(line.IndexOfAny(",;|\t ") is >= 0 and int end ? end : line.Length)]));
-    }
-
     public Header Run()
     {
         if (format.Columns is { } names)
@@ -46,8 +42,7 @@ internal sealed class HeaderSearch(LineReader lines, IReadOnlyList<string> wante
                 _separators.Select(separator => new Header(names, wanted, format, new("data.columns")) { Separator = separator }.Check()));
         }
 
-        Place? skipped = null;
-        for (int numericRows = 0; numericRows < MostRowsBeforeHeader && lines.TryRead(out ReadOnlySpan<char> line);)
+        while (_numericRows < MostRowsBeforeHeader && lines.TryRead(out ReadOnlySpan<char> line))
         {
             if (line.IsWhiteSpace())
             {
@@ -55,29 +50,81 @@ internal sealed class HeaderSearch(LineReader lines, IReadOnlyList<string> wante
                 continue;
             }
 
-            bool isComment = IsComment(line);
+            bool isComment = Remarks.IsMarked(line) && IsRemark(line);
+            if (!isComment && OpensQuotes(line))
+                line = lines.JoinQuoted(line.ToString());
             if (!isComment && (Fit(line) ?? FitWithoutHeader(line)) is { } header)
             {
-                if (skipped?.Line > header.Place.Line)
-                    warn?.Invoke($"{skipped}: skipped, as it holds no numbers; it is taken for units or a rule.");
+                if (_skipped?.Line > header.Place.Line)
+                    warn?.Invoke($"{_skipped}: skipped, as it holds no numbers; it is taken for units or a rule.");
                 FirstRow = line.ToString();
                 return header.Check();
             }
 
             BlankLines = 0;
-            if (line.Trim().Trim('"') is ['s' or 'S', 'e' or 'E', 'p' or 'P', '=', char declared])
-                _separators = [declared];
-            else if (!isComment && CellParser.StartsLikeNumber(line.TrimStart().TrimStart('"')) && !Consider(line, isCommented: false))
-                (numericRows, _firstNumbers) = (numericRows + 1, _firstNumbers ?? lines.Place);
-            else if (!(Consider(line, isComment) | (isComment && Consider(line.TrimStart().TrimStart("#%!/"), isCommented: true))) && !isComment)
-                skipped = lines.Place;
+            PassOver(line, isComment);
         }
 
         return _candidates.Count > 0 && _firstNumbers is null ? _candidates[^1].Check() : throw NotFound();
     }
 
+    /// <summary>Notes what a line that is no row of data may be.</summary>
+    private void PassOver(ReadOnlySpan<char> line, bool isComment)
+    {
+        _hasBinary |= Signatures.IsBinary(line);
+        if (line.Trim().Trim('"') is ['s' or 'S', 'e' or 'E', 'p' or 'P', '=', char declared])
+        {
+            _separators = [declared];
+            return;
+        }
+
+        bool isHeader = Consider(line, isCommented: false);
+        if (isComment)
+        {
+            Consider(Remarks.WithoutMark(line), isCommented: true);
+        }
+        else if (!isHeader && CellParser.StartsLikeNumber(line.TrimStart().TrimStart('"')))
+        {
+            _numericRows++;
+            _firstNumbers ??= lines.Place;
+        }
+        else if (!isHeader)
+        {
+            _skipped = lines.Place;
+        }
+    }
+
+    /// <summary>Whether a line with a comment mark is no row of any header so far. Among other comments, it is taken for one more.</summary>
+    private bool IsRemark(ReadOnlySpan<char> line)
+    {
+        foreach (Header header in _candidates)
+        {
+            _cells.Split(line, header.Separator);
+            bool isError = CellParser.IsMissing(_cells.Get(line, 0)) && (_cells.Count > 1 || _cells.Get(line, 0).ContainsAnyExcept('#'));
+            bool isAmongComments = header.IsCommented || header.Place.Source != lines.Place.Source;
+            if ((isError || !isAmongComments) && Remarks.Classify(line, header, shift: 0, _cells) == MarkedLine.Row)
+                return false;
+        }
+
+        return true;
+    }
+
+    /// <summary>Whether the line ends inside a quoted cell, which then holds a line break.</summary>
+    private bool OpensQuotes(ReadOnlySpan<char> line)
+    {
+        foreach (char separator in line.Count('"') % 2 == 1 ? _separators : [])
+        {
+            if (!_cells.Split(line, separator))
+                return true;
+        }
+
+        return false;
+    }
+
     private InvalidDataException NotFound()
     {
+        if (_hasBinary)
+            return new Place(lines.Place.Source).Error($"this is not text, nor a known format. {Signatures.Advice}");
         if (_nearest is { IsComplete: false }
             && (_firstNumbers is null || _nearest.Place.Line < _firstNumbers.Value.Line || _nearest.Found > 0))
         {
@@ -106,7 +153,7 @@ internal sealed class HeaderSearch(LineReader lines, IReadOnlyList<string> wante
 
             var names = new string[_cells.Count];
             for (int cell = 0; cell < names.Length; cell++)
-                names[cell] = _cells.Get(line, cell).ToString().Replace("\"\"", "\"");
+                names[cell] = _cells.Get(line, cell).ToString().Replace("\"\"", "\"").ReplaceLineEndings(" ");
             var header = new Header(names, wanted, format, lines.Place) { Separator = separator, IsCommented = isCommented };
             if (_nearest is null || Rank(header).CompareTo(Rank(_nearest)) >= 0)
                 _nearest = header;
@@ -130,14 +177,18 @@ internal sealed class HeaderSearch(LineReader lines, IReadOnlyList<string> wante
     /// <summary>The header under which the line is a row of data: the last of those that fit it best.</summary>
     private Header? Fit(ReadOnlySpan<char> line)
     {
-        (Header? best, int bestScore) = (null, 0);
+        Header? best = null;
+        int bestScore = 0;
         foreach (Header header in _candidates)
         {
             _cells.Split(line, header.Separator);
-            bool isExact = _cells.Count >= header.Width && _cells.CountFilled(line) <= header.Names.Length;
+            bool isExact = header.Holds(_cells, line, shift: 0);
             bool isLabelled = !isExact && _cells.Count == header.Width + 1
                 && (line is ['"', ..] || (header.Separator != ',' && _cells.Get(line, 0) is "0" or "1"));
-            int shift = isLabelled ? 1 : 0, values = 0, clean = 0, numbers = 0;
+            int shift = isLabelled ? 1 : 0;
+            int values = 0;
+            int clean = 0;
+            int numbers = 0;
             foreach (int column in header.Columns)
             {
                 ReadOnlySpan<char> cell = _cells.Get(line, Math.Max(column, 0) + shift);
@@ -150,13 +201,17 @@ internal sealed class HeaderSearch(LineReader lines, IReadOnlyList<string> wante
 
             // A row that fits badly is still a row, so that its fault is reported and it is not skipped.
             bool fitsWell = (isExact || isLabelled) && values == header.Columns.Length;
-            bool isRow = fitsWell || (numbers > 0 && !IsUnits(line))
+            bool isRow = fitsWell || (isExact && Remarks.IsMarked(line)) || (numbers > 0 && !IsUnits(line))
                 || (isExact && (header.Separator == Cells.None ? HasDecimal(line) && !header.IsCommented : CellParser.StartsLikeNumber(line)));
             if (!isRow || (numbers == 0 && (IsRule(line) || IsDimensionless(line))))
                 continue;
             int score = 1 + (fitsWell ? 8 : 0) + (clean == values ? 4 : 0) + (isExact ? 2 : 0) + (header.IsCommented ? 0 : 1);
             if (score > bestScore || (score == bestScore && (header.Place != best!.Place || best.Separator != Cells.None)))
-                (best, bestScore, Shift) = (header, score, shift);
+            {
+                best = header;
+                bestScore = score;
+                Shift = shift;
+            }
         }
 
         return best;

@@ -21,7 +21,8 @@ internal sealed class LiveRows
         _problem = problem;
         _clock = clock;
         _warn = warn;
-        _source = RowSource.Open(stream, name, [.. problem.Columns, .. problem.Inputs], problem.Format with { IsLive = true }, warn);
+        TableFormat format = problem.Format with { IsLive = true, Calendar = clock.Format.Calendar };
+        _source = TableOpener.Open(stream, name, [.. problem.Columns, .. problem.Inputs], format, warn);
         _row = new double[problem.Columns.Count + problem.Inputs.Count];
         _gap = [.. Enumerable.Repeat(double.NaN, _row.Length)];
         _previous = clock.Last;
@@ -64,7 +65,7 @@ internal sealed class LiveRows
             _source.RequireCertainty();
             bool hasTime = _source.TimeName is not null;
             if (hasTime && !_knowsUnit)
-                _clock.UseUnitOf(_source.TimeName!, _source.Time.IsDate);
+                _clock.UseColumn(_source.TimeName!, _source.Time.IsDate, _source.Calendar);
             _knowsUnit = true;
             double time = hasTime ? _clock.ResolveLive(_source.Time, _previous, Place) : double.NaN;
             _previous = time;

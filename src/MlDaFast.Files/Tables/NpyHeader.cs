@@ -33,7 +33,8 @@ internal sealed record NpyHeader(char Kind, int Size, bool IsBigEndian, bool IsC
         stream.ReadExactly(bytes);
 
         string text = Encoding.Latin1.GetString(bytes).Replace(" ", "").Replace('"', '\'');
-        string type = Between(text, "'descr':'", '\''), shape = Between(text, "'shape':(", ')');
+        string type = Between(text, "'descr':'", '\'');
+        string shape = Between(text, "'shape':(", ')');
         if (type is not ['<' or '>' or '|' or '=', _, _]
             || type[1..] is not ("f8" or "f4" or "f2" or "i1" or "i2" or "i4" or "i8" or "u1" or "u2" or "u4" or "u8"))
         {

@@ -10,7 +10,7 @@ internal sealed class NpyRows : RowSource
     private readonly Stream _stream;
     private readonly NpyHeader _array;
     private readonly Header _names;
-    private readonly double[] _missing;
+    private readonly CellParser _parser;
     private readonly long _dataStart;
     private readonly int _blockRows;
     private readonly byte[] _block;
@@ -18,7 +18,7 @@ internal sealed class NpyRows : RowSource
     private int _row;
     private double _run = double.NaN;
 
-    public NpyRows(Stream stream, string source, IReadOnlyList<string> wanted, TableFormat format)
+    public NpyRows(Stream stream, string source, IReadOnlyList<string> wanted, TableFormat format, Action<string>? warn)
     {
         _stream = stream;
         _source = source;
@@ -42,10 +42,13 @@ internal sealed class NpyRows : RowSource
         }
 
         long rowBytes = (long)_array.Columns * _array.Size;
-        if (stream.CanSeek ? stream.Length - (_dataStart = stream.Position) < _array.Rows * rowBytes : _array.IsColumnMajor)
-            throw stream.CanSeek ? CutShort() : Place.Error("an array in Fortran order cannot come through a pipe. Give it as a file.");
+        _dataStart = stream.CanSeek ? stream.Position : 0;
+        if (stream.CanSeek && stream.Length - _dataStart - _array.Rows * rowBytes is not 0 and long excess)
+            throw excess < 0 ? CutShort() : Continues();
+        if (!stream.CanSeek && _array.IsColumnMajor)
+            throw Place.Error("an array in Fortran order cannot come through a pipe. Give it as a file.");
         _names = new Header(names, wanted, format, Place).Check();
-        _missing = [.. format.Missing.Select(text => NumberText.TryParse(text, out double number) ? number : double.NaN)];
+        _parser = new CellParser(format, Cells.None, warn);
         _blockRows = stream.CanSeek ? (int)Math.Max(_array.IsColumnMajor ? 16 : 1, BlockBytes / rowBytes) : 1;
         _block = new byte[Require.ArrayLength(Math.Min(_blockRows, _array.Rows) * rowBytes)];
         ExpectedRows = stream.CanSeek ? _array.Rows : 0;
@@ -64,17 +67,18 @@ internal sealed class NpyRows : RowSource
     public override bool TryRead(Span<double> row)
     {
         if (_row == _array.Rows)
-            return false;
-        int inBlock = _row % _blockRows, rows = (int)Math.Min(_blockRows, _array.Rows - (_row - inBlock));
+            return _stream.CanSeek || _stream.ReadByte() < 0 ? false : throw Continues();
+        int inBlock = _row % _blockRows;
+        int rows = (int)Math.Min(_blockRows, _array.Rows - (_row - inBlock));
         if (inBlock == 0)
             ReadBlock(rows);
+        _row++;
         for (int i = 0; i < row.Length; i++)
-            row[i] = Cell(_names.Columns[i]) is var value && _missing.Contains(value) ? double.NaN : value;
+            row[i] = _parser.Screen(Cell(_names.Columns[i]), Place);
         if (TimeName is not null)
             Time = new(Cell(_names.TimeColumns[0]));
         if (HasRuns)
             _run = Cell(_names.RunColumn);
-        _row++;
         return true;
 
         double Cell(int column) =>
@@ -83,7 +87,8 @@ internal sealed class NpyRows : RowSource
 
     private void ReadBlock(int rows)
     {
-        int parts = _array.IsColumnMajor ? _array.Columns : 1, length = rows * _array.Size * (_array.Columns / parts);
+        int parts = _array.IsColumnMajor ? _array.Columns : 1;
+        int length = rows * _array.Size * (_array.Columns / parts);
         for (int part = 0; part < parts; part++)
         {
             if (_array.IsColumnMajor)
@@ -92,6 +97,9 @@ internal sealed class NpyRows : RowSource
                 throw CutShort();
         }
     }
+
+    private InvalidDataException Continues() => new Place(_source).Error(
+        "the file goes on after the array, as when a second one is appended. Save them as one, with numpy.concatenate.");
 
     private InvalidDataException CutShort() => new Place(_source).Error("the file ends before the array does. Copy or save it again.");
 }

@@ -17,6 +17,7 @@ internal sealed class RawTable
         Columns = columns;
         TimeName = source.TimeName;
         IsTimeGuessed = source.IsTimeGuessed;
+        Calendar = source.Calendar;
         HasRunColumn = source.HasRuns;
         Moments = TimeName is null ? null : [];
         _values = Allocate(source.ExpectedRows > 0 ? source.ExpectedRows + 1 : FirstGuess / columns + 1, columns, Name);
@@ -49,6 +50,8 @@ internal sealed class RawTable
 
     /// <inheritdoc cref="RowSource.IsTimeGuessed"/>
     public bool IsTimeGuessed { get; }
+
+    public ModelCalendar? Calendar { get; }
 
     public bool HasRunColumn { get; }
 

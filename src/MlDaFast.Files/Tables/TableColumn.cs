@@ -25,6 +25,12 @@ public abstract class TableColumn
     /// <summary>Whether its cells come from <see cref="ReadText"/>, and not from <see cref="ReadNumbers"/>. Dates are ISO 8601 text.</summary>
     public virtual bool IsText => false;
 
+    /// <summary>Whether the file says that this is its clock, whatever it is called.</summary>
+    public virtual bool IsTime => false;
+
+    /// <summary>The calendar of its dates; null for the real one.</summary>
+    public virtual ModelCalendar? Calendar => null;
+
     /// <summary>A column of numbers, with NaN for what is missing. They are not copied.</summary>
     public static TableColumn Of(string name, ReadOnlyMemory<double> values) => new Numbers(name, values);
 

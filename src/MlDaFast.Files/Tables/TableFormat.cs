@@ -32,8 +32,29 @@ internal sealed record TableFormat
     /// <summary>The column that names separate recordings.</summary>
     public string? Run { get; init; }
 
-    /// <summary>The sheet of a workbook.</summary>
+    /// <summary>The calendar of a climate model's dates; null for the real one.</summary>
+    public ModelCalendar? Calendar { get; init; }
+
+    /// <summary>The sheet of a workbook, the group of a file of arrays, or the member of an archive.</summary>
     public string? Sheet { get; init; }
+
+    /// <summary>The arrays that hold the fields of the model's grid.</summary>
+    public string[]? Fields { get; init; }
+
+    /// <summary>The model whose variables the columns may be.</summary>
+    public Model? Model { get; init; }
+
+    /// <summary>The megabytes that a file may unpack to.</summary>
+    public double? UnpackLimit { get; init; }
+
+    /// <summary>Within a packed file: what it has unpacked to so far.</summary>
+    public Unpacking? Unpacking { get; init; }
+
+    /// <summary>Within a packed file: how many formats have been opened on the way.</summary>
+    public int Layers { get; init; }
+
+    /// <summary>Whether the file has dates of its own, which come as ISO 8601 whatever <see cref="TimeFormat"/> says of text.</summary>
+    public bool HasTypedDates { get; init; }
 
     /// <summary>Whether only the rows matter and not their model times, as in a truth, which has a row for each of the data's.</summary>
     public bool IsBeside { get; init; }
@@ -65,11 +86,13 @@ internal sealed record TableFormat
     /// <summary>Whether rows are answered as they arrive, so that an empty one cannot wait to see if it ends the table.</summary>
     public bool IsLive { get; init; }
 
+    public static TableFormat Read(Section? data, Model model) => Read(data, model.TimeStep) with { Model = model };
+
     public static TableFormat Read(Section? data, double modelStep)
     {
         data?.Allow(
-            "time", "step", "time_format", "time_unit", "time_zone", "run", "sheet", "separator", "decimal", "encoding", "missing",
-            "blank_lines", "columns");
+            "time", "step", "time_format", "time_unit", "time_zone", "calendar", "run", "sheet", "fields", "unpack_limit", "separator",
+            "decimal", "encoding", "missing", "blank_lines", "columns");
         return new()
         {
             ModelStep = modelStep,
@@ -81,7 +104,10 @@ internal sealed record TableFormat
             TimeUnitIsSpan = IsSpan(data?["time_unit"]),
             Zone = data?["time_zone"] is { } zone ? ReadZone(zone) : null,
             Run = data?["run"]?.Text(),
+            Calendar = data?["calendar"] is { } calendar ? ReadCalendar(calendar) : null,
             Sheet = data?["sheet"]?.Text(),
+            Fields = Texts(data?["fields"]),
+            UnpackLimit = data?["unpack_limit"]?.Positive(),
             Separator = data?["separator"] is { } separator ? ReadSeparator(separator) : null,
             Decimal = data?["decimal"] is { } mark ? ".,"[mark.Choice(".", ",")] : null,
             Encoding = data?["encoding"] is { } name
@@ -106,12 +132,21 @@ internal sealed record TableFormat
         TimeUnitIsSpan = TimeUnitIsSpan,
         Zone = Zone,
         Run = Run,
-        Sheet = Sheet,
+        Calendar = Calendar,
+        Fields = Fields,
+        Model = Model,
+        UnpackLimit = UnpackLimit,
         IsBeside = true,
         Missing = Missing,
         Time = Time is [] ? Time : null,
         FallbackDecimal = Decimal,
     };
+
+    public Moment ParseTime(ReadOnlySpan<char> text)
+    {
+        Moment time = Calendar?.Parse(text) ?? Moment.Parse(text, TimeFormat);
+        return !time.IsValid && HasTypedDates && Moment.Parse(text, format: null) is { IsDate: true, HasTwoReadings: false } date ? date : time;
+    }
 
     /// <summary>The format for a column of numbers that each stand for this many seconds: its spans are in that unit.</summary>
     public TableFormat ForUnit(double seconds) => this with
@@ -150,6 +185,10 @@ internal sealed record TableFormat
 
     private static Zone ReadZone(Entry entry) => Zone.Find(entry.Text().Trim())
         ?? throw entry.Error($"is not a known zone, such as \"Europe/Berlin\", \"UTC\" or \"+01:00\".{Zone.Suggest(entry.Text())}");
+
+    private static ModelCalendar? ReadCalendar(Entry entry) => entry.Text() == "standard"
+        ? null
+        : ModelCalendar.Named(entry.Text()) ?? throw entry.Error("must be \"standard\", \"noleap\", \"all_leap\" or \"360_day\".");
 
     private static string ReadTimeFormat(Entry entry)
     {

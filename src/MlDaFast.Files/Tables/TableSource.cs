@@ -24,7 +24,7 @@ public sealed class TableSource
         return new(path, (wanted, format, warn) =>
         {
             FileStream file = TextInput.Open(path);
-            return RowSource.Owning(file, () => RowSource.Open(file, path, wanted, format, warn));
+            return RowSource.Owning(file, () => TableOpener.Open(file, path, wanted, format, warn));
         });
     }
 
@@ -34,7 +34,7 @@ public sealed class TableSource
     public static TableSource FromStream(Stream stream, string name = "The table")
     {
         ArgumentNullException.ThrowIfNull(stream);
-        return new(name, (wanted, format, warn) => RowSource.Open(stream, name, wanted, format, warn));
+        return new(name, (wanted, format, warn) => TableOpener.Open(stream, name, wanted, format, warn));
     }
 
     /// <summary>Named columns. The time and the run are found among them by name, as in a file.</summary>
@@ -44,6 +44,20 @@ public sealed class TableSource
     {
         ArgumentNullException.ThrowIfNull(columns);
         return new(name, (wanted, format, warn) => new ColumnRows(columns, name, wanted, format, warn));
+    }
+
+    /// <summary>The rows of a sheet, with any titles and units. Its header is found as in a text file.</summary>
+    /// <param name="rows">The cells of each row, with numbers in the invariant culture and dates in ISO 8601. Null is empty.</param>
+    /// <param name="name">What messages call it.</param>
+    public static TableSource FromRows(IEnumerable<IReadOnlyList<string?>> rows, string name = "The table")
+    {
+        ArgumentNullException.ThrowIfNull(rows);
+        return new(name, (wanted, format, warn) =>
+        {
+            var text = new SheetText(rows.GetEnumerator());
+            TableFormat tabbed = format with { Separator = '\t', Decimal = null, FallbackDecimal = format.Decimal, HasTypedDates = true };
+            return RowSource.Owning(text, () => TableOpener.Open(text, name, wanted, tabbed, warn));
+        });
     }
 
     /// <exception cref="IOException">The file cannot be read.</exception>

@@ -5,7 +5,6 @@ namespace MlDaFast.Files;
 /// <summary>The rows of a text table, as people, loggers and spreadsheets save them.</summary>
 internal sealed class TextRows : RowSource
 {
-    private const int MostLinesInCell = 100;
     private const string BlankAdvice = "Say which with data.blank_lines = \"missing\" or \"skip\".";
 
     private readonly LineReader _lines;
@@ -25,6 +24,8 @@ internal sealed class TextRows : RowSource
     private long _blanks;
     private long _rowsAfterOneBlank;
     private Place? _firstBlank;
+    private bool _warnedOfRemark;
+    private bool _warnedOfMarkedRow;
     private Place? _firstOfLastEmpties;
     private readonly ArrayBufferWriter<char> _timeText = new();
     private string _run = "";
@@ -32,7 +33,7 @@ internal sealed class TextRows : RowSource
     public TextRows(
         Stream stream, ReadOnlySpan<byte> head, string source, IReadOnlyList<string> wanted, TableFormat format, Action<string>? warn)
     {
-        ExpectedRows = stream.CanSeek ? Math.Min(CountLines(stream), stream.Length / wanted.Count + 1) : 0;
+        ExpectedRows = stream.CanSeek ? Math.Min(CountLines(stream) + head.Length, stream.Length / wanted.Count + 1) : 0;
         _lines = new LineReader(stream, head, source, format.Encoding);
         _format = format;
         _warn = warn;
@@ -77,7 +78,8 @@ internal sealed class TextRows : RowSource
         }
 
         _waiting = null;
-        return TryParse(Split(line), row) || TryRead(row);
+        ReadOnlySpan<char> cells = Split(line);
+        return (!(HasClock && _cells.CountFilled(cells) == 0) && TryParse(cells, row)) || TryRead(row);
     }
 
     public override void RequireCertainty() => _parser.RequireCertainty();
@@ -94,10 +96,16 @@ internal sealed class TextRows : RowSource
     /// <summary>One more than the line ends that lie ahead, in any encoding. It leaves the stream where it was.</summary>
     private static long CountLines(Stream stream)
     {
-        (long start, long feeds, long returns) = (stream.Position, 0, 0);
+        long start = stream.Position;
+        long feeds = 0;
+        long returns = 0;
         Span<byte> block = stackalloc byte[1 << 15];
         for (int count; stream.Position < stream.Length && (count = stream.Read(block)) > 0;)
-            (feeds, returns) = (feeds + block[..count].Count((byte)'\n'), returns + block[..count].Count((byte)'\r'));
+        {
+            feeds += block[..count].Count((byte)'\n');
+            returns += block[..count].Count((byte)'\r');
+        }
+
         stream.Position = start;
         return Math.Max(feeds, returns) + 1;
     }
@@ -105,7 +113,8 @@ internal sealed class TextRows : RowSource
     /// <summary>Reads the next row, unless empty rows come before it or there is none.</summary>
     private bool TryReadNextLine(Span<double> row)
     {
-        int blanks = 0, empties = 0;
+        int blanks = 0;
+        int empties = 0;
         while (!(_format.IsLive && blanks + empties > 0) && _lines.TryRead(out ReadOnlySpan<char> line))
         {
             if (line.IsWhiteSpace() && !line.Contains(_header.Separator == '\t' ? '\t' : '\0'))
@@ -114,7 +123,7 @@ internal sealed class TextRows : RowSource
                 continue;
             }
 
-            if (HeaderSearch.IsComment(line))
+            if (Remarks.IsMarked(line) && IsRemark(line))
                 continue;
             line = Split(line);
 
@@ -128,7 +137,8 @@ internal sealed class TextRows : RowSource
             if (blanks + empties > 0)
             {
                 NoteBlanks(blanks);
-                (_emptyRows, _waiting) = (blanks + empties, line.ToString());
+                _emptyRows = blanks + empties;
+                _waiting = line.ToString();
                 return false;
             }
 
@@ -140,9 +150,22 @@ internal sealed class TextRows : RowSource
         return false;
     }
 
+    private bool IsRemark(ReadOnlySpan<char> line)
+    {
+        MarkedLine kind = Remarks.Classify(line, _header, _shift, _cells);
+        if (kind == MarkedLine.RemarkLikeRow && !HasClock && !_warnedOfRemark)
+        {
+            _warnedOfRemark = true;
+            _warn?.Invoke(Remarks.Warning(Place));
+        }
+
+        return kind != MarkedLine.Row;
+    }
+
     private void NoteBlanks(int blanks)
     {
-        (_blanks, _rowsAfterOneBlank) = (_blanks + blanks, _rowsAfterOneBlank + (blanks == 1 ? 1 : 0));
+        _blanks += blanks;
+        _rowsAfterOneBlank += blanks == 1 ? 1 : 0;
         if (blanks == 0 || _firstBlank is not null)
             return;
         _firstBlank = Place with { Line = Place.Line - blanks };
@@ -161,7 +184,7 @@ internal sealed class TextRows : RowSource
         for (int count = 0; !_cells.Split(line, _header.Separator); count++)
         {
             string soFar = line.ToString();
-            if (count == MostLinesInCell || !_lines.TryRead(out line))
+            if (count == LineReader.MostLinesInCell || !_lines.TryRead(out line))
                 throw start.Error("a quotation mark opens a cell and is never closed.");
             line = $"{soFar}\n{line}";
         }
@@ -173,10 +196,12 @@ internal sealed class TextRows : RowSource
     private bool TryParse(ReadOnlySpan<char> line, Span<double> row)
     {
         Place place = Place;
-        if (_cells.Count < _header.Width + _shift
-            || (_cells.Count > _header.Names.Length + _shift && _cells.CountFilled(line) > _header.Names.Length + _shift))
-        {
+        if (!_header.Holds(_cells, line, _shift))
             throw WrongCount();
+        if (!_warnedOfMarkedRow && Remarks.IsMarked(line) && !CellParser.IsMissing(_cells.Get(line, 0)) && !_header.Columns.Contains(-_shift))
+        {
+            _warnedOfMarkedRow = true;
+            _warn?.Invoke($"{place}: read as a row, although it starts like a remark. If it is one, put a space after the mark.");
         }
 
         for (int i = 0; i < row.Length; i++)
@@ -210,7 +235,7 @@ internal sealed class TextRows : RowSource
             _timeText.Write(_cells.Get(line, column + _shift));
         }
 
-        ReadTime(_format, isTyped: false);
+        ReadTime(_format);
     }
 
     private InvalidDataException WrongCount() => Place.Error(

@@ -135,8 +135,9 @@ internal sealed class ClockSurvey
     /// <summary>A step of calendar months, if every date is at about the same place in its month.</summary>
     private Cadence? FindMonths()
     {
-        int months = (int)Math.Min(Math.Round(FindStep() / Spans.Month), short.MaxValue);
-        var cadence = new Cadence(months * Spans.Month) { Months = months, Rounding = new(4 * Spans.Day) };
+        double month = _format.Calendar?.MeanMonth ?? Spans.Month;
+        int months = (int)Math.Min(Math.Round(FindStep() / month), short.MaxValue);
+        var cadence = new Cadence(months * month) { Months = months, Rounding = new(4 * Spans.Day) };
         if (!_areDates || months == 0 || !Cadence.IsNear(FindStep(), cadence.Step, 0.1))
             return null;
 

@@ -28,7 +28,7 @@ internal sealed record TimeColumn(double[] Times, double[][] Runs, bool AreDates
             return null;
         }
 
-        clock.UseUnitOf(table.TimeName!, AreMostlyDates(moments));
+        clock.UseColumn(table.TimeName!, AreMostlyDates(moments), table.Calendar);
         int stray = FindStray(moments);
         TimeColumn? column = Choose(table, clock);
         bool isClock = clock.Format.Time is not null

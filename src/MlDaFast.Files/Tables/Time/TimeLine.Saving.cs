@@ -20,7 +20,7 @@ internal sealed partial class TimeLine
             snapshot.Add("inputs", [.. HeldInputs]);
         snapshot.Add("cadence", ToNumber(_cadence.IsUneven), _cadence.Months, _cadence.Rounding.Place, _cadence.Rounding.Digits);
         snapshot.Add("position", double.IsNaN(Time) ? 0 : Time, _runs, ToNumber(_hasDates), ToNumber(_wasLive));
-        snapshot.Add("unit", _columnUnit);
+        snapshot.Add("scale", _columnUnit, Format.Calendar?.DaysInYear ?? 0);
         snapshot.Add("past_runs", [.. _pastRuns]);
         AddText(snapshot, "time_text", _lastText);
         AddText(snapshot, "run_cell", _runCell);
@@ -31,8 +31,8 @@ internal sealed partial class TimeLine
     {
         if (snapshot.Array("clock") is not [double last, (> 0 or double.NaN) and double step, double order] || double.IsInfinity(last + step))
             throw snapshot.Invalid("clock", "is not a time, a step and an order");
-        if (snapshot.Has("unit"))
-            UseUnit(snapshot.Number("unit") is > 0 and double unit ? unit : throw snapshot.Invalid("unit", "is not above zero"));
+        if (snapshot.Has("scale") && snapshot.Array("scale", 2) is [> 0 and double unit, double daysInYear])
+            UseScale(unit, ModelCalendar.OfLength(daysInYear) ?? Format.Calendar);
         _last = last;
         _cadence = new(Format.Step ?? step);
         _dayFirst = ToFlag(order);

@@ -32,7 +32,7 @@ internal sealed partial class TimeLine(TableFormat given)
     public double[]? HeldInputs { get; set; }
 
     /// <summary>What the problem says of the table, with its spans in the unit of the time column.</summary>
-    public TableFormat Format { get; private set; } = given;
+    public TableFormat Format { get; private set; } = given with { HasTypedDates = true };
 
     public Cadence Cadence => _cadence;
 
@@ -78,8 +78,9 @@ internal sealed partial class TimeLine(TableFormat given)
         _lastText = "";
     }
 
-    /// <summary>Takes the unit that a column of numbers names, as <c>time (days)</c> does. Without one, a span is in seconds.</summary>
-    public void UseUnitOf(string column, bool isDate) => UseUnit(isDate ? 1 : TimeNames.UnitOf(column) ?? _columnUnit);
+    /// <summary>Takes a column's calendar, or the unit that it names, as <c>time (days)</c> does. Without one, spans are in seconds.</summary>
+    public void UseColumn(string name, bool isDate, ModelCalendar? calendar) =>
+        UseScale(isDate ? 1 : TimeNames.UnitOf(name) ?? _columnUnit, calendar ?? Format.Calendar);
 
     /// <summary>What is known of the step of a column of dates, or of numbers. One kind says nothing of the other.</summary>
     public Cadence CadenceOf(bool dates) => (_hasDates ?? dates) == dates ? _cadence : new(Format.Step ?? double.NaN);
@@ -174,12 +175,12 @@ internal sealed partial class TimeLine(TableFormat given)
         return steps == 0 || (isOff && (isFirstRow || _isLive));
     }
 
-    private void UseUnit(double seconds)
+    private void UseScale(double seconds, ModelCalendar? calendar)
     {
-        if (seconds == _columnUnit)
+        if (seconds == _columnUnit && calendar == Format.Calendar)
             return;
         _columnUnit = seconds;
-        Format = _given.ForUnit(seconds);
+        Format = _given.ForUnit(seconds) with { Calendar = calendar, HasTypedDates = true };
         _cadence = Format.Step is { } step ? new(step) : _cadence;
         _spelling = null;
     }

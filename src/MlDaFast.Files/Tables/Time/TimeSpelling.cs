@@ -34,9 +34,14 @@ internal sealed class TimeSpelling(TableFormat format, Cadence cadence, bool day
     {
         if (steps == 0)
             return text;
-        Moment moment = Moment.Parse(text, format.TimeFormat);
+        Moment moment = format.ParseTime(text);
         double step = double.IsNaN(cadence.Step) ? format.ModelStep * (format.TimeUnit ?? 1) : cadence.Step;
-        return moment.IsDate ? DateAfter(text, time, moment.Kind, steps, step) : NumberLike(text, time + steps * step, step);
+        if (!moment.IsDate)
+            return NumberLike(text, time + steps * step, step);
+        if (format.Calendar is not { } calendar)
+            return DateAfter(text, time, moment.Kind, steps, step);
+        double later = cadence.Months > 0 ? calendar.AddMonths(time, (long)steps * cadence.Months) : time + steps * Tidy(step);
+        return calendar.Spell(later, withTimeOfDay: text.Contains(':'));
     }
 
     private static string NumberLike(string sample, double value, double step)
@@ -61,7 +66,7 @@ internal sealed class TimeSpelling(TableFormat format, Cadence cadence, bool day
         string suffix = text[Moment.OffsetStart(text)..];
         string wallText = text[..^suffix.Length];
         bool isUtc = kind == MomentKind.Absolute && !suffix.AsSpan().ContainsAny('+', '-');
-        double wall = Moment.Parse(wallText, suffix.Length == 0 ? format.TimeFormat : null).Read(dayFirst);
+        double wall = (suffix.Length == 0 ? format.ParseTime(text) : Moment.Parse(wallText, format: null)).Read(dayFirst);
         double offset = double.IsNaN(wall) ? 0 : Math.Round(wall - instant);
         Zone? zone = !isUtc && format.Zone?.OffsetAt(instant) == offset ? format.Zone : null;
         DateTime from = Moment.Date(instant + offset);

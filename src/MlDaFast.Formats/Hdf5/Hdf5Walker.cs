@@ -1,0 +1,49 @@
+using PureHDF;
+using PureHDF.VOL.Native;
+
+namespace MlDaFast.Files;
+
+/// <summary>Lists the arrays in all the groups of an HDF5 file.</summary>
+internal sealed class Hdf5Walker(NativeFile file, TableRequest request, bool isMatlab)
+{
+    // Links may lead round in a circle.
+    private const int MostDepth = 8;
+    private const int MostObjects = 100_000;
+
+    private readonly List<StoredArray> _arrays = [];
+    private int _objects;
+
+    static Hdf5Walker()
+    {
+        Hdf5Instantiations.Keep();
+        Hdf5Filters.Register();
+    }
+
+    public static List<StoredArray> ReadArrays(Stream stream, TableRequest request, Damage damage, bool isMatlab)
+    {
+        if (Superblock.IsCutShort(stream))
+            throw damage.CutShort();
+        return damage.Guard(() =>
+        {
+            NativeFile file = request.Keep(H5File.Open(new BufferedStream(stream), leaveOpen: true));
+            var walker = new Hdf5Walker(file, request, isMatlab);
+            walker.Walk(file, prefix: "", depth: 0);
+            return walker._arrays;
+        });
+    }
+
+    private void Walk(IH5Group group, string prefix, int depth)
+    {
+        foreach (IH5Object child in group.Children())
+        {
+            if (++_objects > MostObjects)
+                throw request.Error($"the file has more than {MostObjects} groups and arrays.");
+            if (isMatlab && child.Name.StartsWith('#'))
+                continue;
+            if (child is IH5Group inner && depth < MostDepth)
+                Walk(inner, $"{prefix}{child.Name}/", depth + 1);
+            else if (child is NativeDataset dataset)
+                _arrays.AddRange(new Hdf5Dataset(file, dataset, request).Describe(prefix + child.Name, isMatlab));
+        }
+    }
+}
