@@ -37,6 +37,10 @@ public abstract class Analysis
         UpdateCore(ensemble, predicted, reading, Require.Positive(inflation), seed);
     }
 
+    /// <summary>For a filter, whose own ensembles need no checking in every row.</summary>
+    internal void UpdateUnchecked(Ensemble ensemble, Ensemble predicted, ReadOnlySpan<double> reading, double inflation, long seed) =>
+        UpdateCore(ensemble, predicted, reading, inflation, seed);
+
     /// <summary><see cref="Update"/>, with the arguments checked.</summary>
     protected abstract void UpdateCore(Ensemble ensemble, Ensemble predicted, ReadOnlySpan<double> reading, double inflation, long seed);
 }

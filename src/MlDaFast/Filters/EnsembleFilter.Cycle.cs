@@ -95,7 +95,8 @@ public sealed partial class EnsembleFilter
         }
 
         bool isSound = _monitor.Present == 0 || TryUpdate(stack, inflation);
-        if (Model.Domain.Sum(isSound && Summarise(reading, inflation) ? 0 : 1) > 0)
+        isSound = isSound && Summarise(reading, inflation);
+        if (_split is null ? !isSound : _split.Sum(isSound ? 0 : 1) > 0)
             return false;
 
         _health = _health with
@@ -122,14 +123,15 @@ public sealed partial class EnsembleFilter
 
         try
         {
-            Analysis.Update(stack, _sensor.Predicted, _monitor.Accepted, inflation, Perturber.AnalysisSeed(RunRows));
+            long seed = Analysis is Etkf ? 0 : Perturber.AnalysisSeed(RunRows);
+            Analysis.UpdateUnchecked(stack, _sensor.Predicted, _monitor.Accepted, inflation, seed);
         }
         catch (NumericalException)
         {
             isSound = false;
         }
 
-        Model.Domain.Exchange(stack);
+        _split?.Exchange(stack);
         return isSound;
     }
 

@@ -17,6 +17,7 @@ public sealed partial class EnsembleFilter
     private readonly EnsembleMoments _moments;
     private readonly MemberRepair? _repair;
     private readonly IMemoryStepper? _memory;
+    private readonly Domain? _split;
     private readonly Reliability _reliability = new();
     private readonly double[] _mean;
     private readonly double[] _variance;
@@ -48,6 +49,7 @@ public sealed partial class EnsembleFilter
         Model model = setup.Model;
         Setup = setup;
         Space = StateSpace.Of(model);
+        _split = model.Domain.IsSplit ? model.Domain : null;
         _inflation = setup.Inflation;
         _recovers = setup.Settings.Recovery == true;
         _sensor = new Sensor(setup.Measurement, model.Dimension, setup.Members, setup.Backend.Threads);

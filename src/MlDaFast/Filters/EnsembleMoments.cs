@@ -15,11 +15,18 @@ internal sealed class EnsembleMoments : VariableBlocks
 
     public void Take(double[] means, double[]? variances = null)
     {
-        (_means, _variances) = (means, variances);
+        if (_blocks is [Ensemble whole])
+        {
+            Rows.Moments(whole, means, variances);
+            return;
+        }
+
+        _means = means;
+        _variances = variances;
         RunBlocks();
     }
 
     protected override void RunBlock(int firstVariable, int count) => Rows.Moments(
         _blocks[firstVariable / BlockLength], _means.AsSpan(firstVariable, count),
-            _variances is null ? default : _variances.AsSpan(firstVariable, count));
+        _variances is null ? default : _variances.AsSpan(firstVariable, count));
 }

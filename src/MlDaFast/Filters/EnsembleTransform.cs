@@ -1,4 +1,5 @@
 using System.Numerics.Tensors;
+using System.Runtime.CompilerServices;
 using MlDaFast.Kernels;
 
 namespace MlDaFast;
@@ -59,7 +60,11 @@ internal sealed unsafe class EnsembleTransform
 
             _space = AlignedBuffer.Pad(readings) < _stride || readings == 1 ? Space.Readings : Space.Members;
             int size = _space == Space.Readings ? readings : _members;
-            if (_space == Space.Readings)
+            if (readings == 1)
+            {
+                matrix[0] = Project(scaled, scaled);
+            }
+            else if (_space == Space.Readings)
             {
                 Transpose(scaled, transposed);
                 MatrixProduct.Multiply(new(scaled, _stride), transposed, matrix, readings, _members, AlignedBuffer.Pad(readings));
@@ -86,6 +91,16 @@ internal sealed unsafe class EnsembleTransform
     /// <summary>Replaces padded rows of background values by their analysis.</summary>
     public void Apply(double* rows, int count)
     {
+        if (_space == Space.Readings && _readings == 1)
+        {
+            if (Lanes512.IsSupported)
+                ApplyOneReading<Lanes512>(rows, count);
+            else
+                ApplyOneReading<PortableLanes>(rows, count);
+
+            return;
+        }
+
         fixed (double* anomalies = _block, transposed = _transposed, weights = _weights)
         {
             double* projections = anomalies + Block * _stride, means = projections + Block * _stride;
@@ -137,6 +152,42 @@ internal sealed unsafe class EnsembleTransform
     {
         weights.CopyTo(_weights.Span);
         _space = Space.Members;
+    }
+
+    /// <summary>Sums in the order of <see cref="MatrixProduct"/>, so that it gives the same bits.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private double Project(double* anomalies, double* scaled)
+    {
+        double sum = 0;
+        for (int member = 0; member < _members; member++)
+            sum = double.MultiplyAddEstimate(anomalies[member], scaled[member], sum);
+
+        return sum;
+    }
+
+    /// <summary>One sensor is the commonest case, and its update of rank one would spend most of its time setting up products.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void ApplyOneReading<T>(double* rows, int count)
+        where T : unmanaged, ILanes<T>
+    {
+        fixed (double* anomalies = _block, scaled = _scaled, weights = _weights)
+        {
+            double* means = anomalies + 2 * Block * _stride;
+            T inflation = T.Of(_rootInflation);
+            for (int first = 0; first < count; first += Block)
+            {
+                int length = Math.Min(Block, count - first);
+                Rows.Centre(rows, length, _members, 1, means, anomalies);
+                for (int row = 0; row < length; row++, rows += _stride)
+                {
+                    double* own = anomalies + row * _stride;
+                    T mean = T.Of(means[row]);
+                    T projection = T.Of(Project(own, scaled));
+                    for (int lane = 0; lane < _stride; lane += T.Count)
+                        T.MultiplyAdd(projection, T.Load(weights + lane), T.MultiplyAdd(inflation, T.Load(own + lane), mean)).Store(rows + lane);
+                }
+            }
+        }
     }
 
     private void Transpose(double* scaled, double* transposed)

@@ -43,11 +43,11 @@ internal sealed class Reliability
 
     public void EndRow(bool hasReading, bool isLost)
     {
-        double longGap = Math.Max(LeastLongGap, LongGapInUsualGaps * _usualGap);
+        double longGap = double.MaxNative(LeastLongGap, LongGapInUsualGaps * _usualGap);
         OfLastRow = !isLost && _upsetRows == 0 && _gapRows < longGap;
-        _upsetRows = Math.Max(_upsetRows - 1, 0);
+        _upsetRows = double.MaxNative(_upsetRows - 1, 0);
         if (hasReading)
-            _usualGap += GapSmoothing * (Math.Min(_gapRows, longGap) - _usualGap);
+            _usualGap += GapSmoothing * (double.MinNative(_gapRows, longGap) - _usualGap);
         _gapRows = hasReading ? 0 : _gapRows + 1;
     }
 }

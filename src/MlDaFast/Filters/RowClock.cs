@@ -47,6 +47,12 @@ internal sealed class RowClock(double timeStep, int inputCount)
     /// <summary>Gives every member the step from the last row to a new one.</summary>
     public void Describe(StepInterval interval, double time, double length, ReadOnlySpan<double> inputs)
     {
+        if (inputCount == 0)
+        {
+            interval.SetClock(Count > 0 ? _times[Count - 1] : time, Count > 0 ? length : 0);
+            return;
+        }
+
         Put(time, inputs);
         interval.Values.Fill(interval.Describe(_times.AsSpan(0, Count + 1), _inputs, Count, length));
     }
@@ -70,11 +76,12 @@ internal sealed class RowClock(double timeStep, int inputCount)
             return;
         }
 
+        double[] times = _times;
         for (int row = 0; row < KeptRows; row++)
-            _times[row] = _times[row + 1];
+            times[row] = times[row + 1];
 
-        for (int at = 0; at < KeptRows * inputCount; at++)
-            _inputs[at] = _inputs[at + inputCount];
+        if (inputCount > 0)
+            _inputs.AsSpan(inputCount).CopyTo(_inputs);
     }
 
     public void CopyFrom(RowClock source)

@@ -110,8 +110,14 @@ public sealed partial class Forecaster
         int dimension = Model.Dimension;
         _run.Start(future.Duration);
         LeftTrainedRange = false;
-        for (finiteLeads = 0; finiteLeads < future.Leads && TryStep(_run, future, finiteLeads + 1); finiteLeads++)
-            _run.States.GetMember(0, destination.Slice(finiteLeads * dimension, dimension));
+        for (finiteLeads = 0; finiteLeads < future.Leads; finiteLeads++)
+        {
+            future.Describe(_run.Interval, finiteLeads + 1, _futureRows);
+            _run.Step();
+            LeftTrainedRange |= _run.FellBack;
+            if (!_run.TryGetState(destination.Slice(finiteLeads * dimension, dimension)))
+                break;
+        }
 
         destination[(finiteLeads * dimension)..].Fill(double.NaN);
         return finiteLeads == future.Leads;
@@ -122,20 +128,20 @@ public sealed partial class Forecaster
         MemberRun run = destination.Run;
         run.Start(this);
         LeftTrainedRange = false;
-        for (finiteLeads = 0; finiteLeads < future.Leads && TryStep(run, future, finiteLeads + 1); finiteLeads++)
+        for (finiteLeads = 0; finiteLeads < future.Leads; finiteLeads++)
+        {
+            future.Describe(run.Interval, finiteLeads + 1, _futureRows);
+            run.Step();
+            LeftTrainedRange |= run.FellBack;
+            if (!run.IsFinite())
+                break;
+
             run.States.CopyTo(destination[finiteLeads + 1]);
+        }
 
         for (int lead = finiteLeads + 1; lead <= future.Leads; lead++)
             destination[lead].Padded.Fill(double.NaN);
 
         return finiteLeads == future.Leads;
-    }
-
-    private bool TryStep(ForecastRun run, in FutureRows future, int lead)
-    {
-        future.Describe(run.Interval, lead, _futureRows);
-        run.Step();
-        LeftTrainedRange |= run.FellBack;
-        return run.IsFinite();
     }
 }

@@ -1,4 +1,5 @@
 using System.Numerics.Tensors;
+using System.Runtime.CompilerServices;
 
 namespace MlDaFast;
 
@@ -64,7 +65,16 @@ internal readonly ref struct FutureRows
     public static int WorkspaceLength(Model model) => WindowRows * (1 + model.InputCount);
 
     /// <summary>Gives every member the step that ends at a lead. Inputs that are not given keep their last values.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Describe(StepInterval interval, int lead, Span<double> workspace)
+    {
+        if (_inputCount == 0 && _times.IsEmpty)
+            interval.SetClock(_clock.TimeAfter(lead - 1), _timeStep);
+        else
+            DescribeFully(interval, lead, workspace);
+    }
+
+    private void DescribeFully(StepInterval interval, int lead, Span<double> workspace)
     {
         double length = _times.IsEmpty ? _timeStep : _clock.Between(TimeOf(lead - 1), TimeOf(lead));
         int reach = interval.Hold == InputHold.Cubic && lead <= _given ? StepInterval.Neighbours : 0;

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using MlDaFast.Kernels;
 
 namespace MlDaFast;
@@ -29,22 +30,42 @@ internal sealed class PointRun(Forecaster source) : ForecastRun(source.Model, 1,
             _members!.Start();
     }
 
+    /// <summary>Copies out the forecast at the last lead; false if it is not finite.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public bool TryGetState(Span<double> state)
+    {
+        ReadOnlySpan<double> values = States.Padded;
+        bool isFinite = true;
+        for (int variable = 0; variable < state.Length; variable++)
+        {
+            state[variable] = values[variable * AlignedBuffer.Line];
+            isFinite &= double.IsFinite(state[variable]);
+        }
+
+        return HoldsEverywhere(isFinite);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public override void Step()
     {
         CountInterval();
         if (_runsMembers)
-        {
-            Interval.ShareFirstWith(_members!.Interval);
-            _members.Step();
-        }
+            StepWithMembers();
+        else
+            base.Step();
+    }
 
+    private void StepWithMembers()
+    {
+        Interval.ShareFirstWith(_members!.Interval);
+        _members.Step();
         if (!IsMean)
         {
             base.Step();
             return;
         }
 
-        Rows.Moments(_members!.States, _mean);
+        Rows.Moments(_members.States, _mean);
         source.Filter.Space?.Clamp(_mean);
         States.Fill(_mean);
     }

@@ -1,3 +1,6 @@
+using System.Numerics.Tensors;
+using MlDaFast.Kernels;
+
 namespace MlDaFast;
 
 /// <summary>
@@ -6,6 +9,9 @@ namespace MlDaFast;
 /// </summary>
 public sealed class HybridModel : CorrectedModel
 {
+    /// <summary>The share of a variable's standard deviation by which single precision may move one step: below any filter's error.</summary>
+    private const double BearableRounding = 1e-5;
+
     private readonly AlignedBuffer _readout;
 
     internal HybridModel(HybridLayout layout, ReadOnlySpan<double> readout, Moments range)
@@ -44,6 +50,13 @@ public sealed class HybridModel : CorrectedModel
     /// <summary>Changes whenever the weights may have, so that a stepper knows when to pack them again.</summary>
     internal long ReadoutVersion { get; private set; }
 
+    /// <summary>Whether the readout's weights are small enough not to magnify the rounding of reservoir states in single precision.</summary>
+    internal bool BearsSingles => SingleRounding() <= BearableRounding;
+
+    internal override string? PrecisionNote => BearsSingles ? null : FormattableString.Invariant(
+        $"The readout's weights cancel, so single precision would move each step by {SingleRounding():0e0} of a variable's deviation. ")
+        + "Double precision is used. A larger ridge gives smaller weights.";
+
     internal override string Kind => "hybrid";
 
     /// <inheritdoc/>
@@ -69,5 +82,23 @@ public sealed class HybridModel : CorrectedModel
         HybridLayout layout = HybridLayout.Import(snapshot, model);
         return new(layout, snapshot.Array("readout", (long)layout.ReadoutCount * layout.ReadoutLength),
             Moments.Import(snapshot.Section("range"), model.Dimension));
+    }
+
+    /// <summary>The worst output's error, as a share of its deviation. The states' errors are independent, so they add in squares.</summary>
+    private double SingleRounding()
+    {
+        double worst = 0;
+        for (int readout = 0; readout < Layout.ReadoutCount; readout++)
+        {
+            ReadOnlySpan<int> variables = Layout.Patches.Outputs(readout);
+            for (int output = 0; output < variables.Length; output++)
+            {
+                ReadOnlySpan<double> weights = Readout.Slice(readout * Layout.ReadoutLength + output * Layout.FeatureCount, Reservoir.Size);
+                double unit = Layout.ScaleOf(variables[output]) / Range.Deviation[variables[output]];
+                worst = Math.Max(worst, Singles.Rounding * TensorPrimitives.Norm(weights) * unit);
+            }
+        }
+
+        return worst;
     }
 }

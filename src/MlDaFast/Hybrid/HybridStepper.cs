@@ -20,11 +20,9 @@ internal sealed class HybridStepper : Stepper, IMemoryStepper, IParallelWork
     private readonly Ensemble _states;
     private readonly Ensemble _forecasts;
     private readonly Ensemble? _sums;
-    private readonly AlignedBuffer[] _outputs;
     private readonly bool[][] _strayed;
-    private readonly bool _plain;
-    private readonly PackedReadout? _packed;
-    private long _packedVersion = -1;
+    private readonly Backend _backend;
+    private ReadoutProduct _product;
     private Ensemble? _destination;
     private Ensemble? _inputs;
     private bool _isInPieces;
@@ -35,24 +33,20 @@ internal sealed class HybridStepper : Stepper, IMemoryStepper, IParallelWork
     {
         _hybrid = hybrid;
         _layout = hybrid.Layout;
-        _plain = backend.IsReference;
+        _backend = backend;
         _modelStepper = _layout.Alone ? null : _layout.Model.CreateStepper(members, backend);
         _clock = new(_layout.Model, members);
         _states = new(hybrid.Dimension, members);
         _forecasts = new(hybrid.Dimension, members);
         _sums = _layout.Model.OwnDimension < hybrid.Dimension ? new(hybrid.Dimension, members) : null;
-        Memory = new ReservoirBank(_layout, members, backend);
-        int outputs = _layout.Patches.OutputSize;
-        if (!_plain && _layout.Patches.Count == 1 && PackedReadout.IsFaster(outputs, _layout.Reservoir.Size, Memory.Lanes))
-            _packed = new PackedReadout(outputs, _layout.Reservoir.Size);
-
-        long outputLength = (long)(_packed?.OutputRows ?? outputs) * Memory.Lanes;
-        _outputs = [.. Enumerable.Range(0, Memory.Threads).Select(_ => new AlignedBuffer(outputLength))];
+        bool isSingle = backend is { Precision: Precision.Mixed, IsReference: false } && members > 1 && hybrid.BearsSingles;
+        Memory = new(_layout, members, backend, isSingle);
+        _product = new(hybrid, Memory, backend);
         _strayed = [.. Enumerable.Range(0, Memory.Threads).Select(_ => new bool[members])];
         Guarded = _layout.IsStandardised;
     }
 
-    public ReservoirBank Memory { get; }
+    public ReservoirBank Memory { get; private set; }
 
     public bool Guarded { get; set; }
 
@@ -71,7 +65,7 @@ internal sealed class HybridStepper : Stepper, IMemoryStepper, IParallelWork
         {
             ReadOnlySpan<double> direct = Memory.Advance(patch, worker, drive);
             if (_destination is not null)
-                Write(patch, ReadOut(patch, worker, direct), _strayed[worker].AsSpan(0, Members));
+                Write(patch, _product.Of(patch, worker, direct), _strayed[worker].AsSpan(0, Members));
 
             if (_isInPieces)
                 Memory.KeepOnly(patch, worker, _clock.Ticks);
@@ -129,11 +123,8 @@ internal sealed class HybridStepper : Stepper, IMemoryStepper, IParallelWork
 
     private void Correct(Ensemble? inputs, Ensemble? destination, bool isInPieces)
     {
-        if (_packed is not null && _packedVersion != _hybrid.ReadoutVersion)
-        {
-            _packed.Pack(_hybrid.Readout, _layout.FeatureCount);
-            _packedVersion = _hybrid.ReadoutVersion;
-        }
+        if (_product.IsStale)
+            TakeWeights();
 
         _inputs = inputs;
         _destination = destination;
@@ -146,21 +137,18 @@ internal sealed class HybridStepper : Stepper, IMemoryStepper, IParallelWork
         }
     }
 
-    private Span<double> ReadOut(int patch, int worker, ReadOnlySpan<double> direct)
+    /// <summary>Weights that are learning online can outgrow single precision. The one change to double does allocate.</summary>
+    private void TakeWeights()
     {
-        int features = _layout.FeatureCount;
-        int lanes = Memory.Lanes;
-        ReadOnlySpan<double> weights = _hybrid.Readout[(_layout.Shared ? 0 : patch * _layout.ReadoutLength)..];
-        Span<double> workspace = _outputs[worker].Span;
-        Span<double> outputs = workspace[..(_layout.Patches.OutputSize * lanes)];
-        workspace.Clear();
-        if (_packed is null)
-            Readout.AddProduct(weights, features, Memory[patch], outputs, lanes, _plain);
-        else
-            _packed.AddProduct(Memory[patch], workspace, lanes);
+        if (Memory.IsSingle && !_hybrid.BearsSingles)
+        {
+            ReservoirBank singles = Memory;
+            Memory = new(_layout, Members, _backend);
+            Memory.CopyFrom(singles);
+            _product = new(_hybrid, Memory, _backend);
+        }
 
-        Readout.AddProduct(weights[_layout.Reservoir.Size..], features, direct, outputs, lanes, _plain);
-        return outputs;
+        _product.Pack();
     }
 
     private void Write(int patch, Span<double> outputs, Span<bool> strayed)
@@ -211,19 +199,20 @@ internal sealed class HybridStepper : Stepper, IMemoryStepper, IParallelWork
         lowest -= margin;
         highest += margin;
         bool isGuarded = Guarded && !_layout.Alone && _layout.PeriodOf(variable) == 0;
-        bool hasStrayed = false;
-        for (int member = 0; member < values.Length; member++)
-        {
-            double forecast = forecasts[member];
-            double value = isIncrement ? forecast + scale * values[member] : values[member];
-            if (isGuarded && !(value >= lowest && value <= highest && forecast >= lowest && forecast <= highest))
-            {
-                value = double.NaN;
-                strayed[member] = true;
-                hasStrayed = true;
-            }
+        if (Members == 1)
+            values[0] = isIncrement ? forecasts[0] + scale * values[0] : values[0];
+        else if (CorrectedRows.Finish(forecasts, values, isIncrement ? scale : null, lowest, highest))
+            return false;
 
-            values[member] = value;
+        bool hasStrayed = false;
+        for (int member = 0; isGuarded && member < values.Length; member++)
+        {
+            if (values[member] >= lowest && values[member] <= highest && forecasts[member] >= lowest && forecasts[member] <= highest)
+                continue;
+
+            values[member] = double.NaN;
+            strayed[member] = true;
+            hasStrayed = true;
         }
 
         return hasStrayed;

@@ -1,3 +1,5 @@
+using MlDaFast.Kernels;
+
 namespace MlDaFast;
 
 /// <summary>A hybrid's memory: the reservoir state of every patch and every member.</summary>
@@ -6,45 +8,73 @@ internal sealed class ReservoirBank
     private readonly HybridLayout _layout;
     private readonly Backend _backend;
     private readonly int _members;
+    private readonly int _nodes;
     private readonly int _slotLength;
+    private readonly int _driveCount;
+    private readonly int _firstDirect;
     private readonly AlignedBuffer _slots;
     private readonly FeatureGatherer[] _gatherers;
+    private readonly AlignedBuffer[] _singleDrives;
 
     /// <summary>Each patch's slot and then each worker's spare one. A step writes to the spare and swaps, so nothing is copied.</summary>
     private readonly int[] _slotOf;
 
-    public ReservoirBank(HybridLayout layout, int members, Backend backend)
+    public ReservoirBank(HybridLayout layout, int members, Backend backend, bool isSingle = false)
     {
         _layout = layout;
         _members = members;
         _backend = backend;
+        _nodes = layout.Reservoir.Size;
+        _driveCount = layout.DriveCount;
+        _firstDirect = layout.FirstDirect;
+        IsSingle = isSingle;
         Lanes = members == 1 ? 1 : AlignedBuffer.Pad(members);
+        Stride = isSingle ? Singles.StrideOf(members, wholeLines: layout.Patches.Count == 1) : Lanes;
         Threads = Math.Min(backend.Threads, layout.Patches.Count);
-        _slotLength = AlignedBuffer.Pad(Require.ArrayLength((long)layout.Reservoir.Size * Lanes));
+        _slotLength = AlignedBuffer.Pad(Require.ArrayLength((long)_nodes * Stride));
         _slotOf = [.. Enumerable.Range(0, layout.Patches.Count + Threads)];
         _slots = new AlignedBuffer((long)_slotOf.Length * _slotLength);
         _gatherers = [.. Enumerable.Range(0, Threads).Select(_ => new FeatureGatherer(layout, Lanes))];
+        _singleDrives = [.. Enumerable.Range(0, isSingle ? Threads : 0).Select(_ => new AlignedBuffer((long)_driveCount * Stride))];
     }
 
-    /// <summary>The values in a row: a lone member is stored densely, and vectorised across nodes instead.</summary>
+    /// <summary>Whether the states are in single precision, two to a double.</summary>
+    public bool IsSingle { get; }
+
+    /// <summary>The values in a row of features: a lone member is stored densely, and vectorised across nodes instead.</summary>
     public int Lanes { get; }
+
+    /// <summary>The doubles from one node's states to the next's.</summary>
+    public int Stride { get; }
 
     /// <summary>The workers that may advance patches at once.</summary>
     public int Threads { get; }
 
-    public Span<double> this[int patch] => _slots.Span.Slice(_slotOf[patch] * _slotLength, _layout.Reservoir.Size * Lanes);
+    public Span<double> this[int patch] => _slots.Span.Slice(_slotOf[patch] * _slotLength, _nodes * Stride);
 
     /// <summary>The members' reservoirs in a stepper; null if it has none.</summary>
     public static ReservoirBank? Of(Stepper stepper) => (stepper as HybridStepper)?.Memory;
 
     /// <summary>Steps one patch's reservoir, and returns its direct features. A drive with no forecasts leaves those out.</summary>
-    public ReadOnlySpan<double> Advance(int patch, int worker, in Drive drive)
+    public unsafe ReadOnlySpan<double> Advance(int patch, int worker, in Drive drive)
     {
         Span<double> gathered = _gatherers[worker].Gather(patch, drive);
         int spare = _layout.Patches.Count + worker;
-        _layout.Reservoir.Step(this[patch], gathered[..(_layout.DriveCount * Lanes)], this[spare], Lanes, _backend);
+        if (IsSingle)
+        {
+            fixed (double* rows = gathered, inputs = _singleDrives[worker], states = this[patch], next = this[spare])
+            {
+                Singles.Narrow(rows, _driveCount, Lanes, inputs, Stride);
+                _layout.Reservoir.StepSingles(states, inputs, next, Stride);
+            }
+        }
+        else
+        {
+            _layout.Reservoir.Step(this[patch], gathered[..(_driveCount * Lanes)], this[spare], Lanes, _backend);
+        }
+
         (_slotOf[patch], _slotOf[spare]) = (_slotOf[spare], _slotOf[patch]);
-        return gathered[(_layout.FirstDirect * Lanes)..];
+        return gathered[(_firstDirect * Lanes)..];
     }
 
     /// <summary>Takes back the worker's last <see cref="Advance"/> in the members that were not at a tick.</summary>
@@ -53,17 +83,17 @@ internal sealed class ReservoirBank
         for (int member = 0; member < ticks.Length; member++)
         {
             if (!ticks[member])
-                CopyLane(this[_layout.Patches.Count + worker][member..], this[patch][member..]);
+                CopyLane(this, _layout.Patches.Count + worker, member, patch, member);
         }
     }
 
     public void CopyMember(int source, int destination)
     {
         for (int patch = 0; patch < _layout.Patches.Count; patch++)
-            CopyLane(this[patch][source..], this[patch][destination..]);
+            CopyLane(this, patch, source, patch, destination);
     }
 
-    /// <summary>Lets a lone member's reservoirs see one more row.</summary>
+    /// <summary>Lets a lone member's reservoirs see one more time step.</summary>
     public void Follow(ReadOnlySpan<double> state, ReadOnlySpan<double> inputs)
     {
         for (int patch = 0; patch < _layout.Patches.Count; patch++)
@@ -77,11 +107,12 @@ internal sealed class ReservoirBank
     {
         for (int patch = 0; patch < _layout.Patches.Count; patch++)
         {
-            Span<double> from = source[patch], to = this[patch];
-            if (source.Lanes == Lanes)
-                from.CopyTo(to);
-            for (int node = 0; source.Lanes != Lanes && node < from.Length; node++)
-                to.Slice(node * Lanes, Lanes).Fill(from[node]);
+            if (source.Stride == Stride && source.IsSingle == IsSingle)
+                source[patch].CopyTo(this[patch]);
+            else if (source.Lanes == 1)
+                Spread(source[patch], this[patch]);
+            else
+                CopyLanes(source, patch);
         }
     }
 
@@ -89,32 +120,67 @@ internal sealed class ReservoirBank
     public void SetMember(int member, ReservoirBank source)
     {
         for (int patch = 0; patch < _layout.Patches.Count; patch++)
-        {
-            Span<double> from = source[patch], to = this[patch];
-            for (int node = 0; node < from.Length; node++)
-                to[node * Lanes + member] = from[node];
-        }
+            CopyLane(source, patch, 0, patch, member);
     }
 
     public void Export(Snapshot snapshot, string name) => snapshot.Add(name, _layout.GatherPatches(patch =>
     {
-        var dense = new double[_layout.Reservoir.Size * _members];
-        for (int node = 0; node < _layout.Reservoir.Size; node++)
-            this[patch].Slice(node * Lanes, _members).CopyTo(dense.AsSpan(node * _members));
+        Span<double> slot = this[patch];
+        var dense = new double[_nodes * _members];
+        for (int node = 0; node < _nodes; node++)
+        {
+            for (int member = 0; member < _members; member++)
+                dense[node * _members + member] = Get(slot, node, member);
+        }
+
         return dense;
     }));
 
     public void Import(Snapshot snapshot, string name)
     {
-        int nodes = _layout.Reservoir.Size;
-        double[] dense = snapshot.Array(name, (long)_layout.Patches.Count * nodes * _members);
-        for (int row = 0; row < _layout.Patches.Count * nodes; row++)
-            dense.AsSpan(row * _members, _members).CopyTo(this[row / nodes][(row % nodes * Lanes)..]);
+        double[] dense = snapshot.Array(name, (long)_layout.Patches.Count * _nodes * _members);
+        for (int row = 0; row < _layout.Patches.Count * _nodes; row++)
+        {
+            Span<double> slot = this[row / _nodes];
+            for (int member = 0; member < _members; member++)
+                Set(slot, row % _nodes, member, dense[row * _members + member]);
+        }
     }
 
-    private void CopyLane(ReadOnlySpan<double> source, Span<double> destination)
+    private void Spread(ReadOnlySpan<double> lone, Span<double> slot)
     {
-        for (int node = 0; node < _layout.Reservoir.Size; node++)
-            destination[node * Lanes] = source[node * Lanes];
+        for (int node = 0; node < _nodes; node++)
+        {
+            Span<double> row = slot.Slice(node * Stride, Stride);
+            if (IsSingle)
+                Singles.In(row).Fill((float)lone[node]);
+            else
+                row.Fill(lone[node]);
+        }
+    }
+
+    private void CopyLanes(ReservoirBank source, int patch)
+    {
+        for (int member = 0; member < _members; member++)
+            CopyLane(source, patch, member, patch, member);
+    }
+
+    private void CopyLane(ReservoirBank source, int sourcePatch, int sourceMember, int patch, int member)
+    {
+        Span<double> from = source[sourcePatch];
+        Span<double> to = this[patch];
+        for (int node = 0; node < _nodes; node++)
+            Set(to, node, member, source.Get(from, node, sourceMember));
+    }
+
+    private double Get(Span<double> slot, int node, int member) =>
+        IsSingle ? Singles.In(slot)[2 * node * Stride + member] : slot[node * Stride + member];
+
+    private void Set(Span<double> slot, int node, int member, double value)
+    {
+        if (IsSingle)
+            Singles.In(slot)[2 * node * Stride + member] = (float)value;
+        else
+            slot[node * Stride + member] = value;
     }
 }

@@ -4,11 +4,9 @@ namespace MlDaFast.Kernels;
 /// A vector of doubles. A kernel is written once over this, and runs as <see cref="Lanes512"/> where
 /// <see cref="Lanes512.IsSupported"/> and as <see cref="PortableLanes"/> elsewhere.
 /// </summary>
-internal unsafe interface ILanes<T>
+internal unsafe interface ILanes<T> : IProductLanes<T>
     where T : unmanaged, ILanes<T>
 {
-    static abstract int Count { get; }
-
     static abstract T operator +(T left, T right);
 
     static abstract T operator -(T left, T right);
@@ -29,13 +27,8 @@ internal unsafe interface ILanes<T>
 
     static abstract T Of(double value);
 
-    static abstract T Load(double* source);
-
     /// <summary>Lane i is <c>source[indices[i]]</c>.</summary>
     static abstract T Gather(double* source, int* indices);
-
-    /// <summary>left × right + addend, fused only where the hardware does that.</summary>
-    static abstract T MultiplyAdd(T left, T right, T addend);
 
     /// <summary>The smaller value; NaN where <paramref name="value"/> is NaN.</summary>
     static abstract T AtMost(T value, T limit);
@@ -54,8 +47,6 @@ internal unsafe interface ILanes<T>
 
     /// <summary>A mask of the first <paramref name="count"/> lanes; the count may lie outside the vector.</summary>
     static abstract T FirstLanes(int count);
-
-    void Store(double* destination);
 
     double Sum();
 }

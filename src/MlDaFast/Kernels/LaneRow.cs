@@ -30,10 +30,13 @@ internal readonly struct Four : IConstant
 
 /// <summary>One to four adjacent vectors that live in registers: a row of a kernel's tile.</summary>
 internal unsafe struct LaneRow<T, TVectors>
-    where T : unmanaged, ILanes<T>
+    where T : unmanaged, IProductLanes<T>
     where TVectors : struct, IConstant
 {
-    public T First, Second, Third, Fourth;
+    public T First;
+    public T Second;
+    public T Third;
+    public T Fourth;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Load(double* source)

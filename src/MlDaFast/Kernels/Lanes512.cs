@@ -46,6 +46,12 @@ internal readonly unsafe struct Lanes512(Vector512<double> value) : ILanes<Lanes
     public static Lanes512 Load(double* source) => new(Vector512.Load(source));
 
     [MethodImpl(Inline)]
+    public static Lanes512 Repeat(double* values, nint index) => Of(values[index]);
+
+    [MethodImpl(Inline)]
+    public static Lanes512 Tanh(Lanes512 value) => VectorMath.Tanh(value);
+
+    [MethodImpl(Inline)]
     public static Lanes512 Gather(double* source, int* indices) => new(Vector512.Create(
         source[(uint)indices[0]], source[(uint)indices[1]], source[(uint)indices[2]], source[(uint)indices[3]],
         source[(uint)indices[4]], source[(uint)indices[5]], source[(uint)indices[6]], source[(uint)indices[7]]));

@@ -44,6 +44,12 @@ internal readonly unsafe struct PortableLanes(Vector<double> value) : ILanes<Por
     public static PortableLanes Load(double* source) => new(Vector.Load(source));
 
     [MethodImpl(Inline)]
+    public static PortableLanes Repeat(double* values, nint index) => Of(values[index]);
+
+    [MethodImpl(Inline)]
+    public static PortableLanes Tanh(PortableLanes value) => VectorMath.Tanh(value);
+
+    [MethodImpl(Inline)]
     public static PortableLanes Gather(double* source, int* indices)
     {
         if (Count == 2)

@@ -9,6 +9,7 @@ public sealed unsafe class SparseMatrix
     private readonly int[] _rowStarts;
     private readonly int[] _columnIndices;
     private readonly double[] _values;
+    private readonly float[] _singleValues;
 
     /// <summary>Copies a matrix whose row i has the entries from <c>rowStarts[i]</c> up to <c>rowStarts[i + 1]</c>.</summary>
     /// <exception cref="ArgumentException">The arrays disagree, an index is out of range, or a value is not finite.</exception>
@@ -27,7 +28,11 @@ public sealed unsafe class SparseMatrix
 
         if (columnIndices.IndexOfAnyExceptInRange(0, columns - 1) is >= 0 and int entry)
             Require.Fail($"Entry {entry} is in column {columnIndices[entry]}, but the columns are 0 to {columns - 1}.");
-        (_rowStarts, _columnIndices, _values) = (Pinned(rowStarts), Pinned(columnIndices), Pinned(values));
+
+        _rowStarts = Pinned(rowStarts);
+        _columnIndices = Pinned(columnIndices);
+        _values = Pinned(values);
+        _singleValues = Pinned<float>(Array.ConvertAll(_values, value => (float)value));
         Sliced = new SlicedMatrix(columns, _rowStarts, _columnIndices, _values);
     }
 
@@ -50,6 +55,9 @@ public sealed unsafe class SparseMatrix
 
     /// <summary>Valid while this matrix is kept alive.</summary>
     internal SparseRows Unchecked => new(AddressOf(_rowStarts), AddressOf(_columnIndices), AddressOf(_values));
+
+    /// <summary>The same for kernels in single precision.</summary>
+    internal SparseRows UncheckedSingles => new(AddressOf(_rowStarts), AddressOf(_columnIndices), (double*)AddressOf(_singleValues));
 
     /// <summary>Writes this matrix × <paramref name="vector"/>. It is fastest when neighbouring rows are equally long.</summary>
     /// <exception cref="ArgumentException">A length is wrong, or the spans overlap.</exception>

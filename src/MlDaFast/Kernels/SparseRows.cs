@@ -8,14 +8,14 @@ internal readonly unsafe struct SparseRows(int* starts, int* columns, double* va
     /// <summary>Adds one row's product with some adjacent vectors of members.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void AddProduct<T, TVectors>(nint row, double* members, nint stride, ref LaneRow<T, TVectors> sum)
-        where T : unmanaged, ILanes<T>
+        where T : unmanaged, IProductLanes<T>
         where TVectors : struct, IConstant
     {
         for (nint entry = starts[row], end = starts[row + 1]; entry < end; entry++)
         {
             LaneRow<T, TVectors> source = default;
             source.Load(members + columns[entry] * stride);
-            sum.AddProduct(T.Of(values[entry]), source);
+            sum.AddProduct(T.Repeat(values, entry), source);
         }
     }
 }

@@ -20,7 +20,13 @@ internal abstract class VariableBlocks(int variables, int members, int threads) 
 
     protected int LengthOf(int block) => Math.Min(BlockLength, variables - block * BlockLength);
 
-    protected void RunBlocks() => Workers.Run(this, Blocks, threads);
+    protected void RunBlocks()
+    {
+        if (BlockLength >= variables)
+            RunBlock(0, variables);
+        else
+            Workers.Run(this, Blocks, threads);
+    }
 
     protected abstract void RunBlock(int firstVariable, int count);
 }

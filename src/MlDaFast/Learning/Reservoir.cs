@@ -1,4 +1,3 @@
-using System.Runtime.CompilerServices;
 using MlDaFast.Kernels;
 
 namespace MlDaFast;
@@ -71,22 +70,37 @@ public sealed unsafe class Reservoir
             if (backend.IsReference)
             {
                 for (int at = 0; at < next.Length; at++)
-                    next[at] = Math.Tanh(RowProduct(Adjacency, at / lanes, states[(at % lanes)..], lanes) + RowProduct(InputWeights, at / lanes, inputs[(at % lanes)..], lanes));
+                {
+                    (int node, int lane) = Math.DivRem(at, lanes);
+                    double recalled = RowProduct(Adjacency, node, states[lane..], lanes);
+                    next[at] = Math.Tanh(recalled + RowProduct(InputWeights, node, inputs[lane..], lanes));
+                }
             }
             else if (lanes == 1)
             {
                 InputWeights.Sliced.Multiply(input, result);
                 Adjacency.Sliced.AddProduct<TanhActivation>(state, result);
             }
-            else if (Lanes512.IsSupported)
-            {
-                Step<Lanes512>(state, input, result, lanes);
-            }
             else
             {
-                Step<PortableLanes>(state, input, result, lanes);
+                var step = new ReservoirStep(InputWeights.Unchecked, Adjacency.Unchecked, Size);
+                if (Lanes512.IsSupported)
+                    step.Run<Lanes512>(state, input, result, 0, lanes);
+                else
+                    step.Run<PortableLanes>(state, input, result, 0, lanes);
             }
         }
+
+        GC.KeepAlive(this);
+    }
+
+    /// <summary>Steps rows of singles that are <paramref name="stride"/> doubles apart.</summary>
+    internal void StepSingles(double* states, double* inputs, double* next, int stride)
+    {
+        var step = new ReservoirStep(InputWeights.UncheckedSingles, Adjacency.UncheckedSingles, Size);
+        int done = Lanes512.IsSupported ? step.Run<Singles512>(states, inputs, next, 0, stride) : 0;
+        step.Run<PortableSingles>(states, inputs, next, done, stride);
+        GC.KeepAlive(this);
     }
 
     private static double RowProduct(SparseMatrix matrix, int row, ReadOnlySpan<double> vector, int stride)
@@ -95,51 +109,5 @@ public sealed unsafe class Reservoir
         for (int entry = matrix.RowStarts[row]; entry < matrix.RowStarts[row + 1]; entry++)
             sum += matrix.Values[entry] * vector[matrix.ColumnIndices[entry] * stride];
         return sum;
-    }
-
-    private void Step<T>(double* states, double* inputs, double* next, int stride)
-        where T : unmanaged, ILanes<T>
-    {
-        int lane = 0;
-        for (; lane + 4 * T.Count <= stride; lane += 4 * T.Count)
-            Step<T, Four>(states + lane, inputs + lane, next + lane, stride);
-        if (lane + 3 * T.Count == stride)
-            Step<T, Three>(states + lane, inputs + lane, next + lane, stride);
-        else if (lane + 2 * T.Count == stride)
-            Step<T, Two>(states + lane, inputs + lane, next + lane, stride);
-        else if (lane < stride)
-            Step<T, One>(states + lane, inputs + lane, next + lane, stride);
-    }
-
-    [MethodImpl(MethodImplOptions.NoInlining | MethodImplOptions.AggressiveOptimization)]
-    private void Step<T, TVectors>(double* states, double* inputs, double* next, nint stride)
-        where T : unmanaged, ILanes<T>
-        where TVectors : struct, IConstant
-    {
-        // A node's tanh waits until the next node's sum, so that it runs while those loads are on their way.
-        SparseRows feeds = InputWeights.Unchecked, edges = Adjacency.Unchecked;
-        LaneRow<T, TVectors> waiting = default;
-        double* target = next;
-        for (nint node = 0, size = Size; node <= size; node++)
-        {
-            LaneRow<T, TVectors> sum = default;
-            if (node < size)
-            {
-                feeds.AddProduct(node, inputs, stride, ref sum);
-                edges.AddProduct(node, states, stride, ref sum);
-            }
-
-            VectorMath.Tanh(waiting.First).Store(target);
-            if (TVectors.Value > 1)
-                VectorMath.Tanh(waiting.Second).Store(target + T.Count);
-            if (TVectors.Value > 2)
-                VectorMath.Tanh(waiting.Third).Store(target + 2 * T.Count);
-            if (TVectors.Value > 3)
-                VectorMath.Tanh(waiting.Fourth).Store(target + 3 * T.Count);
-            waiting = sum;
-            target = next + node * stride;
-        }
-
-        GC.KeepAlive(this);
     }
 }
