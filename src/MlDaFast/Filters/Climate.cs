@@ -39,9 +39,6 @@ internal sealed record Climate(double[] Start, double[] Variation, double[] Read
         return climate with { FirstSpread = run.FirstSpread(climate) };
     }
 
-    public static Climate Survey(Model model, Measurement measurement, Series? inputs, long seed, Series readings) =>
-        Survey(model, measurement, new Recording(readings, model.TimeStep, model.InputCount > 0 ? inputs : null), seed);
-
     public static Climate Import(Snapshot snapshot, int dimension, int readings)
     {
         var climate = new Climate(snapshot.Array("start", dimension), Scales("variation", dimension), Scales("reading_variation", readings));

@@ -6,6 +6,7 @@ internal static class CorrectionKinds
     /// <summary>Every kind, in the order in which they lie on a model. The numbers of <c>filter_source</c> in a saved model are theirs.</summary>
     private static readonly (string Kind, int Source, Func<Snapshot, Model, CorrectedModel> Import)[] s_kinds =
     [
+        ("terms", 3, TermModel.Import),
         ("polynomial", 1, PolynomialModel.Import),
         ("hybrid", 2, HybridModel.Import),
     ];

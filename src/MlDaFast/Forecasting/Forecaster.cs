@@ -138,12 +138,6 @@ public sealed partial class Forecaster
 
     internal void Export(Snapshot snapshot) => ForecasterState.Export(this, snapshot);
 
-    internal void StartMembers(FreeRun run)
-    {
-        Filter.Ensemble.CopyTo(run.States);
-        run.Memory?.CopyFrom(Filter.Model == Model ? MemberMemory! : Memory!);
-    }
-
     private void RememberRow()
     {
         if (_follower is null)

@@ -39,12 +39,6 @@ internal sealed class ReadoutLearner : ReservoirFollower
         Learn(state, next);
     }
 
-    public void Learn(ReadOnlySpan<double> state, ReadOnlySpan<double> inputs, ReadOnlySpan<double> next)
-    {
-        Interval.Inputs?.Fill(inputs);
-        Learn(state, next);
-    }
-
     public void Forget(double factor)
     {
         foreach (RidgeRegression regression in _regressions)

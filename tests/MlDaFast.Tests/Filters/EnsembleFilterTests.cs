@@ -140,11 +140,11 @@ public class EnsembleFilterTests
         var resting = new StepFunctionModel((state, _) => Multiply(s_step, state), [1e-6, 0, 0], timeStep: 1);
         var readings = new Series(Sample.Normal(500, seed: 1, deviation: 20), 1);
         (readings[7][0], readings[9][0]) = (1e30, double.NaN);
-        Climate climate = Climate.Survey(resting, Measurement.Of([0], 0.1), null, 0, readings);
+        Climate climate = Climate.Survey(resting, Measurement.Of([0], 0.1), new Recording(readings, resting.TimeStep), 0);
 
         Assert.InRange(climate.Variation[0], 15, 25);
         Assert.All(climate.Variation, variation => Assert.InRange(variation, 5, 80));
-        Assert.InRange(Climate.Survey(resting, Measurement.Of([0], 20), null, 0, readings).Variation[0], 0, 1e-5);
+        Assert.InRange(Climate.Survey(resting, Measurement.Of([0], 20), new Recording(readings, resting.TimeStep), 0).Variation[0], 0, 1e-5);
     }
 
     [Fact]
