@@ -3,6 +3,7 @@ using MlDaFast.Cli.Bench;
 using MlDaFast.Cli.Commands;
 using MlDaFast.Cli.Distributed;
 using MlDaFast.Cli.Reproduce;
+using MlDaFast.Files;
 
 namespace MlDaFast.Cli;
 
@@ -11,7 +12,8 @@ internal static class Program
     /// <summary>Runs one command line, and returns its exit status.</summary>
     public static int Run(string[] arguments, Terminal terminal)
     {
-        terminal = Partition.ChooseTerminal(arguments, terminal);
+        TableFormats.Register();
+        terminal = Ranks.ChooseTerminal(arguments, terminal);
         var root = new RootCommand("Forecasts a system from an imperfect model and partial, noisy measurements.")
         {
             SimulateCommand.Create(terminal),
@@ -32,14 +34,13 @@ internal static class Program
 
     private static int Main(string[] arguments)
     {
-        Partition.KeepOutputPlain(arguments);
         using var interruption = new Interruption();
         return Run(arguments, Terminal.OfProcess(interruption.Token));
     }
 
     private static int Invoke(ParseResult parsed, Terminal terminal)
     {
-        if (parsed.Errors.Count > 0)
+        if (Usage.IsWrong(parsed))
             throw new ArgumentException(Usage.Explain(parsed));
         return parsed.Invoke(new() { Output = terminal.Out, Error = terminal.Error, EnableDefaultExceptionHandler = false });
     }

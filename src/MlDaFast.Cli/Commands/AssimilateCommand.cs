@@ -1,5 +1,4 @@
 using System.CommandLine;
-using System.Diagnostics;
 using MlDaFast.Cli.Distributed;
 using MlDaFast.Files;
 
@@ -9,7 +8,9 @@ namespace MlDaFast.Cli.Commands;
 internal sealed class AssimilateCommand
 {
     private readonly ProblemOptions _options = new();
-    private readonly Option<string?> _out = SharedOptions.File("--out", "The table to write: one analysis mean for each row.", required: true);
+    private readonly Option<string?> _out = SharedOptions.File("--out", "The table to write: the variables at each row.", required: true);
+    private readonly Option<bool> _spread = new("--spread") { Description = "Adds each variable's standard deviation, as NAME_spread." };
+    private readonly Option<bool> _smooth = new("--smooth") { Description = "Each row's estimate uses the later rows too." };
     private readonly Option<string?> _ensemble = SharedOptions.File("--ensemble", "The background for the first row, one member a line.");
     private readonly Option<string?> _ensembleOut = SharedOptions.File("--ensemble-out", "Also writes the last row's analysis ensemble.");
 
@@ -17,68 +18,57 @@ internal sealed class AssimilateCommand
     {
         var self = new AssimilateCommand();
         Command command = self._options.CreateCommand(
-            "assimilate", "Runs the filter alone, estimating the whole state at each row.", readsData: true, self._out, self._ensemble,
-            self._ensembleOut);
-        Partition.SetAction(command, terminal, self.Run);
+            "assimilate", "Runs the filter alone, estimating the whole state at each row.", readsData: true,
+            self._out, self._spread, self._smooth, self._ensemble, self._ensembleOut);
+        Ranks.SetAction(command, terminal, self.Run);
         return command;
     }
 
-    private static Ensemble ReadEnsemble(Job job, string path)
+    private static Series ReadMembers(ProblemRun run, string path)
     {
-        Series members = job.ReadStates(
-            path, job.Problem.Format.ForOtherTable() with { Time = [], HeaderIsOptional = true, BlankIsMissing = false });
+        Problem problem = run.Problem;
+        TableFormat format = problem.Format.ForOtherTable() with { Time = [], HeaderIsOptional = true, BlankIsMissing = false };
+        Series members = DataFile.Read(path, problem.Variables, format, run.Summary.Warn);
         while (members.Rows > 0 && !members[members.Rows - 1].ContainsAnyExcept(double.NaN))
             members = members.Slice(0, members.Rows - 1);
         if (members.Rows < 2)
             throw new InvalidDataException($"{path}: an ensemble needs at least 2 members, one a line, but this has {members.Rows}.");
-        if (job.Options.Settings.Filter.Members is { } count && count != members.Rows)
+        if (problem.Settings.Filter.Members is { } count && count != members.Rows)
         {
             throw new InvalidDataException(
                 $"{path}: there are {members.Rows} members, but filter.members is {count}. Add --set filter.members={members.Rows}, "
                 + $"or give {count} lines.");
         }
 
-        var ensemble = new Ensemble(members.Columns, members.Rows);
-        for (int member = 0; member < members.Rows; member++)
+        if (members.Values.IndexOf(double.NaN) is >= 0 and int cell)
         {
-            if (members[member].IndexOf(double.NaN) is >= 0 and int variable)
-            {
-                throw new InvalidDataException(
-                    $"{path}: member {member + 1} has no value for {job.Model.VariableName(variable)}. Every member needs a whole state.");
-            }
-
-            ensemble.SetMember(member, members[member]);
+            throw new InvalidDataException($"{path}: member {cell / members.Columns + 1} has no value for "
+                + $"{problem.Variables[cell % members.Columns]}. Every member needs a whole state.");
         }
 
-        Limits.RequireMemory(job.Model, job.Measurement.Count, new() { Filter = new() { Members = members.Rows } }, trains: false);
-        return ensemble;
+        return members;
     }
 
-    private void Run(ParseResult parsed, Terminal terminal, Partition partition)
+    private void Run(ParseResult parsed, Terminal terminal, RankShare? rank)
     {
-        using var job = new Job(_options, parsed, terminal, partition, trains: false, parsed.GetValue(_ensemble));
-        job.Options = job.Options with { FirstBackground = parsed.GetValue(_ensemble) is { } path ? ReadEnsemble(job, path) : null };
-        var means = new AnalysisWriter(job, job.Outputs.Table(parsed.GetValue(_out), job.Problem.Variables)!);
-        TableWriter? members = job.Outputs.Table(parsed.GetValue(_ensembleOut), job.Problem.Variables);
+        using var run = new ProblemRun(_options, parsed, terminal, rank, parsed.GetValue(_ensemble));
+        Series? first = parsed.GetValue(_ensemble) is { } path ? ReadMembers(run, path) : null;
+        var estimates = new EstimateWriter(run, parsed.GetRequiredValue(_out)!, parsed.GetValue(_spread));
+        TimedTable? last = run.Tables.Open(parsed.GetValue(_ensembleOut), [.. run.Problem.Variables]);
 
-        job.EstimateParameters(job.Readings.Rows);
-        AssimilationResult result = Assimilation.Run(job.Model, job.Measurement, job.Readings, job.Options with { OnAnalysis = means.Add });
-        job.Summary.Add(result.Notes, means.Finish(result.Seconds));
-
-        long began = Stopwatch.GetTimestamp();
-        var state = new double[job.Model.Dimension];
-        for (int member = 0; members is not null && member < result.Filter.Ensemble.Members; member++)
+        StateEstimates result = Job.Assimilate(run.Problem, run.Data, run.Options with
         {
-            result.Filter.Ensemble.GetMember(member, state);
-            job.WriteState(members, state);
-        }
+            FirstMembers = first,
+            Smooth = parsed.GetValue(_smooth),
+            OnEstimate = estimates.Write,
+            MeansOnly = !parsed.GetValue(_spread),
+        });
+        estimates.AccountIn(result.Summary);
+        Series? members = last is null ? null : result.Members();
+        for (int member = 0; member < members?.Rows; member++)
+            last!.BeginRow(run.Data, run.Data.Recording.Rows - 1).Write(members[member]);
 
-        job.Summary.AddSeconds("write", began);
-        job.Commit();
-        job.Summary.Print($"Wrote the analyses of {Wording.Count(job.Readings.Rows, "row")} to {parsed.GetValue(_out)}.", json =>
-        {
-            json.WriteNumber("rows", job.Readings.Rows);
-            Summary.WriteHealth(json, result.Filter.Health);
-        }, result.Settings, filterOnly: true);
+        result.Summary.Headline += $" The table is {parsed.GetValue(_out)}.";
+        run.Finish(result.Summary);
     }
 }

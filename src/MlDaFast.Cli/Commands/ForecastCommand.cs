@@ -1,35 +1,34 @@
 using System.CommandLine;
-using System.Diagnostics;
+using System.Runtime.ExceptionServices;
 using MlDaFast.Files;
+using MlDaFast.Reports;
 
 namespace MlDaFast.Cli.Commands;
 
 /// <summary><c>mlda forecast</c>.</summary>
 internal sealed class ForecastCommand
 {
+    private const int UsualSaveRows = 100;
+
     private readonly SharedOptions _shared = new();
+    private readonly ColumnOptions _columns = new();
     private readonly Argument<string> _model = new("MODEL") { Description = "A saved model, from 'mlda train' or --save." };
-    private readonly Argument<string?> _data = new("DATA")
+    private readonly Argument<string[]> _data = new("DATA")
     {
         Description = "The rows that follow those MODEL has seen. With -, they come from standard input, and each is answered by a forecast.",
-        Arity = ArgumentArity.ZeroOrOne,
+        Arity = ArgumentArity.ZeroOrMore,
     };
 
     private readonly Option<int> _steps = SharedOptions.Count<int>("--steps", "The number of rows to forecast.", "P", required: true);
-    private readonly Option<string?> _out = SharedOptions.File(
-        "--out", "The table to write, a row for each lead; - for standard output.", required: true);
-    private readonly Option<string?> _save = SharedOptions.File(
-        "--save", "Saves the model as it stands after DATA. It may be MODEL itself.", "MODEL");
+    private readonly Option<string?> _out = SharedOptions.File("--out", "The table to write, a row for each lead; - for standard output.", required: true);
+    private readonly Option<bool> _newRun = new("--new-run") { Description = "DATA does not follow on, so the filter starts afresh." };
+    private readonly Option<string?> _save = SharedOptions.File("--save", "Saves the model as it stands after DATA. It may be MODEL itself.", "MODEL");
+    private readonly Option<int?> _saveEvery = SharedOptions.Count<int?>(
+        "--save-every", $"With - as DATA, the most rows between two saves; {UsualSaveRows} by default.");
     private readonly Option<bool> _baseline = new("--baseline") { Description = "Forecasts with the model alone." };
-    private readonly Option<bool> _readings = new("--readings") { Description = "Adds what each sensor would read, as NAME_predicted." };
-    private readonly Option<bool> _spread =
-        new("--spread") { Description = "Adds the ensemble's NAME_mean and NAME_spread (standard deviation)." };
-    private readonly Option<string?> _quantiles =
-        new("--quantiles") { Description = "Adds the ensemble's quantiles, as NAME_q0.05 and so on.", HelpName = "0.05,0.95" };
-    private readonly Option<string?> _members = SharedOptions.File(
-        "--members", "Also writes every member's forecast: lead, member, then the variables.");
-    private readonly Option<string?> _inputs = SharedOptions.File(
-        "--inputs", "The known inputs of the rows after DATA, for a model that has any.");
+    private readonly Option<string?> _members = SharedOptions.File("--members", "Also writes every member's forecast: lead, member, then the variables.");
+    private readonly Option<string?> _report = SharedOptions.Report();
+    private readonly Option<string?> _inputs = SharedOptions.File("--inputs", "The known inputs of the rows after DATA, for a model that has any.");
     private readonly Option<bool> _hold = new("--hold-inputs") { Description = "Keeps the last row's known inputs throughout the forecast." };
     private readonly Option<string[]> _library =
         new("--library") { Description = "The compiled model's library, which a saved model never loads unasked.", HelpName = "FILE" };
@@ -37,88 +36,167 @@ internal sealed class ForecastCommand
     public static Command Create(Terminal terminal)
     {
         var self = new ForecastCommand();
-        SharedOptions shared = self._shared;
-        (shared.Set.Description, shared.Seed.Hidden) = ("Overrides a key of [data], which says how to read DATA. Repeatable.", true);
-        var command = new Command("forecast", "Assimilates new rows with a saved model, then forecasts.")
-        {
-            self._model, self._data, self._steps, self._out, self._save, self._baseline, self._readings,
-            self._spread, self._quantiles, self._members, self._inputs, self._hold, self._library,
-            shared.Set, shared.Seed, shared.Threads, shared.BackendName, shared.Json,
-        };
+        self._shared.Set.Description = "Overrides a key of [data], which says how to read DATA. Repeatable.";
+        self._shared.Seed.Hidden = true;
+        var command = new Command("forecast", "Assimilates new rows with a saved model, then forecasts.") { self._model, self._data };
+        Option[] options =
+        [
+            self._steps, self._out, self._newRun, self._save, self._saveEvery, self._baseline, .. self._columns.All, self._members,
+            self._report, self._inputs, self._hold, self._library, .. self._shared.All,
+        ];
+        Array.ForEach(options, command.Add);
         command.SetAction(parsed => self.Run(parsed, terminal));
         return command;
     }
 
-    private static double[] ParseQuantiles(string? list) => Array.ConvertAll(list?.Split(',', StringSplitOptions.TrimEntries) ?? [], text =>
-        NumberText.TryParse(text, out double probability) && probability is >= 0 and <= 1
-            ? probability
-            : throw new ArgumentException($"--quantiles takes probabilities from 0 to 1, as in 0.05,0.5,0.95, but has '{text}'."));
-
     private void Run(ParseResult parsed, Terminal terminal)
     {
-        var summary = new Summary(terminal, parsed.GetValue(_shared.Json), _shared.GetBackend(parsed));
-        (string modelFile, string? dataFile, int leads) = (parsed.GetRequiredValue(_model), parsed.GetValue(_data), parsed.GetValue(_steps));
-        long began = Stopwatch.GetTimestamp();
-        SavedModel saved = Load(parsed, summary);
-        (Problem problem, bool isLive) = (saved.Problem!, dataFile == Outputs.Standard);
-        Forecaster forecaster = parsed.GetValue(_baseline)
-            ? saved.Baseline ?? throw new InvalidDataException($"'{modelFile}' was saved without a baseline.")
-            : saved.Hybrid;
-        if (parsed.GetValue(_hold) && parsed.GetValue(_inputs) is not null)
-            throw new ArgumentException("Give either --inputs or --hold-inputs, not both.");
-        Series? inputs = KnownInputs.Read(
-            problem, parsed.GetValue(_inputs), parsed.GetValue(_hold) ? 0 : leads - 1, terminal, ", or keep the last ones with --hold-inputs");
-        summary.AddSeconds("read", began);
+        string modelFile = parsed.GetRequiredValue(_model);
+        string[] dataFiles = parsed.GetValue(_data) ?? [];
+        bool isLive = dataFiles.Contains(Outputs.Standard);
+        int leads = parsed.GetValue(_steps);
+        ForecastScheme scheme = parsed.GetValue(_baseline) ? ForecastScheme.Baseline : ForecastScheme.Hybrid;
+        var summary = new Summary(terminal, parsed.GetValue(_shared.Json));
+        JobOptions options = new() { Backend = _shared.GetBackend(parsed), Warn = summary.Warn, Progress = terminal, Cancellation = terminal.Cancellation };
+        Check(parsed, dataFiles, summary);
 
-        using var outputs = new Outputs(terminal, summary, [modelFile, dataFile, parsed.GetValue(_inputs), .. parsed.GetValue(_library) ?? []]);
+        TrainedModel model = summary.Time("read", () => Load(parsed, options.Backend, scheme));
+        const string Otherwise = ", or keep the last ones with --hold-inputs";
+        Series? inputs = KnownInputs.Read(model.Problem, parsed.GetValue(_inputs), parsed.GetValue(_hold) ? 0 : leads - 1, summary.Warn, Otherwise);
+        using var outputs = new Outputs(terminal, summary, [modelFile, .. dataFiles, parsed.GetValue(_inputs), .. parsed.GetValue(_library) ?? []]);
         Stream? save = outputs.File(parsed.GetValue(_save), updates: modelFile);
-        var columns = new ForecastColumns(
-            isLive, parsed.GetValue(_readings), parsed.GetValue(_spread), [.. ParseQuantiles(parsed.GetValue(_quantiles)).Distinct()]);
-        var writer = new ForecastWriter(
-            problem, forecaster, leads, columns, outputs, parsed.GetRequiredValue(_out)!, parsed.GetValue(_members));
-        var session = new ForecastSession(saved, forecaster, keepsBoth: save is not null, writer, inputs, terminal);
+        Stream? page = outputs.File(parsed.GetValue(_report));
+        PredictionColumns columns = _columns.Read(parsed);
+        Predictor predictor = model.CreatePredictor(leads, Wanted(parsed, columns), scheme);
+        predictor.HoldsInputs = inputs is null;
+        var writer = new ForecastWriter(model, predictor, columns, isLive) { FutureInputs = inputs };
+        var tables = new TimedTables(outputs, model.Problem.Model, parsed.GetValue(_shared.WithTime));
+        writer.Open(tables, parsed.GetRequiredValue(_out)!, parsed.GetValue(_members));
 
-        began = Stopwatch.GetTimestamp();
-        InvalidDataException? badRow = null;
+        long rowsBefore = model.Rows;
+        Exception? ending = null;
         if (isLive)
-            badRow = session.AnswerEachRow();
+            ending = summary.Time("forecast", () => AnswerEachRow(parsed, terminal, model, writer, options));
         else
-            session.AnswerOnce(dataFile);
-        summary.AddSeconds("forecast", began);
-        summary.Add(session.Warnings());
+            summary.Time("forecast", () => AnswerOnce(dataFiles, model, writer, options));
+        if (writer.LeftTrainedRange)
+            summary.Warn("The forecast left the range that the hybrid was trained on; the model alone advanced it there.");
+        if (writer.Replaced > 0)
+            summary.Warn($"Members of the forecast that the model could not advance were replaced, {Wording.Count(writer.Replaced, "time")}.");
 
+        long rows = model.Rows - rowsBefore;
+        if (ending is not null)
+            Abandon(ending, model, parsed.GetValue(_save), rows);
+
+        JobSummary result = ForecastSummary.Of(model, scheme, leads, rows);
+        string made = isLive ? "a forecast after each" : $"{Wording.Count(leads, "lead")} from row {model.Rows - 1}";
+        result.Headline = $"Assimilated {Wording.Count(rows, "new row")}, and wrote {made} to {parsed.GetValue(_out)}.";
+        summary.AddWarningsTo(result);
+        ProblemRun.WriteText(page, () => Report.OfForecast(model, predictor.Prediction, Path.GetFileName(modelFile), scheme, result.Notes));
         if (save is not null)
-            saved.Write(save);
+            model.Save(save);
         outputs.Commit();
-        if (badRow is not null)
-        {
-            throw save is null ? badRow : new InvalidDataException(
-                $"{badRow.Message} The model was saved as it stood after the {Wording.Count(session.NewRows, "row")} before that.");
-        }
-
-        string made = isLive ? "a forecast after each" : $"{Wording.Count(leads, "lead")} from row {forecaster.Filter.Rows - 1}";
-        summary.Print($"Assimilated {Wording.Count(session.NewRows, "new row")}, and wrote {made} to {parsed.GetValue(_out)}.", json =>
-        {
-            json.WriteNumber("rows", session.NewRows);
-            json.WriteNumber("start", forecaster.Filter.Rows - 1);
-            json.WriteNumber("leads", leads);
-            json.WriteString("scheme", forecaster == saved.Hybrid ? "hybrid" : "baseline");
-            Summary.WriteHealth(json, forecaster.Filter.Health);
-        });
+        summary.Print(result);
     }
 
-    private SavedModel Load(ParseResult parsed, Summary summary)
+    private static void AnswerOnce(string[] dataFiles, TrainedModel model, ForecastWriter writer, JobOptions options)
     {
-        string[] overrides = parsed.GetValue(_shared.Set) ?? [];
-        if (overrides.FirstOrDefault(assignment => !assignment.StartsWith("data.", StringComparison.OrdinalIgnoreCase)) is { } other)
+        if (dataFiles.Length > 0)
+            model.Assimilate(Array.ConvertAll(dataFiles, TableSource.FromFile), options);
+        if (writer.Write(firstInput: 0) is { } blowUp)
+            throw new NumericalException($"{blowUp} Forecast fewer steps, or train with a larger training.ridge or more model.substeps.");
+        options.Cancellation.ThrowIfCancellationRequested();
+    }
+
+    /// <summary>Saves what a live run assimilated before a bad row or the loss of its reader ended it, and then fails.</summary>
+    private static void Abandon(Exception ending, TrainedModel model, string? savePath, long rows)
+    {
+        if (savePath is not null)
+            model.Save(savePath);
+        if (savePath is not null && ending is InvalidDataException)
+            throw new InvalidDataException($"{ending.Message} The model was saved as it stood after the {Wording.Count(rows, "row")} before that.");
+        ExceptionDispatchInfo.Throw(ending);
+    }
+
+    /// <summary>Forecasts after each row of standard input, until that ends, a signal comes, a row is bad, or the reader leaves.</summary>
+    /// <returns>The fault that ended it after some rows were assimilated, if one did.</returns>
+    private Exception? AnswerEachRow(ParseResult parsed, Terminal terminal, TrainedModel model, ForecastWriter writer, JobOptions options)
+    {
+        long rowsBefore = model.Rows;
+        Checkpoints? checkpoints = null;
+        if (parsed.GetValue(_save) is { } path)
+        {
+            Interruption.AllowTimeToSave();
+            checkpoints = new(model, path, parsed.GetValue(_saveEvery) ?? UsualSaveRows, options.Warn!);
+        }
+
+        try
+        {
+            using Stream input = terminal.OpenInput();
+            model.Follow(checkpoints?.SavingWhileIdle(input) ?? input, Terminal.InputName, Answer, options);
+        }
+        catch (OperationCanceledException)
+        {
+            // This is how a service is stopped, and what it has assimilated is still to be saved.
+        }
+        catch (Exception exception) when (exception is InvalidDataException or IOException && model.Rows > rowsBefore)
+        {
+            return exception;
+        }
+
+        return null;
+
+        void Answer(string place)
+        {
+            if (writer.Write(model.Rows - rowsBefore) is { } blowUp)
+                options.Warn!($"{place}: {blowUp} Its later leads are NaN.");
+            checkpoints?.SaveIfDue();
+        }
+    }
+
+    /// <summary>What the tables and the report need of the ensemble. The report's quantiles come last, and are in no table.</summary>
+    private PredictionOptions Wanted(ParseResult parsed, PredictionColumns columns) => columns.Options with
+    {
+        Members = parsed.GetValue(_members) is not null,
+        Quantiles = [.. columns.Options.Quantiles.Union(parsed.GetValue(_report) is null ? [] : Report.Quantiles)],
+    };
+
+    private void Check(ParseResult parsed, string[] dataFiles, Summary summary)
+    {
+        bool isLive = dataFiles.Contains(Outputs.Standard);
+        string? setting = parsed.GetValue(_shared.Set)?.FirstOrDefault(each => !each.StartsWith("data.", StringComparison.OrdinalIgnoreCase));
+        if (setting is not null)
         {
             throw new ArgumentException(
-                $"--set {other}: a saved model keeps its model and settings, so only keys of [data] can be set here. "
+                $"--set {setting}: a saved model keeps its model and settings, so only keys of [data] can be set here. "
                 + "Train again to change the others.");
         }
 
+        if (parsed.GetValue(_hold) && parsed.GetValue(_inputs) is not null)
+            throw new ArgumentException("Give either --inputs or --hold-inputs, not both.");
+        if (parsed.GetValue(_newRun) && dataFiles.Length == 0)
+            throw new ArgumentException("--new-run needs DATA: the first rows of the new run, from which the filter finds the state.");
+        if (isLive && dataFiles.Length > 1)
+            throw new ArgumentException("Standard input cannot be read together with files. Assimilate those first, with --save.");
+        if (isLive && parsed.GetValue(_report) is not null)
+            throw new ArgumentException("--report shows one forecast, so it needs files as DATA and not standard input.");
         if (parsed.GetResult(_shared.Seed) is { Implicit: false })
-            summary.Add(["--seed has no effect here: a saved model goes on with the seed that it was trained with."]);
-        return SavedModel.Load(parsed.GetRequiredValue(_model), summary.Backend, parsed.GetValue(_library) ?? [], overrides);
+            summary.Warn("--seed has no effect here: a saved model goes on with the seed that it was trained with.");
+        if (parsed.GetValue(_saveEvery) is not null && !(isLive && parsed.GetValue(_save) is not null))
+            summary.Warn("--save-every has no effect here: it needs --save, and - as DATA.");
+    }
+
+    private TrainedModel Load(ParseResult parsed, Backend backend, ForecastScheme scheme)
+    {
+        string path = parsed.GetRequiredValue(_model);
+        var model = TrainedModel.Load(
+            path, new() { Backend = backend, Libraries = parsed.GetValue(_library) ?? [], Overrides = parsed.GetValue(_shared.Set) ?? [] });
+        if (!model.Has(scheme))
+            throw new InvalidDataException($"'{path}' was saved without a baseline.");
+        if (parsed.GetValue(_save) is null)
+            model.KeepOnly(scheme);
+        if (parsed.GetValue(_newRun))
+            model.StartRun();
+        return model;
     }
 }

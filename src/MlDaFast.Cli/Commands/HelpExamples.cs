@@ -38,7 +38,11 @@ internal sealed class HelpExamples(HelpAction help) : SynchronousCommandLineActi
             "mlda forecast convection.mlda today.csv --steps 300 --out forecast.csv --save convection.mlda",
             "tail -n +1 -f log.csv | mlda forecast convection.mlda - --steps 50 --out -",
         ],
-        "backtest" => [$"{FirstTry} --report skill.html"],
+        "backtest" =>
+        [
+            $"{FirstTry} --report skill.html",
+            "mlda backtest problem.toml train.csv --test test.csv --warm-up 50 --steps all",
+        ],
         _ => [],
     };
 }

@@ -6,7 +6,7 @@ namespace MlDaFast.Cli.Commands;
 internal static class KnownInputs
 {
     /// <summary>Reads at least <paramref name="rows"/> rows; null if the model needs none.</summary>
-    public static Series? Read(Problem problem, string? path, int rows, Terminal terminal, string otherwise = "")
+    public static Series? Read(Problem problem, string? path, int rows, Action<string> warn, string otherwise = "")
     {
         if (problem.Inputs.Count == 0)
         {
@@ -22,13 +22,8 @@ internal static class KnownInputs
                 + $"Give {Wording.Count(rows, "row")} of them with --inputs FILE{otherwise}.");
         }
 
-        Series inputs = DataFile.Read(path, problem.Inputs, problem.Format.ForOtherTable(), terminal.Warn);
-        var clock = new TimeLine(problem.Format);
-        for (int row = 0; row < inputs.Rows; row++)
-            DataFile.HoldInputs(inputs[row], clock, problem.Inputs, new Place(path));
+        Series inputs = DataFile.ReadInputs(problem, path, warn);
         return inputs.Rows >= rows ? inputs : throw new InvalidDataException(
             $"{path}: there are too few rows of inputs: {inputs.Rows}, where {rows} are needed. Add rows, or lower --steps.");
     }
-
-    public static ReadOnlySpan<double> Row(Series? inputs, int row) => inputs is null ? default : inputs[row];
 }

@@ -9,8 +9,11 @@ internal sealed class ProblemOptions
     public Argument<string> ProblemFile { get; } =
         new("PROBLEM") { Description = "The problem file (TOML): the model, what is measured, and any settings." };
 
-    public Argument<string> DataFile { get; } =
-        new("DATA") { Description = "The measurements (CSV or .npy), one row for each dt; - for standard input." };
+    public Argument<string[]> DataFiles { get; } = new("DATA")
+    {
+        Description = "The table of measurements; - for standard input. Each further file is a separate run.",
+        Arity = ArgumentArity.OneOrMore,
+    };
 
     public SharedOptions Shared { get; } = new();
 
@@ -19,8 +22,8 @@ internal sealed class ProblemOptions
     {
         var command = new Command(name, description) { ProblemFile };
         if (readsData)
-            command.Add(DataFile);
-        foreach (Option option in (Option[])[.. own, Shared.Set, Shared.Seed, Shared.Threads, Shared.BackendName, Shared.Json])
+            command.Add(DataFiles);
+        foreach (Option option in own.Concat(Shared.All))
             command.Add(option);
         return command;
     }

@@ -1,5 +1,4 @@
 using System.CommandLine;
-using System.Diagnostics;
 using MlDaFast.Files;
 
 namespace MlDaFast.Cli.Commands;
@@ -25,30 +24,53 @@ internal sealed class SimulateCommand
 
     private void Run(ParseResult parsed, Terminal terminal)
     {
-        var summary = new Summary(terminal, parsed.GetValue(_options.Shared.Json), _options.Shared.GetBackend(parsed));
-        (Problem problem, int rows) = (_options.Load(parsed), parsed.GetValue(_steps));
-        Series? inputs = KnownInputs.Read(problem, parsed.GetValue(_inputs), rows, terminal);
+        var summary = new Summary(terminal, parsed.GetValue(_options.Shared.Json));
+        Backend backend = _options.Shared.GetBackend(parsed);
+        Problem problem = _options.Load(parsed);
+        int rows = parsed.GetValue(_steps);
+        Series? inputs = KnownInputs.Read(problem, parsed.GetValue(_inputs), rows, summary.Warn);
         using var outputs = new Outputs(terminal, summary, [problem.Source, parsed.GetValue(_inputs)]);
-        TableWriter data = outputs.Table(parsed.GetValue(_out), [.. problem.Columns, .. problem.Inputs])!;
-        TableWriter? truth = outputs.Table(parsed.GetValue(_truth), problem.Variables);
+        var tables = new TimedTables(outputs, problem.Model, parsed.GetValue(_options.Shared.WithTime));
+        TimedTable data = tables.OpenSeries(parsed.GetValue(_out), [.. problem.Columns, .. problem.Inputs])!;
+        TimedTable? truth = tables.OpenSeries(parsed.GetValue(_truth), [.. problem.Variables]);
 
-        long began = Stopwatch.GetTimestamp();
-        var simulation = new Simulation(problem.Model, problem.Measurement, parsed.GetValue(_options.Shared.Seed), summary.Backend);
-        (var state, var reading) = (new double[problem.Model.Dimension], new double[problem.Measurement.Count]);
-        for (int row = 0; row < rows; row++)
+        var simulation = Simulation.Along(problem.Model, problem.Measurement, inputs, parsed.GetValue(_options.Shared.Seed), backend);
+        summary.Time("simulate", Simulate);
+        if (simulation.Note is { } note)
+            summary.Warn(note);
+
+        string integrated = simulation.Integrator is { } integrator ? $"\n{FindingsText.Of(integrator)}" : "";
+        var result = new JobSummary(backend, terminal.Warn)
         {
-            terminal.Cancellation.ThrowIfCancellationRequested();
-            simulation.Next(state, reading, KnownInputs.Row(inputs, row));
-            data.Write(reading);
-            data.Write(KnownInputs.Row(inputs, row));
-            truth?.Write(state);
-            terminal.ShowProgress("simulating", (row + 1.0) / rows);
-        }
+            Headline = $"Wrote {Wording.Count(rows, "row")} of {Wording.List(problem.Columns)} to {parsed.GetValue(_out)}.{integrated}",
+            WriteResult = json =>
+            {
+                json.WriteNumber("rows", rows);
+                json.WriteStartObject("settings");
+                FindingsJson.WriteIntegrator(json, simulation.Integrator);
+                json.WriteEndObject();
+            },
+        };
+        summary.Print(result);
 
-        outputs.Commit();
-        summary.AddSeconds("simulate", began);
-        summary.Print(
-            $"Wrote {Wording.Count(rows, "row")} of {Wording.List(problem.Columns)} to {parsed.GetValue(_out)}.",
-            json => json.WriteNumber("rows", rows));
+        void Simulate()
+        {
+            var state = new double[problem.Model.Dimension];
+            var reading = new double[problem.Measurement.Count];
+            int variables = problem.Model.OwnDimension;
+            for (int row = 0; row < rows; row++)
+            {
+                terminal.Cancellation.ThrowIfCancellationRequested();
+                ReadOnlySpan<double> known = inputs is null ? default : inputs[row];
+                simulation.Next(state, reading, known);
+                TableWriter cells = data.BeginRow(row * problem.Model.TimeStep);
+                cells.Write(reading);
+                cells.Write(known);
+                truth?.BeginRow(row * problem.Model.TimeStep).Write(state.AsSpan(0, variables));
+                terminal.ShowProgress("simulating", (row + 1.0) / rows);
+            }
+
+            outputs.Commit();
+        }
     }
 }

@@ -7,6 +7,8 @@ namespace MlDaFast.Cli.Commands;
 /// <summary>Says what is wrong with a command line, where the parser's own words would not.</summary>
 internal static class Usage
 {
+    public static bool IsWrong(ParseResult parsed) => parsed.Errors.Count > 0 || UnknownOption(parsed) is not null;
+
     public static string Explain(ParseResult parsed)
     {
         Command command = parsed.CommandResult.Command;
@@ -24,15 +26,19 @@ internal static class Usage
                 : [$"Give a command: {Wording.List(commands)}."];
         }
 
-        // An unknown option is also taken for a file's name, which would make every later complaint a puzzle.
         string[] options = [.. command.Options.Select(known => known.Name)];
-        IEnumerable<string> strays = parsed.CommandResult.Children.OfType<ArgumentResult>().SelectMany(argument => argument.Tokens)
-            .Select(token => token.Value).Concat(parsed.UnmatchedTokens);
-        if (strays.FirstOrDefault(word => word.StartsWith("--", StringComparison.Ordinal)) is { } option)
+        if (UnknownOption(parsed) is { } option)
             return [$"There is no option '{option}'.{Wording.Nearest(option, options, "one")}"];
 
         return parsed.Errors.Select(error => error.SymbolResult is ArgumentResult { Tokens.Count: 0, Parent: CommandResult } absent
             ? $"{absent.Argument.Name} is missing."
             : error.Message);
     }
+
+    /// <summary>The parser takes an unknown option for a file's name, which would make every later complaint a puzzle.</summary>
+    private static string? UnknownOption(ParseResult parsed) => parsed.CommandResult.Children.OfType<ArgumentResult>()
+        .SelectMany(argument => argument.Tokens)
+        .Select(token => token.Value)
+        .Concat(parsed.UnmatchedTokens)
+        .FirstOrDefault(word => word.StartsWith("--", StringComparison.Ordinal) && !File.Exists(word));
 }

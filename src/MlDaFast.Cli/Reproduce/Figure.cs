@@ -1,4 +1,4 @@
-using MlDaFast.Cli.Reports;
+using MlDaFast.Reports;
 using static MlDaFast.Cli.Reproduce.ClaimedRange;
 
 namespace MlDaFast.Cli.Reproduce;

@@ -1,4 +1,4 @@
-using MlDaFast.Cli.Reports;
+using MlDaFast.Reports;
 
 namespace MlDaFast.Cli.Reproduce;
 

@@ -3,7 +3,7 @@ using MlDaFast.Kernels;
 namespace MlDaFast;
 
 /// <summary>
-/// Replays the rows that follow training, forecasts from many of them without seeing a later reading, and scores the forecasts.
+/// Replays rows that training has not seen, forecasts from many of them without seeing a later reading, and scores the forecasts.
 /// </summary>
 public static class Backtest
 {
@@ -12,6 +12,10 @@ public static class Backtest
 
     // The most values that the forecasts in flight may hold (1 GB), unless one alone needs more.
     private const long MostForecastValues = 1 << 27;
+
+    // An ensemble's step costs about as much as filtering a row, and training filters every row many times over.
+    private const long EnsembleStepsPerRow = 3;
+    private const long FreeEnsembleValues = 1 << 21;
 
     /// <summary>
     /// The rows that forecasts start from: the last training row, and every <see cref="BacktestOptions.Every"/> rows while a whole forecast
@@ -23,20 +27,23 @@ public static class Backtest
     public static int[] Starts(int rows, BacktestOptions options)
     {
         ArgumentNullException.ThrowIfNull(options);
-        int training = Require.AtLeast(options.TrainingRows, 1, "The number of training rows");
-        int leads = Require.AtLeast(options.Leads, 1, "The number of leads");
-        int every = Require.AtLeast(options.Every, 1, "The number of rows between starts");
-        Require.AtLeast(options.EnsembleStarts, 0, "The number of ensemble starts");
-        if ((long)training + leads > rows)
-        {
-            Require.Fail($"Training on {training} rows and forecasting {leads} needs {(long)training + leads} rows, but there are {rows}. "
-                + "Train on fewer rows, or forecast fewer steps.");
-        }
-
-        return [.. Enumerable.Range(0, (rows - training - leads) / every + 1).Select(index => training - 1 + index * every)];
+        return BacktestStarts.Choose(options.Test?.RunStarts ?? [0], options.Test?.Rows ?? rows, options);
     }
 
-    /// <summary>Scores each scheme on the same forecasts.</summary>
+    /// <summary>The same in a recording. No forecast crosses a join, and in a new run the first follows the warm-up.</summary>
+    /// <inheritdoc cref="Starts(int, BacktestOptions)" path="/exception"/>
+    public static int[] Starts(Recording recording, BacktestOptions options)
+    {
+        ArgumentNullException.ThrowIfNull(recording);
+        ArgumentNullException.ThrowIfNull(options);
+        if (options.Test is not null && (options.TrainingRows < 0 || options.TrainingRows > recording.Rows))
+            throw new ArgumentException($"Training on {options.TrainingRows} rows is asked for, but there are {recording.Rows}.", nameof(options));
+
+        Recording scored = options.Test ?? recording;
+        return BacktestStarts.Choose(scored.RunStarts, scored.Rows, options);
+    }
+
+    /// <summary>Scores each scheme on the same forecasts, in one run of evenly spaced rows.</summary>
     /// <param name="schemes">
     /// Named forecasters of one system and measurement that have seen exactly the training rows. They are left as they are.
     /// </param>
@@ -46,20 +53,28 @@ public static class Backtest
     /// <exception cref="NumericalException">A scheme's filter blows up. A forecast that does so is only scored as no longer valid.</exception>
     public static BacktestResult Run(IReadOnlyList<(string Name, Forecaster Forecaster)> schemes, Series readings, BacktestOptions options)
     {
-        ArgumentNullException.ThrowIfNull(schemes);
         ArgumentNullException.ThrowIfNull(readings);
-        Require.AtLeast(schemes.Count, 1, "The number of schemes");
-        if (schemes.Any(scheme => scheme.Name is null || scheme.Forecaster is null)
-            || schemes.DistinctBy(scheme => scheme.Name).Count() < schemes.Count)
-        {
-            Require.Fail("Each scheme needs a forecaster and a name of its own.");
-        }
+        ArgumentNullException.ThrowIfNull(options);
+        Model model = FirstOf(schemes).Model;
+        InputRows.Check(options.Inputs, model, readings.Rows);
+        return Run(schemes, new Recording(readings, model.TimeStep, options.Inputs), options);
+    }
 
-        var data = new BacktestData(schemes[0].Forecaster.Model, schemes[0].Forecaster.Filter.Measurement, readings, options);
+    /// <summary>Scores each scheme on the same forecasts, which step to the times of the recording's rows.</summary>
+    /// <param name="schemes">
+    /// Named forecasters of one system and measurement that have seen exactly the training rows. They are left as they are.
+    /// </param>
+    /// <param name="recording">The training rows, and then, unless there is a <see cref="BacktestOptions.Test"/>, those to score on.</param>
+    /// <param name="options">Which forecasts to make.</param>
+    /// <inheritdoc cref="Run(IReadOnlyList{ValueTuple{string, Forecaster}}, Series, BacktestOptions)" path="/exception"/>
+    public static BacktestResult Run(IReadOnlyList<(string Name, Forecaster Forecaster)> schemes, Recording recording, BacktestOptions options)
+    {
+        Forecaster first = FirstOf(schemes);
+        var data = new BacktestData(first.Model, first.Filter.Measurement, recording, options);
         foreach ((string name, Forecaster forecaster) in schemes)
         {
-            Require.Length(forecaster.Model.Dimension, schemes[0].Forecaster.Model.Dimension, $"The state of scheme '{name}'");
-            if (forecaster.Filter.Rows > options.TrainingRows)
+            Require.Length(forecaster.Model.Dimension, first.Model.Dimension, $"The state of scheme '{name}'");
+            if (options.Test is null && forecaster.Filter.Rows > options.TrainingRows)
             {
                 Require.Fail($"Scheme '{name}' has seen {forecaster.Filter.Rows} rows, "
                     + $"but there are only {options.TrainingRows} training rows. It must not see the rows that it is tested on.");
@@ -67,29 +82,46 @@ public static class Backtest
         }
 
         SchemeScore[] scores = [.. schemes.Select(scheme => ScoreForecasts(data, scheme.Name, scheme.Forecaster))];
-        if (options.EnsembleStarts > 0)
+        for (int index = 0; index < scores.Length && options.EnsembleStarts > 0; index++)
+            scores[index].Ensemble = ScoreEnsembles(data, scores[index], schemes[index].Forecaster, scores.Min(ValidLeads));
+
+        return new(data, scores, ReferenceForecasts.Score(data), [.. BacktestNotes.Of(data, scores)]);
+    }
+
+    /// <summary>How many steps of an ensemble add little to the cost of training on some rows and replaying others.</summary>
+    internal static long AffordableEnsembleSteps(Forecaster forecaster, long rows) =>
+        Math.Max(EnsembleStepsPerRow * rows, FreeEnsembleValues / EnsembleValues(forecaster));
+
+    private static Forecaster FirstOf(IReadOnlyList<(string Name, Forecaster Forecaster)> schemes)
+    {
+        ArgumentNullException.ThrowIfNull(schemes);
+        Require.AtLeast(schemes.Count, 1, "The number of schemes");
+        if (schemes.Any(scheme => scheme.Name is null || scheme.Forecaster is null)
+            || schemes.DistinctBy(scheme => scheme.Name).Count() < schemes.Count)
         {
-            int[] leads = [.. scores.Select((score, index) => EnsembleLeads(data, score, schemes[index].Forecaster))];
-            for (int index = 0; index < scores.Length; index++)
-                scores[index].Ensemble = ScoreEnsembles(data, schemes[index].Name, schemes[index].Forecaster, leads[index], leads.Min());
+            throw new ArgumentException("Each scheme needs a forecaster and a name of its own.", nameof(schemes));
         }
 
-        return new(data, scores, [.. Notes(data, scores)]);
+        return schemes[0].Forecaster;
     }
 
     private static SchemeScore ScoreForecasts(BacktestData data, string name, Forecaster trained)
     {
-        var (forecasts, innovations) = (new ForecastTally(data), new InnovationTally(data));
-        int count = LaneCount(data, trained, data.Starts.Length, (long)data.Options.Leads * trained.Model.Dimension);
-        ForecastLane[] lanes = [.. Enumerable.Range(0, count).Select(lane => new ForecastLane(data, trained, lane == 0 ? innovations : null))];
+        var forecasts = new ForecastTally(data);
+        var innovations = new InnovationTally(data);
+        int count = LaneCount(data, trained, data.Starts.Length);
+        PredictionOptions wanted = data.Options.OnPrediction is null ? new() : data.Options.Prediction;
+        ForecastLane[] lanes =
+            [.. Enumerable.Range(0, count).Select(lane => new ForecastLane(data, trained, wanted, lane == 0 ? innovations : null))];
         try
         {
             InBatches(data, $"forecasting with the {name}", data.Starts, lanes, (lane, start) => lane.ForecastFrom(start), lane =>
             {
                 forecasts.Add(lane);
-                data.Options.OnForecast?.Invoke(name, lane.Start, lane.Forecast);
+                data.Options.OnForecast?.Invoke(name, lane.Start, lane.Forecast.States);
+                data.Options.OnPrediction?.Invoke(name, lane.Forecast);
             });
-            lanes[0].AssimilateThrough(data.Readings.Rows - 1);
+            lanes[0].Replay.AssimilateThrough(data.Recording.Rows - 1);
         }
         catch (NumericalException exception)
         {
@@ -97,24 +129,19 @@ public static class Backtest
         }
 
         innovations.Finish();
-        return new(name, forecasts, innovations, lanes[0].Forecaster.Filter.Health);
+        return new(name, forecasts, innovations, lanes[0].Replay.Forecaster.Filter.Health);
     }
 
-    // This is a second pass over the rows, because how far to forecast is known only after the first.
-    private static EnsembleScore? ScoreEnsembles(BacktestData data, string name, Forecaster trained, int leads, int crpsLeads)
+    // This is a second pass over the rows, because how long the forecasts are valid is known only after the first.
+    private static EnsembleScore? ScoreEnsembles(BacktestData data, SchemeScore score, Forecaster trained, int crpsLeads)
     {
-        int[] starts =
-            [.. Statistics.EvenlySpaced(data.ScoredStarts.Length, data.Options.EnsembleStarts).Select(index => data.ScoredStarts[index])];
-        int count = LaneCount(data, trained, starts.Length, leads * EnsembleValues(data, trained));
-        EnsembleLane[] lanes = [.. Enumerable.Range(0, count).Select(_ => new EnsembleLane(data, trained, leads))];
-        var tally = new EnsembleTally(leads);
-        int blowUps = 0;
-        InBatches(data, $"ensembles of the {name}", starts, lanes, (lane, start) => lane.ForecastFrom(start), lane =>
-        {
-            lane.AddTo(tally);
-            blowUps += lane.BlewUp ? 1 : 0;
-        });
-        return tally.Finish(data.Domain, crpsLeads) is { } score ? score with { Starts = starts.Length, BlowUps = blowUps } : null;
+        int[] starts = Statistics.Thin(data.ScoredStarts, data.Options.EnsembleStarts);
+        long rows = (long)data.Training.Rows + data.Recording.Rows - data.FirstRow;
+        int leads = starts.Sum(start => (long)data.LeadsFrom(start)) <= AffordableEnsembleSteps(trained, rows) ? data.Leads : ValidLeads(score);
+        EnsembleLane[] lanes = [.. Enumerable.Range(0, LaneCount(data, trained, starts.Length)).Select(_ => new EnsembleLane(data, trained, leads))];
+        var tally = new EnsembleTally(data, leads);
+        InBatches(data, $"ensembles of the {score.Name}", starts, lanes, (lane, start) => lane.ForecastFrom(start), lane => lane.Tally.MoveTo(tally));
+        return tally.Finish(ValidLeads(score), crpsLeads);
     }
 
     /// <summary>
@@ -133,44 +160,12 @@ public static class Backtest
         }
     }
 
-    private static int LaneCount(BacktestData data, Forecaster trained, int starts, long valuesEach) =>
-        data.Domain.IsSplit || EnsembleValues(data, trained) > LargestCopiedEnsemble
+    private static int LaneCount(BacktestData data, Forecaster trained, int starts) =>
+        data.Domain.IsSplit || EnsembleValues(trained) > LargestCopiedEnsemble
             ? 1
-            : (int)Math.Clamp(MostForecastValues / valuesEach, 1, Math.Min(data.Options.Backend.Threads, starts));
+            : (int)Math.Clamp(MostForecastValues / data.Leads / trained.Model.Dimension, 1, Math.Min(data.Options.Backend.Threads, starts));
 
-    private static int EnsembleLeads(BacktestData data, SchemeScore score, Forecaster trained) =>
-        (int)Math.Clamp(MostForecastValues / EnsembleValues(data, trained), 1, (long)score.MedianValidSteps);
+    private static int ValidLeads(SchemeScore score) => (int)score.MedianValidSteps;
 
-    private static long EnsembleValues(BacktestData data, Forecaster trained) =>
-        (long)data.Domain.WholeVariables * trained.Filter.Ensemble.Stride;
-
-    private static IEnumerable<string> Notes(BacktestData data, SchemeScore[] scores)
-    {
-        (int made, int scored) = (data.Starts.Length, data.ScoredStarts.Length);
-        if (scored < made)
-            yield return $"{made - scored} of {made} forecasts fall wholly in gaps in the data, and are not scored.";
-        foreach (SchemeScore score in scores)
-        {
-            if (score.BlowUps > 0)
-                yield return $"{score.Name}: {score.BlowUps} of {made} forecasts blew up, and count as no longer valid from there on.";
-            if (score.Ensemble is { BlowUps: > 0 } ensemble)
-            {
-                yield return $"{score.Name}: {ensemble.BlowUps} of {ensemble.Starts} ensemble forecasts blew up, "
-                    + "so their later leads miss the interval and are in no other score.";
-            }
-
-            // A few such forecasts leave the quartiles as they are.
-            if (4 * score.StillValid >= scored)
-            {
-                string bound = 2 * score.StillValid >= scored
-                    ? "the median valid time is only a lower bound"
-                    : "the upper valid times are only lower bounds";
-                yield return $"{score.Name}: {score.StillValid} of {scored} forecasts were still valid at the last lead, so {bound}. "
-                    + "Forecast more steps.";
-            }
-
-            if (score.Health.IsLost)
-                yield return $"{score.Name}: the filter had lost the state at the last row. Raise its inflation or its model noise.";
-        }
-    }
+    private static long EnsembleValues(Forecaster trained) => (long)trained.Model.Domain.WholeVariables * trained.Filter.Ensemble.Stride;
 }

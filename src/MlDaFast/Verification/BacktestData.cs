@@ -1,25 +1,40 @@
 namespace MlDaFast;
 
-/// <summary>What every scheme of a backtest is judged on: the rows, the starts, and each measured column's scale.</summary>
+/// <summary>What every scheme of a backtest is judged on: the screened rows, the starts, and each measured column's scale.</summary>
 internal sealed class BacktestData
 {
-    public BacktestData(Model model, Measurement measurement, Series readings, BacktestOptions options)
+    public BacktestData(Model model, Measurement measurement, Recording recording, BacktestOptions options)
     {
-        (Measurement, Readings, Options, Domain) = (measurement, readings, options, model.Domain);
-        Starts = Backtest.Starts(readings.Rows, options);
-        Require.Length(readings.Columns, measurement.Count, "Each row of readings");
-        InputRows.Check(options.Inputs, model, readings.Rows);
+        Measurement = measurement;
+        Options = options;
+        Domain = model.Domain;
+        Starts = Backtest.Starts(recording, options);
+        Recording given = options.Test ?? recording;
+        RequireShape(recording, model);
+        RequireShape(given, model);
+
+        var screened = Screening.Of(given);
+        Recording = screened.Recording;
+        FirstRow = options.Test is null ? options.TrainingRows : 0;
+        Leads = Starts.Max(LeadsFrom);
+        var training = Screening.Of(recording.Slice(0, options.TrainingRows > 0 ? options.TrainingRows : recording.Rows));
+        Training = training.Recording;
+        Scales = new(training, measurement, model);
+        WholeSizes = [.. new ColumnScales(screened, measurement, model).Sizes.Zip(Scales.Sizes, Math.Max)];
+
+        int variables = model.OwnDimension;
+        OwnedReadings = [.. Enumerable.Range(0, measurement.Count).Where(Domain.OwnsReading)];
+        WholeReadings = (int)Domain.Sum(OwnedReadings.Length);
+        ForeignValues = (long)Domain.Sum(OwnedReadings.Where(column => screened.Removed[column] > 0).Sum(column => CountForeign(given, column)));
+        VariablePeriods = [.. Enumerable.Range(0, variables).Select(variable => model.TraitsOf(variable).Period ?? 0)];
+        ComparedColumns = options.Truth is null ? OwnedReadings : [.. Enumerable.Range(0, variables).Where(Domain.Owns)];
         if (options.Truth is { } truth)
         {
-            Require.Length(truth.Columns, model.Dimension, "Each row of the truth");
-            Require.AtLeast(truth.Rows, Starts[^1] + options.Leads + 1, "The number of rows of truth");
+            Require.Length(truth.Columns, truth.Columns == model.Dimension ? model.Dimension : variables, "Each row of the truth");
+            Require.AtLeast(truth.Rows, Starts[^1] + LeadsFrom(Starts[^1]) + 1, "The number of rows of truth");
         }
 
-        OwnedReadings = [.. Enumerable.Range(0, readings.Columns).Where(Domain.OwnsReading)];
-        ComparedColumns = options.Truth is null ? OwnedReadings : [.. Enumerable.Range(Domain.FirstOwned, Domain.OwnedCount)];
-        Scales = ColumnScales(readings.Slice(0, options.TrainingRows), measurement.Noise);
-        WholeScales = ColumnScales(readings, measurement.Noise);
-        ScoredStarts = StartsWithSomethingToCompare(options.Truth ?? readings);
+        ScoredStarts = StartsWithSomethingToCompare(options.Truth ?? Recording.Readings);
         if (ScoredStarts.Length == 0)
         {
             Require.Fail($"Every value {(options.Truth is null ? "measured" : "of the truth")} is missing in the rows that the forecasts "
@@ -29,64 +44,75 @@ internal sealed class BacktestData
 
     public Measurement Measurement { get; }
 
-    public Series Readings { get; }
-
     public BacktestOptions Options { get; }
 
     public Domain Domain { get; }
+
+    /// <summary>The screened rows that the starts are counted in.</summary>
+    public Recording Recording { get; }
+
+    /// <summary>The first of them that the forecasters have not seen.</summary>
+    public int FirstRow { get; }
+
+    /// <summary>The screened rows that were trained on.</summary>
+    public Recording Training { get; }
+
+    /// <summary>How many values were screened out, from <see cref="FirstRow"/> on.</summary>
+    public long ForeignValues { get; }
 
     public int[] Starts { get; }
 
     public int[] ScoredStarts { get; }
 
+    /// <summary>The length of the longest forecast.</summary>
+    public int Leads { get; }
+
     /// <summary>The readings that this process counts in sums.</summary>
     public int[] OwnedReadings { get; }
 
-    /// <summary>The columns of the truth, or else of the readings, that this process compares.</summary>
+    /// <summary>The number of readings in all processes.</summary>
+    public int WholeReadings { get; }
+
+    /// <summary>The columns of the truth, or else of the readings, that this process compares for valid times.</summary>
     public int[] ComparedColumns { get; }
 
-    /// <summary>Each column's standard deviation over the training rows, or its noise's if it did not vary there.</summary>
-    public double[] Scales { get; }
+    /// <summary>Each variable's period; 0 if it has none.</summary>
+    public double[] VariablePeriods { get; }
 
-    /// <summary>The same over all rows, which allows for a column that is quiet in training.</summary>
-    public double[] WholeScales { get; }
+    /// <summary>The columns' scales over the training rows.</summary>
+    public ColumnScales Scales { get; }
 
-    /// <summary>The inputs that a forecast needs. The start's own were given with its reading.</summary>
-    public ReadOnlySpan<double> FutureInputs(int start, int leads) => InputRows.Of(Options.Inputs, start + 1, leads - 1);
+    /// <summary>Their sizes with the later rows too, which allows for a column that is quiet in training.</summary>
+    public double[] WholeSizes { get; }
 
-    public void Assimilate(Forecaster forecaster, int row)
+    public int LeadsFrom(int start) => Math.Min(Options.Leads, Recording.RunEnd(start) - 1 - start);
+
+    private int CountForeign(Recording given, int column) => Enumerable.Range(FirstRow, given.Rows - FirstRow)
+        .Count(row => double.IsFinite(given.Readings[row][column]) && double.IsNaN(Recording.Readings[row][column]));
+
+    private void RequireShape(Recording recording, Model model)
     {
-        Options.Cancellation.ThrowIfCancellationRequested();
-        forecaster.Assimilate(Readings[row], InputRows.Of(Options.Inputs, row));
-    }
-
-    private static double[] ColumnScales(Series readings, Noise noise)
-    {
-        // Welford's update, which keeps its accuracy on a column with a large offset.
-        var columns = new (int Count, double Mean, double Squares)[readings.Columns];
-        for (int row = 0; row < readings.Rows; row++)
-        {
-            ReadOnlySpan<double> values = readings[row];
-            for (int column = 0; column < values.Length; column++)
-            {
-                if (!double.IsFinite(values[column]))
-                    continue;
-                ref var sums = ref columns[column];
-                double step = values[column] - sums.Mean;
-                sums.Mean += step / ++sums.Count;
-                sums.Squares += step * (values[column] - sums.Mean);
-            }
-        }
-
-        return [.. columns.Select((sums, column) => sums.Squares > 0 ? Math.Sqrt(sums.Squares / sums.Count) : noise.Deviation(column))];
+        Require.Length(recording.Readings.Columns, Measurement.Count, "Each row of readings");
+        Require.Length(recording.Inputs?.Columns ?? 0, model.InputCount, "Each row of known inputs");
     }
 
     private int[] StartsWithSomethingToCompare(Series observed)
     {
-        var rowsWithValues = new double[Starts[^1] + Options.Leads + 1];
-        for (int row = Options.TrainingRows; row < rowsWithValues.Length; row++)
-            rowsWithValues[row] = rowsWithValues[row - 1] + (ComparedColumns.Any(column => double.IsFinite(observed[row][column])) ? 1 : 0);
+        var rowsWithValues = new double[Starts[^1] + LeadsFrom(Starts[^1]) + 1];
+        for (int row = Starts[0] + 1; row < rowsWithValues.Length; row++)
+            rowsWithValues[row] = rowsWithValues[row - 1] + (HasValue(observed[row]) ? 1 : 0);
         Domain.Sum(rowsWithValues);
-        return [.. Starts.Where(start => rowsWithValues[start + Options.Leads] > rowsWithValues[start])];
+        return [.. Starts.Where(start => rowsWithValues[start + LeadsFrom(start)] > rowsWithValues[start])];
+    }
+
+    private bool HasValue(ReadOnlySpan<double> row)
+    {
+        foreach (int column in ComparedColumns)
+        {
+            if (double.IsFinite(row[column]))
+                return true;
+        }
+
+        return false;
     }
 }

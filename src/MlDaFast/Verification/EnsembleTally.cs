@@ -1,12 +1,13 @@
+using System.Numerics.Tensors;
+
 namespace MlDaFast;
 
-/// <summary>Sums, lead by lead, how well normal distributions forecast the readings.</summary>
-internal sealed class EnsembleTally(int leads)
+/// <summary>Sums, lead by lead, how well ensembles forecast the readings.</summary>
+internal sealed class EnsembleTally(BacktestData data, int leads)
 {
-    // The 95th percentile of the standard normal distribution.
-    private const double IntervalHalfWidth = 1.6448536269514722;
-
     private readonly Series _sums = new(leads, Enum.GetValues<Sum>().Length);
+    private int _starts;
+    private int _blowUps;
 
     private enum Sum
     {
@@ -18,69 +19,96 @@ internal sealed class EnsembleTally(int leads)
         Crps,
     }
 
+    public int Leads => leads;
+
+    /// <summary>The errors of the members' mean.</summary>
+    public ErrorTally Errors { get; } = new(data, leads);
+
     /// <summary>
     /// The continuous ranked probability score of a normal forecast whose mean is off by <paramref name="error"/> (Gneiting and Raftery
     /// 2007).
     /// </summary>
     public static double NormalCrps(double error, double deviation)
     {
-        double z = Math.Abs(error) / deviation, density = Math.Exp(-0.5 * z * z) / Math.Sqrt(2 * Math.PI);
+        if (deviation == 0)
+            return Math.Abs(error);
 
-        // The probability between 0 and z is density × (z + z³/3 + z⁵/15 + …), and beyond 8 it is a half to rounding.
-        double series = 0;
-        for (double term = z, divisor = 3; z < 8 && series + term != series; term *= z * z / divisor, divisor += 2)
-            series += term;
-        double central = z < 8 ? 2 * density * series : 1;
-        return deviation * (z * central + 2 * density - 1 / Math.Sqrt(Math.PI));
+        double z = Math.Abs(error) / deviation;
+        return deviation * (z * StandardNormal.Central(z) + 2 * StandardNormal.Density(z) - 1 / Math.Sqrt(Math.PI));
     }
 
-    /// <summary>Scores the members' predictions of one reading. If there are none, or one is not finite, the interval has missed.</summary>
-    public void Add(int lead, ReadOnlySpan<double> members, double observed, double noise, double scale)
+    /// <summary>Scores the forecast of one reading. If it is not finite, the interval has missed.</summary>
+    public void Add(int lead, double error, double deviation, bool isCovered)
     {
-        if (!double.IsFinite(observed))
-            return;
         Span<double> sums = _sums[lead];
         sums[(int)Sum.Readings]++;
-
-        (double mean, double variance) = Statistics.Moments(members);
-        (double error, double deviation) = ((mean - observed) / scale, Math.Sqrt(variance + noise * noise) / scale);
         if (!double.IsFinite(error * error + deviation * deviation))
             return;
 
         sums[(int)Sum.Scored]++;
-        sums[(int)Sum.Covered] += Math.Abs(error) <= IntervalHalfWidth * deviation ? 1 : 0;
+        sums[(int)Sum.Covered] += isCovered ? 1 : 0;
         sums[(int)Sum.Variance] += deviation * deviation;
         sums[(int)Sum.SquaredError] += error * error;
         sums[(int)Sum.Crps] += NormalCrps(error, deviation);
     }
 
-    /// <summary>The scores over every process's readings, or null if there were none.</summary>
-    public EnsembleScore? Finish(Domain domain, int crpsLeads)
+    /// <summary>Ends one forecast. If it blew up, it has missed every reading from there on.</summary>
+    public void End(int start, int soundLeads, int scoredLeads)
     {
-        domain.Sum(_sums.Values);
-        if (Total(Sum.Readings, ..) == 0)
+        _starts++;
+        if (soundLeads >= scoredLeads)
+            return;
+
+        _blowUps++;
+        double[] lost = [.. Enumerable.Repeat(double.NaN, data.Measurement.Count)];
+        for (int lead = soundLeads; lead < scoredLeads; lead++)
+        {
+            int row = start + 1 + lead;
+            Errors.Add(start, lead, lost);
+            _sums[lead][(int)Sum.Readings] += data.OwnedReadings.Count(column => double.IsFinite(data.Recording.Readings[row][column]));
+        }
+    }
+
+    /// <summary>Adds these sums to another's, and clears them.</summary>
+    public void MoveTo(EnsembleTally total)
+    {
+        TensorPrimitives.Add(total._sums.Values, _sums.Values, total._sums.Values);
+        Errors.MoveTo(total.Errors);
+        total._starts += _starts;
+        total._blowUps += _blowUps;
+        _sums.Values.Clear();
+        _starts = 0;
+        _blowUps = 0;
+    }
+
+    /// <summary>The scores over every process's readings, or null if there were none.</summary>
+    /// <param name="validLeads">The leads that the single figures cover.</param>
+    /// <param name="crpsLeads">Those that the CRPS covers.</param>
+    public EnsembleScore? Finish(int validLeads, int crpsLeads)
+    {
+        data.Domain.Sum(_sums.Values);
+        if (Total(Sum.Readings, leads) == 0)
             return null;
-        (double spread, double error, double coverage) = Summary(..);
+
         return new()
         {
-            Leads = leads,
-            Spread = spread,
-            Error = error,
-            Coverage = coverage,
+            Starts = _starts,
+            BlowUps = _blowUps,
+            Leads = validLeads,
+            Spread = Math.Sqrt(Total(Sum.Variance, validLeads) / Total(Sum.Scored, validLeads)),
+            Error = Math.Sqrt(Total(Sum.SquaredError, validLeads) / Total(Sum.Scored, validLeads)),
+            Coverage = Total(Sum.Covered, validLeads) / Total(Sum.Readings, validLeads),
             CrpsLeads = crpsLeads,
-            Crps = Total(Sum.Crps, ..crpsLeads) / Total(Sum.Scored, ..crpsLeads),
-            ByLead = [.. Enumerable.Range(0, leads).Select(lead => Summary(lead..(lead + 1)))],
+            Crps = Total(Sum.Crps, crpsLeads) / Total(Sum.Scored, crpsLeads),
+            Rmse = Errors.Finish(),
+            CoverageByLead = [.. ByLead(Sum.Covered, Sum.Readings)],
+            SpreadByLead = [.. ByLead(Sum.Variance, Sum.Scored).Select(Math.Sqrt)],
+            ErrorByLead = [.. ByLead(Sum.SquaredError, Sum.Scored).Select(Math.Sqrt)],
         };
     }
 
-    private (double Spread, double Error, double Coverage) Summary(Range range) => (
-        Math.Sqrt(Total(Sum.Variance, range) / Total(Sum.Scored, range)),
-        Math.Sqrt(Total(Sum.SquaredError, range) / Total(Sum.Scored, range)),
-        Total(Sum.Covered, range) / Total(Sum.Readings, range));
+    private IEnumerable<double> ByLead(Sum sum, Sum count) =>
+        Enumerable.Range(0, leads).Select(lead => _sums[lead][(int)sum] / _sums[lead][(int)count]);
 
-    private double Total(Sum sum, Range range)
-    {
-        (int first, int count) = range.GetOffsetAndLength(leads);
-        return Enumerable.Range(first, count).Sum(lead => _sums[lead][(int)sum]);
-    }
+    private double Total(Sum sum, int firstLeads) => Enumerable.Range(0, firstLeads).Sum(lead => _sums[lead][(int)sum]);
 }

@@ -17,13 +17,13 @@ internal sealed class ErrorCurve(int leads)
     public bool IsVerified { get; private set; }
 
     /// <summary>Adds one value at a lead counted from 0. An observation that is not finite is missing.</summary>
-    public void Add(int lead, double predicted, double observed, double scale = 1)
+    public void Add(int lead, double predicted, double observed, double scale = 1, double period = 0)
     {
         if (!double.IsFinite(predicted))
             AddBlowUp(lead);
         if (!double.IsFinite(observed))
             return;
-        double error = (predicted - observed) / scale;
+        double error = ColumnScales.Difference(predicted, observed, period) / scale;
         _sums[lead] += error * error;
         _sums[leads + lead]++;
         _sums[^1] += observed * observed;

@@ -1,78 +1,77 @@
 namespace MlDaFast;
 
-/// <summary>
-/// One thread's share of a backtest: a copy of the forecaster that follows the readings, and the forecast that it made last.
-/// Every copy assimilates every row, so a forecast is the same whichever lane makes it.
-/// </summary>
+/// <summary>One thread's share of a backtest's forecasts, and the one that it made last.</summary>
 internal sealed class ForecastLane
 {
     private readonly BacktestData _data;
-    private readonly InnovationTally? _innovations;
-    private readonly Ensemble _states;
-    private readonly Sensor _sensor;
-    private int _nextRow;
+    private readonly PredictionOptions _options;
+    private readonly ForecastEvaluator _point;
+    private readonly ForecastEvaluator? _members;
 
-    public ForecastLane(BacktestData data, Forecaster trained, InnovationTally? innovations)
+    public ForecastLane(BacktestData data, Forecaster trained, PredictionOptions options, InnovationTally? innovations = null)
     {
-        (_data, _innovations, _nextRow) = (data, innovations, data.Options.TrainingRows);
-        (int leads, int dimension) = (data.Options.Leads, trained.Model.Dimension);
-        (Forecaster, Forecast, Curve) = (trained.Clone(), new Series(leads, dimension), new ErrorCurve(leads));
-        (_states, _sensor) = (new Ensemble(dimension, AlignedBuffer.Line), new Sensor(data.Measurement, dimension, AlignedBuffer.Line));
-        Predicted = new Series(leads, data.Measurement.Count);
+        _data = data;
+        _options = options;
+        Replay = new(data, trained, innovations);
+        Forecaster forecaster = Replay.Forecaster;
+        _point = new(forecaster.CreatePointRun(), forecaster.Filter.Measurement, data.Recording);
+        _members = _options.NeedsEnsemble ? new(forecaster.CreateMemberRun(calibrated: true), forecaster.Filter.Measurement, data.Recording) : null;
+        Forecast = new(forecaster, data.LeadsFrom(data.Starts[0]), _options);
+        Curve = new(data.Leads);
     }
 
-    public Forecaster Forecaster { get; }
+    public Replay Replay { get; }
 
-    public int Start { get; private set; }
+    public int Start => (int)Forecast.Start;
 
-    public Series Forecast { get; }
-
-    /// <summary>The readings that <see cref="Forecast"/> predicts.</summary>
-    public Series Predicted { get; }
+    public Prediction Forecast { get; private set; }
 
     public ErrorCurve Curve { get; }
 
     public bool BlewUp { get; private set; }
 
-    public void AssimilateThrough(int lastRow)
-    {
-        for (; _nextRow <= lastRow; _nextRow++)
-        {
-            _data.Assimilate(Forecaster, _nextRow);
-            _innovations?.Add(_nextRow, Forecaster.Filter);
-        }
-    }
-
     public void ForecastFrom(int start)
     {
-        _data.Options.Cancellation.ThrowIfCancellationRequested();
-        AssimilateThrough(Start = start);
-        BlewUp = !Forecaster.TryForecast(Forecast.Values, out int finiteLeads, _data.FutureInputs(start, Forecast.Rows));
-        Predict(finiteLeads);
+        // Free runs differ in length.
+        int leads = _data.LeadsFrom(start);
+        if (leads != Forecast.Leads)
+            Forecast = new(Replay.Forecaster, leads, _options);
 
+        Forecast.Start = start;
+        _data.Recording.Times.Slice(start + 1, leads).CopyTo(Forecast.LeadTimes);
+        Replay.AssimilateThrough(start);
+        int finite = Replay.Forecast(_point, leads, TakePoint);
+        Forecast.EndPoints(finite);
+        BlewUp = finite < leads;
+        if (_members is not null)
+            Forecast.EndEnsemble(Replay.Forecast(_members, leads, TakeMembers));
+        Compare();
+    }
+
+    private bool TakePoint(int lead)
+    {
+        Forecast.SetPoint(lead, _point.Run.States, _point.Predicted);
+        return true;
+    }
+
+    private bool TakeMembers(int lead)
+    {
+        Forecast.SetEnsemble(lead, _members!.Run.States, _members.Predicted);
+        return true;
+    }
+
+    private void Compare()
+    {
         Series? truth = _data.Options.Truth;
-        for (int lead = 0; lead < Forecast.Rows; lead++)
+        double[] periods = truth is null ? _data.Scales.Periods : _data.VariablePeriods;
+        for (int lead = 0; lead < Forecast.Leads; lead++)
         {
-            ReadOnlySpan<double> expected = (truth is null ? Predicted : Forecast)[lead];
-            ReadOnlySpan<double> observed = (truth ?? _data.Readings)[start + 1 + lead];
+            ReadOnlySpan<double> expected = (truth is null ? Forecast.Readings : Forecast.States)[lead];
+            ReadOnlySpan<double> observed = (truth ?? _data.Recording.Readings)[Start + 1 + lead];
             foreach (int column in _data.ComparedColumns)
-                Curve.Add(lead, expected[column], observed[column], truth is null ? _data.Scales[column] : 1);
+                Curve.Add(lead, expected[column], observed[column], truth is null ? _data.Scales.Sizes[column] : 1, periods[column]);
         }
 
         Curve.Finish(relative: truth is not null, _data.Domain);
-    }
-
-    // Leads take the place of members, so that the operator works on whole vectors.
-    private void Predict(int finiteLeads)
-    {
-        Predicted.Slice(finiteLeads, Predicted.Rows - finiteLeads).Values.Fill(double.NaN);
-        for (int first = 0; first < finiteLeads; first += _states.Members)
-        {
-            for (int member = 0; member < _states.Members; member++)
-                _states.SetMember(member, Forecast[Math.Min(first + member, finiteLeads - 1)]);
-            Ensemble readings = _sensor.Predict(_states);
-            for (int member = 0; member < Math.Min(_states.Members, finiteLeads - first); member++)
-                readings.GetMember(member, Predicted[first + member]);
-        }
     }
 }

@@ -8,8 +8,8 @@ internal sealed class InnovationTally(BacktestData data)
 
     private const int Bins = 40;
 
-    private readonly double[] _squares = new double[data.Readings.Rows - data.Options.TrainingRows];
-    private readonly double[] _counts = new double[data.Readings.Rows - data.Options.TrainingRows];
+    private readonly double[] _squares = new double[data.Recording.Rows - data.FirstRow];
+    private readonly double[] _counts = new double[data.Recording.Rows - data.FirstRow];
 
     public double[] Histogram { get; } = new double[Bins];
 
@@ -20,14 +20,15 @@ internal sealed class InnovationTally(BacktestData data)
 
     public void Add(int row, EnsembleFilter filter)
     {
-        ReadOnlySpan<double> innovations = filter.Innovations, deviations = filter.InnovationDeviations;
+        ReadOnlySpan<double> innovations = filter.Innovations;
+        ReadOnlySpan<double> deviations = filter.InnovationDeviations;
         foreach (int reading in data.OwnedReadings)
         {
             double ratio = innovations[reading] / deviations[reading];
             if (!double.IsFinite(ratio))
                 continue;
-            _squares[row - data.Options.TrainingRows] += ratio * ratio;
-            _counts[row - data.Options.TrainingRows]++;
+            _squares[row - data.FirstRow] += ratio * ratio;
+            _counts[row - data.FirstRow]++;
             Histogram[(int)Math.Clamp((ratio + Reach) / (2 * Reach) * Bins, 0, Bins - 1)]++;
         }
     }

@@ -5,12 +5,19 @@ public sealed class SchemeScore
 {
     internal SchemeScore(string name, ForecastTally forecasts, InnovationTally innovations, FilterHealth health)
     {
-        (Name, Forecasts, Innovations, Health) = (name, forecasts, innovations, health);
+        Name = name;
+        Forecasts = forecasts;
+        Innovations = innovations;
+        Health = health;
+        Rmse = forecasts.Errors.Finish();
         ErrorByLead = forecasts.ErrorQuantile(0.5);
     }
 
     /// <summary>The name that the scheme was given.</summary>
     public string Name { get; }
+
+    /// <summary>The forecasts' errors against the readings.</summary>
+    public ErrorScore Rmse { get; }
 
     /// <summary>The <see cref="ValidTime"/>, in rows, of the forecast from each of <see cref="BacktestResult.Starts"/>.</summary>
     public IReadOnlyList<int> ValidSteps => Forecasts.ValidSteps;
@@ -49,44 +56,4 @@ public sealed class SchemeScore
     public double ValidStepsQuantile(double probability) => probability is >= 0 and <= 1
         ? Statistics.Quantile(ValidSteps.Select(steps => (double)steps), probability)
         : throw new ArgumentException("A probability must be from 0 to 1.", nameof(probability));
-}
-
-/// <summary>
-/// Ensemble forecasts against the readings. A forecast of a reading is a normal distribution with the members' mean, and their variance
-/// plus the noise's. Sizes are in units of each column's standard deviation over the training rows.
-/// </summary>
-public sealed record EnsembleScore
-{
-    internal EnsembleScore()
-    {
-    }
-
-    /// <summary>The number of ensemble forecasts.</summary>
-    public int Starts { get; internal init; }
-
-    /// <summary>The leads that were scored: up to the scheme's median valid time.</summary>
-    public int Leads { get; internal init; }
-
-    /// <summary>The mean continuous ranked probability score over the first <see cref="CrpsLeads"/> leads. Lower is better.</summary>
-    public double Crps { get; internal init; }
-
-    /// <summary>The fewest <see cref="Leads"/> of any scheme, so that all their CRPS compare.</summary>
-    public int CrpsLeads { get; internal init; }
-
-    /// <summary>The root mean square of the forecast standard deviation, which should match <see cref="Error"/>.</summary>
-    public double Spread { get; internal init; }
-
-    /// <summary>The root mean square error of the ensemble's mean.</summary>
-    public double Error { get; internal init; }
-
-    /// <summary>The share of readings inside the 90% interval. Those that follow a blow-up count as outside.</summary>
-    public double Coverage { get; internal init; }
-
-    /// <summary>
-    /// The ensemble forecasts that overflowed, or spread over 20 standard deviations of a measured column.
-    /// Their later leads are in no score but <see cref="Coverage"/>.
-    /// </summary>
-    public int BlowUps { get; internal init; }
-
-    internal IReadOnlyList<(double Spread, double Error, double Coverage)> ByLead { get; init; } = [];
 }

@@ -11,23 +11,15 @@ internal static class Statistics
             return double.NaN;
         Array.Sort(sorted);
         double position = probability * (sorted.Length - 1);
-        (double below, double above) = (sorted[(int)position], sorted[(int)Math.Ceiling(position)]);
+        double below = sorted[(int)position];
+        double above = sorted[(int)Math.Ceiling(position)];
         return below == above || double.IsInfinity(above) ? above : double.Lerp(below, above, position - (int)position);
     }
 
     public static double Median(IEnumerable<double> values) => Quantile(values, 0.5);
 
-    /// <summary>The mean, which is NaN if there are no values, and the sample variance.</summary>
-    public static (double Mean, double Variance) Moments(ReadOnlySpan<double> values)
-    {
-        double total = 0, squares = 0;
-        foreach (double value in values)
-            total += value;
-        double mean = total / values.Length;
-        foreach (double value in values)
-            squares += (value - mean) * (value - mean);
-        return (mean, squares / (values.Length - 1));
-    }
+    /// <summary>At most <paramref name="most"/> of the items, evenly spaced.</summary>
+    public static T[] Thin<T>(T[] items, int most) => Array.ConvertAll(EvenlySpaced(items.Length, most), index => items[index]);
 
     /// <summary>At most <paramref name="most"/> of the indices below <paramref name="count"/>, evenly spaced.</summary>
     public static int[] EvenlySpaced(int count, int most)

@@ -26,7 +26,8 @@ public sealed class BacktestCommandTests
         string text = Mlda.Succeeds(
             "backtest", Repository.Example("convection.toml"), Repository.Example("convection.csv"), "--train", "6000", "--steps", "400",
             "--every", "20").Out;
-        Assert.Matches(@"(?s)CRPS.*spread / error.*90% interval.*The hybrid lasts (1\.[6-9]\d|[2-9]\.\d\d) times as long as the baseline\.\s*$", text);
+        Assert.Matches(@"^The hybrid lasts (at least )?(1\.[6-9]\d|[2-9]\.\d\d) times as long as the baseline\.", text);
+        Assert.Matches(@"(?s)RMSE of flow.*CRPS.*spread / error.*90% interval.*# The settings used", text);
     }
 
     [Fact]

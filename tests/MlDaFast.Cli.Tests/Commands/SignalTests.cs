@@ -21,9 +21,9 @@ public sealed class SignalTests : IDisposable
     }
 
     [SkippableTheory]
-    [InlineData("TERM", 502)]
-    [InlineData("KILL", 500)]
-    public async Task A_live_forecast_answers_at_once_and_is_saved_whole_or_not_at_all(string signal, int savedRows)
+    [InlineData("TERM")]
+    [InlineData("HUP")]
+    public async Task A_live_forecast_answers_at_once_and_is_saved_when_it_is_stopped(string signal)
     {
         _work.Train(..500);
         string[] lines = File.ReadAllLines(_work.Part(500..502));
@@ -35,6 +35,39 @@ public sealed class SignalTests : IDisposable
         Assert.StartsWith("501,1,", await child.ReadLine());
 
         child.Stop(signal);
-        Assert.Equal(savedRows, SavedModel.Load(_work.Model).Hybrid.Filter.Rows);
+        Assert.Equal(502, SavedRows());
     }
+
+    [SkippableFact]
+    public async Task A_live_forecast_that_is_killed_has_saved_while_it_waited()
+    {
+        _work.Train(..500);
+        using var child = new Child("forecast", _work.Model, "-", "--steps", "1", "--out", "-", "--save", _work.Model);
+        child.Process.StandardInput.Write(File.ReadAllText(_work.Part(500..503)));
+        Assert.Equal("start,lead,x,y,z", await child.ReadLine());
+        child.WaitUntil(() =>
+        {
+            Thread.Sleep(100);
+            return SavedRows() == 503;
+        });
+        child.Stop("KILL");
+        Assert.Equal(503, SavedRows());
+    }
+
+    [SkippableFact]
+    public async Task A_live_forecast_is_saved_when_its_reader_leaves()
+    {
+        _work.Train(..500);
+        string[] lines = File.ReadAllLines(_work.Part(500..502));
+        using var child = new Child("forecast", _work.Model, "-", "--steps", "1", "--out", "-", "--save", _work.Model);
+        child.Process.StandardInput.WriteLine($"{lines[0]}\n{lines[1]}");
+        await child.ReadLine();
+        Assert.StartsWith("500,1,", await child.ReadLine());
+        child.Process.StandardOutput.Close();
+        child.Process.StandardInput.WriteLine(lines[2]);
+        await child.Process.WaitForExitAsync().WaitAsync(TimeSpan.FromMinutes(2));
+        Assert.Equal((141, 502), (child.Process.ExitCode, SavedRows()));
+    }
+
+    private long SavedRows() => TrainedModel.Load(_work.Model).Rows;
 }

@@ -60,7 +60,7 @@ public sealed class TrainTests
         using var work = new Workspace(Problems.Builtin + given);
         string printed = work.Train(.., "--seed", "4").Out;
         double[] chosen = Forecast(work, "--spread");
-        File.WriteAllText(work.Problem, Problems.Builtin + printed[..printed.IndexOf("Trained on", StringComparison.Ordinal)]);
+        File.WriteAllText(work.Problem, Problems.Builtin + printed[printed.IndexOf("# The settings", StringComparison.Ordinal)..]);
         Assert.Equal(printed, work.Train(.., "--seed", "4").Out);
         Assert.Equal(chosen, Forecast(work, "--spread"));
     }

@@ -120,15 +120,10 @@ public class BacktestTests
 
         BacktestOptions options = new() { TrainingRows = Training, Leads = 10, Every = 10, Inputs = inputs };
         Forecaster baseline = Train(model, sensor, readings, inputs, modelNoise: 0.05).Baseline;
-        var data = new BacktestData(model, sensor, readings, options);
-        var (lane, tally) = (new EnsembleLane(data, baseline, leads: 10), new EnsembleTally(leads: 10));
-        Assert.Equal([false, false, true], data.Starts.Select(start =>
-        {
-            lane.ForecastFrom(start);
-            lane.AddTo(tally);
-            return lane.BlewUp;
-        }).ToArray());
-        Assert.InRange(tally.Finish(data.Domain, crpsLeads: 10).Crps, 0.1, 2);
+        EnsembleScore score = Backtest.Run([("model", baseline)], readings, options)["model"].Ensemble;
+        Assert.Equal((3, 1), (score.Starts, score.BlowUps));
+        Assert.InRange(score.Crps, 0.1, 2);
+        Assert.Equal([false, false, false, true], score.Rmse.ScaledByLead.Take(4).Select(double.IsInfinity));
     }
 
     [Fact]
@@ -163,12 +158,14 @@ public class BacktestTests
     [InlineData(2, 0.59)]
     public void Coverage_and_spread_tell_an_honest_ensemble_from_a_narrow_one(double excess, double coverage)
     {
-        // The members' variance is 16 and the noise's 9, so an honest error has a deviation of 5.
-        var tally = new EnsembleTally(leads: 1);
-        foreach (double error in Sample.Normal(20_000, seed: 5, deviation: 5 * excess))
-            tally.Add(0, [3, 7, 11], 7 + error, noise: 3, scale: 10);
-        EnsembleScore score = tally.Finish(new Domain(1, null), crpsLeads: 1);
-        Check.Close([coverage, 0.5, 0.5 * excess], [score.Coverage, score.Spread, score.Error], 0.015);
+        // Each state is drawn afresh with a deviation of 4, and the noise's is 3, so an honest error has a deviation of 5.
+        var model = new StepFunctionModel((x, _) => x[0] = 0, [0], 1);
+        var readings = new Series(Sample.Normal(4001, seed: 5, deviation: 5 * excess), 1);
+        FilterSettings settings = new() { Members = 99, Inflation = 1, ModelNoise = 4, Recovery = false };
+        var forecaster = new Forecaster(new EnsembleFilter(model, Measurement.Of([0], 3), settings), model);
+        BacktestOptions options = new() { Test = new(readings, 1), WarmUp = 1, Leads = 1, EnsembleStarts = 4000 };
+        EnsembleScore score = Backtest.Run([("model", forecaster)], new Recording(readings, 1), options)["model"].Ensemble;
+        Check.Close([coverage, 1 / excess, 1], [score.Coverage, score.Spread, score.Error], 0.02);
     }
 
     [Fact]
