@@ -35,7 +35,7 @@ public sealed class Problem
         Measurement = _sensors.Create(_definition.Values, []);
         Family = CreateFamily();
         FilterModel = root["filter"]?.Section()["model"] is { } other ? ReadFilterModel(other, model) : null;
-        Format = TableFormat.Read(root["data"]?.Section(), Model.TimeStep);
+        Format = TableFormat.Read(root["data"]?.Section(), Model);
     }
 
     /// <summary>The knowledge-based model. Its variables end with an accumulator for each sensor that sums or averages.</summary>

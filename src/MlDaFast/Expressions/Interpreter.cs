@@ -3,7 +3,7 @@ using MlDaFast.Kernels;
 
 namespace MlDaFast;
 
-/// <summary>Runs a <see cref="Tape"/>'s instructions on one cache line of members, or on two.</summary>
+/// <summary>Runs a <see cref="Tape"/>'s instructions on as few vectors as hold the members.</summary>
 internal static unsafe class Interpreter
 {
     private interface IOperator
@@ -22,19 +22,28 @@ internal static unsafe class Interpreter
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static void Run<T>(ReadOnlySpan<Instruction> instructions, double* workspace, int members)
+    public static void Run<T>(ReadOnlySpan<Instruction> instructions, double* workspace, int members)
         where T : unmanaged, ILanes<T>
     {
-        if (members <= AlignedBuffer.Line)
+        if (members <= T.Count)
+        {
             Run<T, One>(instructions, workspace, members);
-        else
+        }
+        else if (members <= 2 * T.Count)
+        {
             Run<T, Two>(instructions, workspace, members);
+        }
+        else
+        {
+            for (int first = 0; first < members; first += 4 * T.Count)
+                Run<T, Four>(instructions, workspace + first, Math.Min(members - first, 4 * T.Count));
+        }
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static void Run<T, TLines>(ReadOnlySpan<Instruction> instructions, double* workspace, int members)
+    private static void Run<T, TVectors>(ReadOnlySpan<Instruction> instructions, double* workspace, int members)
         where T : unmanaged, ILanes<T>
-        where TLines : struct, IConstant
+        where TVectors : struct, IConstant
     {
         foreach (ref readonly Instruction instruction in instructions)
         {
@@ -44,48 +53,41 @@ internal static unsafe class Interpreter
             double* c = workspace + instruction.C;
             switch (instruction.Operation)
             {
-                case Operation.Add: Map<T, TLines, Add>(result, a, b, c); break;
-                case Operation.Subtract: Map<T, TLines, Subtract>(result, a, b, c); break;
-                case Operation.Multiply: Map<T, TLines, Multiply>(result, a, b, c); break;
-                case Operation.Divide: Map<T, TLines, Divide>(result, a, b, c); break;
-                case Operation.Negate: Map<T, TLines, Negate>(result, a, b, c); break;
-                case Operation.Abs: Map<T, TLines, Abs>(result, a, b, c); break;
-                case Operation.Sqrt: Map<T, TLines, Sqrt>(result, a, b, c); break;
-                case Operation.Copy: Map<T, TLines, Copy>(result, a, b, c); break;
-                case Operation.MultiplyAdd: Map<T, TLines, MultiplyAdd>(result, a, b, c); break;
-                case Operation.MultiplySubtract: Map<T, TLines, MultiplySubtract>(result, a, b, c); break;
-                case Operation.SubtractProduct: Map<T, TLines, SubtractProduct>(result, a, b, c); break;
-                case Operation.ScaleDifference: Map<T, TLines, ScaleDifference>(result, a, b, c); break;
-                case Operation.Min: Map<T, TLines, Min>(result, a, b, c); break;
-                case Operation.Max: Map<T, TLines, Max>(result, a, b, c); break;
-                case Operation.If: Map<T, TLines, If>(result, a, b, c); break;
+                case Operation.Add: Map<T, TVectors, Add>(result, a, b, c); break;
+                case Operation.Subtract: Map<T, TVectors, Subtract>(result, a, b, c); break;
+                case Operation.Multiply: Map<T, TVectors, Multiply>(result, a, b, c); break;
+                case Operation.Divide: Map<T, TVectors, Divide>(result, a, b, c); break;
+                case Operation.Negate: Map<T, TVectors, Negate>(result, a, b, c); break;
+                case Operation.Abs: Map<T, TVectors, Abs>(result, a, b, c); break;
+                case Operation.Sqrt: Map<T, TVectors, Sqrt>(result, a, b, c); break;
+                case Operation.Copy: Map<T, TVectors, Copy>(result, a, b, c); break;
+                case Operation.MultiplyAdd: Map<T, TVectors, MultiplyAdd>(result, a, b, c); break;
+                case Operation.MultiplySubtract: Map<T, TVectors, MultiplySubtract>(result, a, b, c); break;
+                case Operation.SubtractProduct: Map<T, TVectors, SubtractProduct>(result, a, b, c); break;
+                case Operation.ScaleDifference: Map<T, TVectors, ScaleDifference>(result, a, b, c); break;
+                case Operation.Min: Map<T, TVectors, Min>(result, a, b, c); break;
+                case Operation.Max: Map<T, TVectors, Max>(result, a, b, c); break;
+                case Operation.If: Map<T, TVectors, If>(result, a, b, c); break;
                 default: LaneFunctions.Apply<T>(instruction.Operation, result, a, b, members); break;
             }
         }
     }
 
-    // Unrolled by hand: the tests on the sizes vanish when this is compiled.
+    // Unrolled by hand: the tests on the count vanish when this is compiled.
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static void Map<T, TLines, TOperator>(double* result, double* a, double* b, double* c)
+    private static void Map<T, TVectors, TOperator>(double* result, double* a, double* b, double* c)
         where T : unmanaged, ILanes<T>
-        where TLines : struct, IConstant
+        where TVectors : struct, IConstant
         where TOperator : IOperator
     {
-        if (sizeof(T) < 4 * sizeof(double))
-        {
-            for (int lane = 0; lane < TLines.Value * AlignedBuffer.Line; lane += T.Count)
-                TOperator.Apply<T>(a + lane, b + lane, c + lane).Store(result + lane);
-
-            return;
-        }
-
         TOperator.Apply<T>(a, b, c).Store(result);
-        if (sizeof(T) == 4 * sizeof(double))
-            TOperator.Apply<T>(a + 4, b + 4, c + 4).Store(result + 4);
-        if (TLines.Value == 2)
-            TOperator.Apply<T>(a + 8, b + 8, c + 8).Store(result + 8);
-        if (sizeof(T) == 4 * sizeof(double) && TLines.Value == 2)
-            TOperator.Apply<T>(a + 12, b + 12, c + 12).Store(result + 12);
+        if (TVectors.Value > 1)
+            TOperator.Apply<T>(a + T.Count, b + T.Count, c + T.Count).Store(result + T.Count);
+        if (TVectors.Value > 2)
+        {
+            TOperator.Apply<T>(a + 2 * T.Count, b + 2 * T.Count, c + 2 * T.Count).Store(result + 2 * T.Count);
+            TOperator.Apply<T>(a + 3 * T.Count, b + 3 * T.Count, c + 3 * T.Count).Store(result + 3 * T.Count);
+        }
     }
 
     private readonly struct Add : IOperator

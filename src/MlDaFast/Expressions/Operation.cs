@@ -38,20 +38,22 @@ internal enum Operation
 
     /// <summary>The remainder, with the sign of b.</summary>
     Mod,
-    Power,
     Sin,
     Cos,
     Tan,
+    Exp,
+    Tanh,
+
+    /// <summary>The framework computes this and the rest.</summary>
+    Log,
+    Log10,
+    Power,
     Asin,
     Acos,
     Atan,
     Atan2,
-    Exp,
-    Log,
-    Log10,
     Sinh,
     Cosh,
-    Tanh,
 
     /// <summary>A leaf of an <see cref="ExpressionGraph"/>: a number.</summary>
     Constant,

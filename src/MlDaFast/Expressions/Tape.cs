@@ -1,3 +1,4 @@
+using System.Collections.Concurrent;
 using System.Runtime.CompilerServices;
 
 namespace MlDaFast;
@@ -9,6 +10,12 @@ namespace MlDaFast;
 internal sealed unsafe class Tape(Instruction[] instructions, int[] sources, int results, double[] constants, int registers)
 {
     public const int Width = 16;
+
+    private ConcurrentDictionary<object, MachineKernel?>? _kernels;
+
+    /// <summary>Whether kernels that run it may be compiled to machine code.</summary>
+    public bool CanBeCompiled { get; set; } = MachineKernel.IsSupported && instructions.Length <= MachineKernel.MostInstructions
+        && Array.TrueForAll(instructions, instruction => LaneFunctions.IsInLanes(instruction.Operation));
 
     public ReadOnlySpan<Instruction> Instructions => instructions;
 
@@ -44,4 +51,35 @@ internal sealed unsafe class Tape(Instruction[] instructions, int[] sources, int
 
     /// <summary>Computes the results of the first <paramref name="members"/> lanes. No lane affects another.</summary>
     public void Run(double* workspace, int members) => Interpreter.Run(instructions, workspace, members);
+
+    /// <summary>A kernel that runs this tape, compiled once for each key; null if it must be interpreted.</summary>
+    /// <param name="key">All else that the kernel depends on.</param>
+    /// <param name="kernel">Runs it on <see cref="TracedLanes"/>.</param>
+    /// <param name="outputLength">The doubles behind its first argument in which stores count.</param>
+    public MachineKernel? Compile(object key, Action kernel, long outputLength) => CanBeCompiled
+        ? LazyInitializer.EnsureInitialized(ref _kernels, () => new()).GetOrAdd(key, _ => MachineKernel.Compile(kernel, outputLength))
+        : null;
+
+    /// <summary>Traces <see cref="LoadConstants"/>, and gives the other registers a value too, since spare operands read them.</summary>
+    public void TraceConstants(double* workspace)
+    {
+        for (int register = 0; register < registers; register++)
+        {
+            int constant = register - FirstConstant / Width;
+            TracedLanes.Of(constant >= 0 && constant < constants.Length ? constants[constant] : 0).Store(workspace + register * Width);
+        }
+    }
+
+    /// <summary>Traces a run from rows of all the sources to rows of the results.</summary>
+    public void TraceRows(double* sourceRows, double* resultRows)
+    {
+        double* workspace = KernelTrace.Scratch;
+        TraceConstants(workspace);
+        for (int source = 0; source < sources.Length; source++)
+            TracedLanes.Load(sourceRows + sources[source] * Width).Store(workspace + source * Width);
+
+        Interpreter.Run<TracedLanes>(instructions, workspace, TracedLanes.Count);
+        for (int result = 0; result < results; result++)
+            TracedLanes.Load(workspace + FirstResult + result * Width).Store(resultRows + result * Width);
+    }
 }

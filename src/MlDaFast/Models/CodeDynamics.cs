@@ -8,6 +8,8 @@ namespace MlDaFast;
 internal sealed unsafe class CodeDynamics<TLaw>(TLaw law, int dimension, int inputCount, bool usesTime) : Dynamics
     where TLaw : ITimedDynamics
 {
+    private const int MostSmallVariables = 32;
+
     public override bool UsesTime => usesTime;
 
     /// <summary>The same rates written plainly, for the reference backend; null if the law is plain itself.</summary>
@@ -23,7 +25,11 @@ internal sealed unsafe class CodeDynamics<TLaw>(TLaw law, int dimension, int inp
     public override Stepper CreateRungeKuttaStepper(StepperSetup setup) =>
         new RungeKuttaStepper<PortableLanes, VectorRates>(setup, () => new(law, dimension, inputCount));
 
-    public override WholeRowStepper? CreateWholeRowStepper(StepperSetup setup) => WholeRows?.Invoke(setup);
+    public override WholeRowStepper? CreateWholeRowStepper(StepperSetup setup) => WholeRows?.Invoke(setup)
+        ?? (IsSmall(setup) ? new SmallSystemStepper<VectorRates>(setup, new(law, dimension, inputCount)) : null);
+
+    private bool IsSmall(StepperSetup setup) =>
+        dimension <= MostSmallVariables && (setup.Backend.Threads == 1 || (long)dimension * setup.Members < LaneGroupStepper.LeastSharedValues);
 
     private struct VectorRates(TLaw law, int dimension, int inputCount) : IRowRates
     {

@@ -20,6 +20,9 @@ internal abstract class Dynamics
     /// <summary>The Runge–Kutta step that a benchmark system is defined by in the literature, and that needs no check; or 0.</summary>
     public double UsualStep { get; init; }
 
+    /// <summary>The rates as a tape, which an integrator can compile into its own step; null if they are code.</summary>
+    public virtual Tape? Tape => null;
+
     /// <summary>Creates the workspace that evaluates the rates.</summary>
     public abstract Rates CreateRates(Backend backend);
 

@@ -9,8 +9,8 @@ public sealed class StepInterval
     /// <summary>The rows on either side that decide an input's slope under <see cref="InputHold.Cubic"/>.</summary>
     internal const int Neighbours = 2;
 
-    private const int ClockRows = 2;
-    private const int CurvePowers = 3;
+    internal const int ClockRows = 2;
+    internal const int CurvePowers = 3;
 
     private readonly double[] _description;
 

@@ -62,6 +62,9 @@ public abstract class Stepper
         Require.Shape(states, Model.Dimension, Members);
         Require.Length(interval.Values.Members, Members, nameof(interval));
         Require.Length(interval.InputCount, Model.InputCount, nameof(interval));
+        if (_middleInputs is not null && interval.Curve is null)
+            Require.Fail("The interval was made for a model that holds its inputs, but this model's inputs move between rows.");
+
         AdvanceCore(states, interval);
         _bounds?.Clamp(states);
     }

@@ -22,21 +22,23 @@ internal sealed class EquationDynamics : Dynamics
 
     public Expression[] Equations { get; }
 
+    public override Tape Tape => _tape.Value;
+
     public RateSums Sums => _sums.Value;
 
     public override bool UsesTime => _tape.Value.Sources.Contains(Binding.TimeSource);
 
     public override IReadOnlyList<OwnTerm> OwnTerms => field ??= Array.ConvertAll(_terms.Value, term => term.Term);
 
-    public override Rates CreateRates(Backend backend) => backend.IsReference ? Walk(Equations) : new TapeRates(_tape.Value);
+    public override Rates CreateRates(Backend backend) => backend.IsReference ? Walk(Equations) : TapeRates.Create(_tape.Value);
 
     public override Rates CreateOwnTermRates(int[] terms, Backend backend)
     {
         Expression[] values = Array.ConvertAll(terms, term => _terms.Value[term].Value);
-        return backend.IsReference ? Walk(values) : new TapeRates(TapeCompiler.Compile(Binding, values));
+        return backend.IsReference ? Walk(values) : TapeRates.Create(TapeCompiler.Compile(Binding, values));
     }
 
-    public override Rates CreateJacobian(Backend backend) => new TapeRates(_jacobian.Value);
+    public override Rates CreateJacobian(Backend backend) => TapeRates.Create(_jacobian.Value);
 
     public override string TextOf(int variable) => Equations[variable].Text.ToString();
 

@@ -20,6 +20,9 @@ internal sealed unsafe class EquationStepper : WholeRowStepper
     private readonly nint _bankLength;
     private readonly AlignedBuffer _banks;
 
+    private readonly MachineKernel? _kernel;
+    private readonly AlignedBuffer _spills;
+
     // Where every factor is a variable, the first stage reads the ensemble and needs no bank.
     private readonly bool _startsInPlace;
 
@@ -39,11 +42,48 @@ internal sealed unsafe class EquationStepper : WholeRowStepper
         for (int stage = 0; stage < Stages; stage++)
             tape.LoadConstants(_banks.Span[(stage * tape.WorkspaceLength)..]);
 
+        if (sums.Terms.Length + Model.Dimension <= MachineKernel.MostInstructions && Model.Dimension * _stride < KernelTrace.Reach)
+            _kernel = tape.Compile((step, _stride), () => TraceSubstep(tape), Model.Dimension * _stride);
+
+        _spills = _kernel is null ? default : new AlignedBuffer(_kernel.SpillLength);
+
         IEnumerable<RateTerm> Scaled(double reach, uint stride = Width) =>
             sums.Terms.Select(term => new RateTerm(reach * term.Weight, term.A / Width * stride, term.B / Width * stride));
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     protected override void StepCore(Ensemble states, Ensemble? inputs)
+    {
+        if (_kernel is not { } kernel)
+        {
+            Interpret(states, inputs);
+            return;
+        }
+
+        fixed (double* state = states, input = inputs)
+        {
+            for (int substep = 0; substep < _substeps; substep++)
+            {
+                for (int lane = 0; lane < Members; lane += TracedLanes.Count)
+                    kernel.Run(state + lane, input + lane, null, _spills.Pointer);
+            }
+        }
+    }
+
+    private void TraceSubstep(Tape tape)
+    {
+        for (int stage = 0; stage < Stages; stage++)
+        {
+            double* bank = KernelTrace.Scratch + stage * _bankLength;
+            tape.TraceConstants(bank);
+            for (int known = 0; known < Model.InputCount; known++)
+                TracedLanes.Load(KernelTrace.Second + known * _stride).Store(bank + (Model.Dimension + known) * Width);
+        }
+
+        Advance<TracedLanes>(KernelTrace.First, KernelTrace.Scratch, TracedLanes.Count);
+    }
+
+    private void Interpret(Ensemble states, Ensemble? inputs)
     {
         fixed (double* banks = _banks, state = states, input = inputs)
         {
@@ -52,8 +92,9 @@ internal sealed unsafe class EquationStepper : WholeRowStepper
                 int members = Math.Min(Width, Members - first);
                 for (int known = 0; known < Model.InputCount; known++)
                 {
+                    double* register = banks + (Model.Dimension + known) * Width;
                     for (int stage = 0; stage < Stages; stage++)
-                        Tape.Move(input + known * _stride + first, banks + stage * _bankLength + (Model.Dimension + known) * Width, members);
+                        Tape.Move(input + known * _stride + first, register + stage * _bankLength, members);
                 }
 
                 for (int substep = 0; substep < _substeps; substep++)
@@ -72,7 +113,8 @@ internal sealed unsafe class EquationStepper : WholeRowStepper
     private static T Combine<T>(T start, double* later, nint bankLength)
         where T : unmanaged, ILanes<T>
     {
-        T third = T.Of(1.0 / 3), moved = T.MultiplyAdd(T.Of(2), T.Load(later + bankLength) - start, T.Load(later) - start);
+        T third = T.Of(1.0 / 3);
+        T moved = T.MultiplyAdd(T.Of(2), T.Load(later + bankLength) - start, T.Load(later) - start);
         return T.MultiplyAdd(third, T.Load(later + 2 * bankLength) - start, T.MultiplyAdd(third, moved, start));
     }
 
@@ -102,14 +144,27 @@ internal sealed unsafe class EquationStepper : WholeRowStepper
         return term;
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void Interpret<T>(double* bank, int members)
+        where T : unmanaged, ILanes<T>
+    {
+        if (_tape is not null)
+            Interpreter.Run<T>(_tape.Instructions, bank, members);
+    }
+
     /// <summary>One step of a group of members, two vectors at a time.</summary>
     private void Advance<T>(double* state, double* banks, int members)
         where T : unmanaged, ILanes<T>
     {
         // A portable vector may fill a cache line by itself. A second would then overrun the ensemble's row, so it repeats the first.
-        nint second = typeof(T) == typeof(PortableLanes) ? T.Count % AlignedBuffer.Line : T.Count;
+        // So does that of a trace, which is of one vector.
+        nint second = typeof(T) == typeof(Lanes512) ? T.Count : typeof(T) == typeof(PortableLanes) ? T.Count % AlignedBuffer.Line : 0;
         for (int variable = 0; !_startsInPlace && variable < Model.Dimension; variable++)
-            Tape.Move(state + variable * _stride, banks + variable * Width, members);
+        {
+            for (int lane = 0; lane < members; lane += T.Count)
+                T.Load(state + variable * _stride + lane).Store(banks + variable * Width + lane);
+        }
+
         fixed (RateTerm* allTerms = _terms)
         fixed (int* allCounts = _counts)
         {
@@ -118,7 +173,7 @@ internal sealed unsafe class EquationStepper : WholeRowStepper
             double* bank = _startsInPlace ? state : banks;
             for (int stage = 1; stage < Stages; bank = banks + stage++ * _bankLength, terms = term)
             {
-                _tape?.Run(bank, members);
+                Interpret<T>(bank, members);
                 for (nint lane = 0; lane < members; lane += T.Count + second)
                 {
                     term = terms;
@@ -128,14 +183,15 @@ internal sealed unsafe class EquationStepper : WholeRowStepper
                 }
             }
 
-            _tape?.Run(bank, members);
+            Interpret<T>(bank, members);
             for (nint lane = 0; lane < members; lane += T.Count + second)
             {
                 term = terms;
                 double* start = state + lane, later = banks + _bankLength + lane;
                 for (int* counts = allCounts; counts < lastCounts; counts += 2, start += _stride, later += Width)
                 {
-                    T low = Combine(T.Load(start), later, _bankLength), high = Combine(T.Load(start + second), later + second, _bankLength);
+                    T low = Combine(T.Load(start), later, _bankLength);
+                    T high = Combine(T.Load(start + second), later + second, _bankLength);
                     term = Add(low, high, second, bank + lane, term, counts, start);
                 }
             }

@@ -9,13 +9,19 @@ internal sealed unsafe class TapeRates : Rates
     private double* _sources;
     private double* _results;
 
-    public TapeRates(Tape tape)
+    private TapeRates(Tape tape)
     {
         _tape = tape;
         _registers = new AlignedBuffer(tape.WorkspaceLength);
         _instructions = new Instruction[tape.Instructions.Length];
         tape.LoadConstants(_registers.Span);
     }
+
+    /// <summary>The tape as machine code where that can be had, and interpreted otherwise.</summary>
+    public static Rates Create(Tape tape) =>
+        tape.Compile(nameof(TapeRates), () => tape.TraceRows(KernelTrace.Second, KernelTrace.First), tape.FirstConstant - tape.FirstResult) is { } kernel
+            ? new CompiledRates(kernel)
+            : new TapeRates(tape);
 
     public override void Evaluate(double* sources, double* results, int members)
     {
@@ -45,5 +51,16 @@ internal sealed unsafe class TapeRates : Rates
             ? _sources + (nint)_tape.Sources[(int)(offset / Width)] * Width
             : _results + (offset - _tape.FirstResult);
         return (nint)(row - _registers.Pointer);
+    }
+
+    private sealed class CompiledRates(MachineKernel kernel) : Rates
+    {
+        private readonly AlignedBuffer _spills = new(kernel.SpillLength);
+
+        public override void Evaluate(double* sources, double* results, int members)
+        {
+            for (int lane = 0; lane < members; lane += TracedLanes.Count)
+                kernel.Run(results + lane, sources + lane, null, _spills.Pointer);
+        }
     }
 }

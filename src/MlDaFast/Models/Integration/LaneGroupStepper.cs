@@ -6,7 +6,7 @@ namespace MlDaFast;
 internal abstract unsafe class LaneGroupStepper : Stepper, IParallelWork
 {
     /// <summary>Below this many values, handing work to a thread costs more than it saves.</summary>
-    private const int LeastSharedValues = 8192;
+    public const int LeastSharedValues = 8192;
 
     private readonly int _lanes;
     private readonly int _groups;

@@ -4,7 +4,7 @@ using MlDaFast.Kernels;
 namespace MlDaFast;
 
 /// <summary>The <see cref="Rosenbrock"/> method over any dynamics, with a member in each lane and each on its own interval.</summary>
-internal sealed unsafe class RosenbrockStepper<T> : DynamicsStepper<T>
+internal sealed unsafe class RosenbrockStepper<T> : DynamicsStepper
     where T : unmanaged, ILanes<T>
 {
     private readonly Worker[] _workers;
@@ -32,7 +32,7 @@ internal sealed unsafe class RosenbrockStepper<T> : DynamicsStepper<T>
         // One vector for each variable. The drift is what the rates would gain over the step at a fixed state.
         private readonly T* _firstRates, _drift, _first, _second, _third, _next;
 
-        private int _member;
+        private MemberView _at;
         private int _members;
 
         public Worker(RosenbrockStepper<T> owner, StepperSetup setup)
@@ -58,13 +58,13 @@ internal sealed unsafe class RosenbrockStepper<T> : DynamicsStepper<T>
 
         public void Step(double* states, int first)
         {
-            _member = first;
+            _at = _owner.FirstMember + first;
             _members = Math.Min(T.Count, _owner.Members - first);
-            _owner.Begin(states, first, _state, _sources, Width);
+            _owner.Begin<T>(states, _at, _state, _sources, Width);
             for (int substep = 0; substep < _owner.Plan.Most; substep++)
                 TakeSubstep(substep);
 
-            _owner.End(states, first, _state, Width);
+            _owner.End<T>(states, _at, _state, Width);
         }
 
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -80,7 +80,7 @@ internal sealed unsafe class RosenbrockStepper<T> : DynamicsStepper<T>
         private void TakeSubstep(int substep)
         {
             T one = T.Of(1);
-            T left = T.LessThan(T.Of(substep), _owner.Planned(SubstepPlan.Row.Count, _member)) & one;
+            T left = _owner.IsUnderWay(T.Of(substep), _at) & one;
             T part = one;
             for (int attempt = 1; left.Sum() > 0; attempt++)
             {
@@ -101,7 +101,7 @@ internal sealed unsafe class RosenbrockStepper<T> : DynamicsStepper<T>
         [MethodImpl(MethodImplOptions.AggressiveOptimization)]
         private T Attempt(int substep, T from, T part)
         {
-            T step = part * _owner.Planned(SubstepPlan.Row.Step, _member);
+            T step = part * _owner.Planned<T>(SubstepPlan.Row.Step, _at);
             T inverse = T.Of(1) / step;
             T least = T.Of(0);
             for (nint i = 0; i < _owner.Model.OwnDimension; i++)
@@ -216,7 +216,7 @@ internal sealed unsafe class RosenbrockStepper<T> : DynamicsStepper<T>
         private void MoveTo(int substep, T within)
         {
             if (_owner.IsForced)
-                _owner.Force(substep, within, _member, _sources, Width);
+                _owner.Force(T.Of(substep), within, _at, _sources, Width);
         }
     }
 }
