@@ -11,6 +11,7 @@ internal sealed record Climate(double[] Start, double[] Variation, double[] Read
     /// <summary>Readings that vary this many times more than the free run show that it is not typical, as where it stays at rest.</summary>
     private const double Untypical = 3;
 
+    private const double DecileRangeOfNormal = 2.563;
     private const int MostSampledRows = 128;
     private const int LeastSampledValues = 10;
 
@@ -59,10 +60,25 @@ internal sealed record Climate(double[] Start, double[] Variation, double[] Read
             snapshot.Add("first_spread", domain.GatherToFirst(FirstSpread.AsSpan(domain.FirstOwned, domain.OwnedCount)));
     }
 
+    private static double[] RangesOf(Series readings)
+    {
+        var lowest = new double[readings.Columns];
+        var highest = new double[readings.Columns];
+        Array.Fill(lowest, double.PositiveInfinity);
+        Array.Fill(highest, double.NegativeInfinity);
+        for (int row = 0; row < readings.Rows; row++)
+        {
+            TensorPrimitives.MinNumber(lowest, readings[row], lowest);
+            TensorPrimitives.MaxNumber(highest, readings[row], highest);
+        }
+
+        TensorPrimitives.Subtract(highest, lowest, highest);
+        return highest;
+    }
+
     /// <summary>A column's standard deviation, from its deciles so that outliers do not count; 0 if its noise could explain it.</summary>
     private static double SignalOf(Series readings, int column, Noise noise)
     {
-        const double DecileRangeOfNormal = 2.563;
         Span<double> sample = stackalloc double[MostSampledRows];
         int count = 0;
         int stride = Math.Max(1, readings.Rows / MostSampledRows);
@@ -88,6 +104,12 @@ internal sealed record Climate(double[] Start, double[] Variation, double[] Read
     {
         double Typical(int reading) =>
             measurement.Operator.VariableOf(reading) is >= 0 and int variable ? Variation[variable] : ReadingVariation[reading];
+
+        // A decile range is within the whole range, so a field whose readings all look typical is spared a sort for each.
+        double[] ranges = RangesOf(readings);
+        if (domain.Sum(Enumerable.Range(0, ranges.Length).Count(i => ranges[i] > Untypical * DecileRangeOfNormal * Typical(i))) == 0)
+            return;
+
         double[] signals = [.. Enumerable.Range(0, measurement.Count).Select(i => SignalOf(readings, i, measurement.Noise))];
 
         // The variables that are not measured are taken to fall short by as much as the readings do on the whole.

@@ -50,7 +50,10 @@ public sealed partial class EnsembleFilter
     private void DrawEnsemble(ReadOnlySpan<double> reading, long key, bool isFirstRow)
     {
         Ensemble.Fill(Setup.Climate.Start);
-        Perturber.Start(Ensemble, _sensor.Predict(Ensemble, Interval), reading, key, isFirstRow);
+        if (_predicted == _sensor.Predicted)
+            _sensor.Predict(Ensemble, Interval);
+
+        Perturber.Start(Ensemble, _predicted, reading, key, isFirstRow);
     }
 
     private void Advance(double steps)
@@ -111,8 +114,11 @@ public sealed partial class EnsembleFilter
 
     private void Predict()
     {
+        if (_predicted != _sensor.Predicted)
+            return;
+
         _sensor.Predict(Ensemble, Interval);
-        _extrapolation?.FillUndefined(Ensemble, _sensor.Predicted, Interval);
+        _extrapolation?.FillUndefined(Ensemble, _predicted, Interval);
     }
 
     private bool TryUpdate(Ensemble stack, double inflation)
@@ -124,7 +130,7 @@ public sealed partial class EnsembleFilter
         try
         {
             long seed = Analysis is Etkf ? 0 : Perturber.AnalysisSeed(RunRows);
-            Analysis.UpdateUnchecked(stack, _sensor.Predicted, _monitor.Accepted, inflation, seed);
+            Analysis.UpdateUnchecked(stack, _predicted, _monitor.Accepted, inflation, seed);
         }
         catch (NumericalException)
         {

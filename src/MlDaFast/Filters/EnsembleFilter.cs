@@ -12,6 +12,7 @@ public sealed partial class EnsembleFilter
     private const int SettlingRows = 50;
 
     private readonly Sensor _sensor;
+    private readonly Ensemble _predicted;
     private readonly Extrapolation? _extrapolation;
     private readonly InnovationMonitor _monitor;
     private readonly EnsembleMoments _moments;
@@ -47,6 +48,7 @@ public sealed partial class EnsembleFilter
     {
         setup.Check();
         Model model = setup.Model;
+        Kernels.LargeHeap.Release(model.Dimension, setup.Members);
         Setup = setup;
         Space = StateSpace.Of(model);
         _split = model.Domain.IsSplit ? model.Domain : null;
@@ -62,7 +64,8 @@ public sealed partial class EnsembleFilter
         Stepper = model.CreateStepper(setup.Members, setup.Backend);
         Interval = new StepInterval(model, setup.Members);
         Clock = new RowClock(model.TimeStep, model.InputCount);
-        _monitor = new InnovationMonitor(setup, _sensor.Predicted);
+        _predicted = PredictionsInPlace() ?? _sensor.Predicted;
+        _monitor = new InnovationMonitor(setup, _predicted);
         _moments = new EnsembleMoments(Ensemble, setup.Backend.Threads);
         _repair = setup.IsRobust ? new MemberRepair(setup) : null;
         _mean = new double[model.Dimension];
@@ -253,6 +256,21 @@ public sealed partial class EnsembleFilter
         Require.Length(reading.Length, Measurement.Count, nameof(reading));
         Require.Length(inputs.Length, Model.InputCount, nameof(inputs));
         Require.Finite(inputs);
+    }
+
+    /// <summary>
+    /// Readings of consecutive variables are rows of the ensemble as they stand, which spares a large field a copy of it.
+    /// That holds if the analysis reads them before it writes, and nothing else changes them or looks at them afterwards.
+    /// </summary>
+    private Ensemble? PredictionsInPlace()
+    {
+        int count = Measurement.Count;
+        int first = Measurement.Operator.VariableOf(0);
+        bool isSafe = Analysis is LocalEtkf && !Setup.Backend.IsReference && Setup.CustomAnalysis is null
+            && !Measurement.Noise.Varies && count > RowLikelihood.MostJointReadings;
+        return isSafe && first >= 0 && Enumerable.Range(0, count).All(i => Measurement.Operator.VariableOf(i) == first + i)
+            ? Ensemble.Slice(first, count)
+            : null;
     }
 
     private void RequireLater(double time, string name)

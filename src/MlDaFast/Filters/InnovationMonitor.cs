@@ -109,8 +109,10 @@ internal sealed class InnovationMonitor
         source._innovations.CopyTo(_innovations, 0);
         source._deviations.CopyTo(_deviations, 0);
         source._accepted.CopyTo(_accepted, 0);
-        source._predicted.CopyTo(_predicted);
         _inflation = source._inflation;
+        if (_innovations.Length <= RowLikelihood.MostJointReadings)
+            source._predicted.CopyTo(_predicted);
+
         if (_noiseRatios is not null)
             source._noiseRatios?.CopyTo(_noiseRatios, 0);
 

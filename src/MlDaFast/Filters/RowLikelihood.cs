@@ -6,7 +6,7 @@ namespace MlDaFast;
 internal sealed class RowLikelihood(FilterSetup setup)
 {
     /// <summary>No ensemble can tell the correlations of more values than this, so those are taken one by one.</summary>
-    private const int MostJointReadings = 64;
+    public const int MostJointReadings = 64;
 
     private readonly bool _isJoint = setup.Measurement.Count <= MostJointReadings && !setup.Model.Domain.IsSplit;
     private readonly int[] _present = new int[Math.Min(setup.Measurement.Count, MostJointReadings)];

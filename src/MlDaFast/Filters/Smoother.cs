@@ -10,6 +10,7 @@ internal sealed class Smoother
     public Smoother(int dimension, int members, int lag)
     {
         Stack = new Ensemble(Require.ArrayLength((lag + 1L) * dimension), members);
+        HugePages.Advise(Stack.Padded);
         Current = Stack.Slice(0, dimension);
         _past = [.. Enumerable.Range(1, lag).Select(slot => Stack.Slice(slot * dimension, dimension))];
     }

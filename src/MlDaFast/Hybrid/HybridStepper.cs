@@ -18,11 +18,13 @@ internal sealed class HybridStepper : Stepper, IMemoryStepper, IParallelWork
     private readonly Stepper? _modelStepper;
     private readonly ReservoirClock _clock;
     private readonly Ensemble _states;
-    private readonly Ensemble _forecasts;
+    private readonly Ensemble _forecastCopy;
     private readonly Ensemble? _sums;
     private readonly bool[][] _strayed;
     private readonly Backend _backend;
+    private readonly bool _correctsInPlace;
     private ReadoutProduct _product;
+    private Ensemble _forecasts;
     private Ensemble? _destination;
     private Ensemble? _inputs;
     private bool _isInPieces;
@@ -37,7 +39,11 @@ internal sealed class HybridStepper : Stepper, IMemoryStepper, IParallelWork
         _modelStepper = _layout.Alone ? null : _layout.Model.CreateStepper(members, backend);
         _clock = new(_layout.Model, members);
         _states = new(hybrid.Dimension, members);
-        _forecasts = new(hybrid.Dimension, members);
+        _forecastCopy = new(hybrid.Dimension, members);
+        _forecasts = _forecastCopy;
+        HugePages.Advise(_states.Padded);
+        HugePages.Advise(_forecastCopy.Padded);
+        _correctsInPlace = _layout.Patches.Count == 1 || (!_layout.IsStandardised && _layout.Patches.AreApart);
         _sums = _layout.Model.OwnDimension < hybrid.Dimension ? new(hybrid.Dimension, members) : null;
         bool isSingle = backend is { Precision: Precision.Mixed, IsReference: false } && members > 1 && hybrid.BearsSingles;
         Memory = new(_layout, members, backend, isSingle);
@@ -74,9 +80,9 @@ internal sealed class HybridStepper : Stepper, IMemoryStepper, IParallelWork
 
     protected override void StepCore(Ensemble states, Ensemble? inputs)
     {
-        states.CopyTo(_states);
+        ParallelCopy.Run(states, _states, Memory.Threads);
         _modelStepper?.Step(states, inputs);
-        states.CopyTo(_forecasts);
+        KeepForecasts(states);
         _fellBack = false;
         Correct(inputs, states, isInPieces: false);
     }
@@ -92,9 +98,9 @@ internal sealed class HybridStepper : Stepper, IMemoryStepper, IParallelWork
             return;
         }
 
-        states.CopyTo(_states);
+        ParallelCopy.Run(states, _states, Memory.Threads);
         _modelStepper?.Advance(states, interval);
-        states.CopyTo(_forecasts);
+        KeepForecasts(states);
         Correct(interval.Inputs, destination, isInPieces: false);
     }
 
@@ -108,6 +114,7 @@ internal sealed class HybridStepper : Stepper, IMemoryStepper, IParallelWork
             _modelStepper?.Advance(_sums, interval);
         }
 
+        _forecasts = _forecastCopy;
         for (_clock.Begin(interval); _clock.MoveNext();)
         {
             states.CopyTo(_states);
@@ -119,6 +126,14 @@ internal sealed class HybridStepper : Stepper, IMemoryStepper, IParallelWork
 
         for (int variable = _layout.Model.OwnDimension; variable < states.Variables; variable++)
             _sums![variable].CopyTo(states[variable]);
+    }
+
+    /// <summary>The forecasts need a copy only if one patch sees those that another overwrites.</summary>
+    private void KeepForecasts(Ensemble forecasts)
+    {
+        _forecasts = _correctsInPlace ? forecasts : _forecastCopy;
+        if (!_correctsInPlace)
+            ParallelCopy.Run(forecasts, _forecastCopy, Memory.Threads);
     }
 
     private void Correct(Ensemble? inputs, Ensemble? destination, bool isInPieces)

@@ -48,6 +48,9 @@ internal sealed class Patches
 
     public int OutputSize { get; }
 
+    /// <summary>Whether every variable is the output of one patch alone, in this process.</summary>
+    public bool AreApart => !_writes.Contains(false);
+
     public ReadOnlySpan<int> Window(int patch) => CollectionsMarshal.AsSpan(_windows).Slice(patch * WindowSize, WindowSize);
 
     public ReadOnlySpan<int> Outputs(int patch) => CollectionsMarshal.AsSpan(_outputs).Slice(patch * OutputSize, OutputSize);

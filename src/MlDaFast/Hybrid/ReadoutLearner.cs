@@ -1,15 +1,14 @@
 using System.Numerics.Tensors;
+using MlDaFast.Kernels;
 
 namespace MlDaFast;
 
 /// <summary>Drives the reservoirs with a sequence of analyses, and regresses each analysis on the features of the one before.</summary>
 internal sealed class ReadoutLearner : ReservoirFollower
 {
-    /// <summary>Shorter for the many regressions of a readout per patch, whose blocks would otherwise fill the memory.</summary>
-    private const int PatchBlockRows = 32;
-
     private readonly double[] _forecast;
     private readonly double[] _target;
+    private readonly SampleGroups _groups;
     private readonly RidgeRegression[] _regressions;
 
     public ReadoutLearner(HybridLayout layout, Backend backend)
@@ -17,9 +16,8 @@ internal sealed class ReadoutLearner : ReservoirFollower
     {
         _forecast = new double[layout.Model.Dimension];
         _target = new double[layout.Model.Dimension];
-        var scratch = new RidgeRegression.Scratch(layout.FeatureCount, layout.Patches.OutputSize, backend);
-        int blockRows = layout.ReadoutCount == 1 ? Kernels.Gram.BlockRows : PatchBlockRows;
-        _regressions = [.. Enumerable.Range(0, layout.ReadoutCount).Select(_ => new RidgeRegression(scratch, blockRows))];
+        _groups = new(layout, backend);
+        _regressions = _groups.Readouts;
     }
 
     /// <summary>The rows learnt from since the last <see cref="Forget"/> of everything.</summary>
@@ -105,7 +103,7 @@ internal sealed class ReadoutLearner : ReservoirFollower
         Samples++;
         if (isOneStep)
         {
-            AddSamples(new Drive(state, _forecast, Path.InputsOf(Interval), 1), next, weight: 1, ticks: true);
+            AddSamples(state, Path.InputsOf(Interval), next, weight: 1, ticks: true);
             return;
         }
 
@@ -115,24 +113,32 @@ internal sealed class ReadoutLearner : ReservoirFollower
         {
             TensorPrimitives.Add(_forecast, Path.Drift, _target);
             _forecast.AsSpan(Layout.Model.OwnDimension).CopyTo(_target.AsSpan(Layout.Model.OwnDimension));
-            var drive = new Drive(Path.State, _forecast, Path.InputsOf(clock.Piece), 1);
-            AddSamples(drive, _target, Math.Sqrt(clock.Piece.Length[0] / Layout.Model.TimeStep), clock.Ticks[0]);
+            double weight = Math.Sqrt(clock.Piece.Length[0] / Layout.Model.TimeStep);
+            AddSamples(Path.State, Path.InputsOf(clock.Piece), _target, weight, clock.Ticks[0]);
         }
     }
 
-    private void AddSamples(in Drive drive, ReadOnlySpan<double> next, double weight, bool ticks)
+    private unsafe void AddSamples(ReadOnlySpan<double> state, ReadOnlySpan<double> inputs, ReadOnlySpan<double> next, double weight, bool ticks)
     {
-        for (int patch = 0; patch < Layout.Patches.Count; patch++)
+        fixed (double* before = state, known = inputs, after = next)
+            StructWork.Run(new Sampling(this, before, known, after, weight, ticks), _groups.Count, Math.Min(Memory.Threads, _groups.Count));
+
+        _groups.EndRow();
+    }
+
+    private void AddSamples(int group, int worker, in Drive drive, ReadOnlySpan<double> next, double weight, bool ticks)
+    {
+        for (int patch = _groups.First(group), end = _groups.First(group + 1); patch < end; patch++)
         {
             // The sample's place is taken first, so that it reaches the cache while the reservoir steps.
             bool isCounted = !Layout.Shared || Layout.Patches.Owns(patch);
-            Span<double> sample = isCounted ? _regressions[Layout.Shared ? 0 : patch].NextSample() : default;
-            ReadOnlySpan<double> direct = Memory.Advance(patch, 0, drive);
+            Span<double> sample = isCounted ? _groups.NextSample(group, patch) : default;
+            ReadOnlySpan<double> direct = Memory.Advance(patch, worker, drive);
             if (isCounted)
                 Write(sample, patch, direct, next, weight);
 
             if (!ticks)
-                Memory.KeepOnly(patch, 0, [false]);
+                Memory.KeepOnly(patch, worker, [false]);
         }
     }
 
@@ -150,5 +156,16 @@ internal sealed class ReadoutLearner : ReservoirFollower
 
         if (weight != 1)
             TensorPrimitives.Multiply(sample, weight, sample);
+    }
+
+    private readonly unsafe struct Sampling(ReadoutLearner learner, double* state, double* inputs, double* next, double weight, bool ticks)
+        : IParallelWork
+    {
+        public void Run(int item, int worker)
+        {
+            Model model = learner.Layout.Model;
+            var drive = new Drive(new(state, model.Dimension), learner._forecast, new(inputs, model.InputCount), 1);
+            learner.AddSamples(item, worker, drive, new(next, model.Dimension), weight, ticks);
+        }
     }
 }

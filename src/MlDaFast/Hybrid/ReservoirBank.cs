@@ -5,6 +5,9 @@ namespace MlDaFast;
 /// <summary>A hybrid's memory: the reservoir state of every patch and every member.</summary>
 internal sealed class ReservoirBank
 {
+    /// <summary>Enough lone reservoirs to pay for handing them to a thread.</summary>
+    private const int PatchesPerItem = 256;
+
     private readonly HybridLayout _layout;
     private readonly Backend _backend;
     private readonly int _members;
@@ -34,6 +37,7 @@ internal sealed class ReservoirBank
         _slotLength = AlignedBuffer.Pad(Require.ArrayLength((long)_nodes * Stride));
         _slotOf = [.. Enumerable.Range(0, layout.Patches.Count + Threads)];
         _slots = new AlignedBuffer((long)_slotOf.Length * _slotLength);
+        HugePages.Advise(_slots.Span);
         _gatherers = [.. Enumerable.Range(0, Threads).Select(_ => new FeatureGatherer(layout, Lanes))];
         _singleDrives = [.. Enumerable.Range(0, isSingle ? Threads : 0).Select(_ => new AlignedBuffer((long)_driveCount * Stride))];
     }
@@ -51,6 +55,8 @@ internal sealed class ReservoirBank
     public int Threads { get; }
 
     public Span<double> this[int patch] => _slots.Span.Slice(_slotOf[patch] * _slotLength, _nodes * Stride);
+
+    private int Items => (_layout.Patches.Count - 1) / PatchesPerItem + 1;
 
     /// <summary>The members' reservoirs in a stepper; null if it has none.</summary>
     public static ReservoirBank? Of(Stepper stepper) => (stepper as HybridStepper)?.Memory;
@@ -94,27 +100,18 @@ internal sealed class ReservoirBank
     }
 
     /// <summary>Lets a lone member's reservoirs see one more time step.</summary>
-    public void Follow(ReadOnlySpan<double> state, ReadOnlySpan<double> inputs)
+    public unsafe void Follow(ReadOnlySpan<double> state, ReadOnlySpan<double> inputs)
     {
-        for (int patch = 0; patch < _layout.Patches.Count; patch++)
-            Advance(patch, 0, new Drive(state, default, inputs, 1));
+        Require.Length(state.Length, _layout.Model.Dimension, nameof(state));
+        Require.Length(inputs.Length, _layout.Model.InputCount, nameof(inputs));
+        fixed (double* values = state, known = inputs)
+            StructWork.Run(new Following(this, values, known), Items, Math.Min(Threads, Items));
     }
 
     public void Clear() => _slots.Span.Clear();
 
     /// <summary>Copies a bank of as many members, or gives every member the state of a lone one.</summary>
-    public void CopyFrom(ReservoirBank source)
-    {
-        for (int patch = 0; patch < _layout.Patches.Count; patch++)
-        {
-            if (source.Stride == Stride && source.IsSingle == IsSingle)
-                source[patch].CopyTo(this[patch]);
-            else if (source.Lanes == 1)
-                Spread(source[patch], this[patch]);
-            else
-                CopyLanes(source, patch);
-        }
-    }
+    public void CopyFrom(ReservoirBank source) => StructWork.Run(new Copying(source, this), Items, Math.Min(Threads, Items));
 
     /// <summary>Gives one member the state of a lone one.</summary>
     public void SetMember(int member, ReservoirBank source)
@@ -147,6 +144,25 @@ internal sealed class ReservoirBank
         }
     }
 
+    private int EndOf(int item) => Math.Min((item + 1) * PatchesPerItem, _layout.Patches.Count);
+
+    private void CopyPatch(ReservoirBank source, int patch)
+    {
+        if (source.Stride == Stride && source.IsSingle == IsSingle)
+        {
+            source[patch].CopyTo(this[patch]);
+        }
+        else if (source.Lanes == 1)
+        {
+            Spread(source[patch], this[patch]);
+        }
+        else
+        {
+            for (int member = 0; member < _members; member++)
+                CopyLane(source, patch, member, patch, member);
+        }
+    }
+
     private void Spread(ReadOnlySpan<double> lone, Span<double> slot)
     {
         for (int node = 0; node < _nodes; node++)
@@ -157,12 +173,6 @@ internal sealed class ReservoirBank
             else
                 row.Fill(lone[node]);
         }
-    }
-
-    private void CopyLanes(ReservoirBank source, int patch)
-    {
-        for (int member = 0; member < _members; member++)
-            CopyLane(source, patch, member, patch, member);
     }
 
     private void CopyLane(ReservoirBank source, int sourcePatch, int sourceMember, int patch, int member)
@@ -182,5 +192,25 @@ internal sealed class ReservoirBank
             Singles.In(slot)[2 * node * Stride + member] = (float)value;
         else
             slot[node * Stride + member] = value;
+    }
+
+    private readonly unsafe struct Following(ReservoirBank bank, double* state, double* inputs) : IParallelWork
+    {
+        public void Run(int item, int worker)
+        {
+            Model model = bank._layout.Model;
+            var drive = new Drive(new(state, model.Dimension), default, new(inputs, model.InputCount), 1);
+            for (int patch = item * PatchesPerItem; patch < bank.EndOf(item); patch++)
+                bank.Advance(patch, worker, drive);
+        }
+    }
+
+    private readonly struct Copying(ReservoirBank source, ReservoirBank destination) : IParallelWork
+    {
+        public void Run(int item, int worker)
+        {
+            for (int patch = item * PatchesPerItem; patch < destination.EndOf(item); patch++)
+                destination.CopyPatch(source, patch);
+        }
     }
 }

@@ -18,21 +18,20 @@ internal static unsafe class HugePages
     public static (AlignedBuffer First, AlignedBuffer Second) Allocate(long first, long second)
     {
         int split = AlignedBuffer.Pad(Require.ArrayLength(first));
-        AlignedBuffer both = Allocate(split + second);
+        var both = new AlignedBuffer(split + second);
+        Advise(both.Span);
         return (both.Slice(0, (int)first), both.Slice(split, (int)second));
     }
 
-    /// <summary>A refusal only costs time, so it is ignored.</summary>
-    private static AlignedBuffer Allocate(long length)
+    /// <summary>Asks for huge pages under pinned memory that has not been touched yet. A refusal only costs time, so it is ignored.</summary>
+    public static void Advise(Span<double> memory)
     {
-        var buffer = new AlignedBuffer(length);
-        fixed (double* values = buffer)
+        fixed (double* values = memory)
         {
-            nuint first = ((nuint)values + PageBytes - 1) & ~(PageBytes - 1), end = (nuint)(values + length) & ~(PageBytes - 1);
+            nuint first = ((nuint)values + PageBytes - 1) & ~(PageBytes - 1);
+            nuint end = (nuint)(values + memory.Length) & ~(PageBytes - 1);
             if (first < end && s_madvise != 0)
                 ((delegate* unmanaged<nuint, nuint, int, int>)s_madvise)(first, end - first, AdviseHuge);
         }
-
-        return buffer;
     }
 }

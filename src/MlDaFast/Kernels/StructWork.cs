@@ -21,7 +21,15 @@ internal static class StructWork
 
         Box<TWork> box = Box<TWork>.OfThisThread;
         box.Work = work;
-        Workers.Run(box, items, threads);
+        try
+        {
+            Workers.Run(box, items, threads);
+        }
+        finally
+        {
+            // The box outlives the work, and must not keep its workspaces alive.
+            box.Work = default;
+        }
     }
 
     private sealed class Box<TWork> : IParallelWork

@@ -27,6 +27,24 @@ internal static class Workers
     private static int s_lastItem;
     private static ExceptionDispatchInfo? s_failure;
 
+    /// <summary>Starts a helper's work on a thread of the host's; null for one of our own.</summary>
+    public static Action<Action>? Starter { get; set; }
+
+    /// <summary>Ends the helpers once they are free. Later work starts new ones.</summary>
+    public static void Stop()
+    {
+        for (SpinWait wait = default; !TryTake();)
+            wait.SpinOnce();
+
+        lock (s_helpers)
+        {
+            s_helpers.ForEach(helper => helper.Stop());
+            s_helpers.Clear();
+        }
+
+        Volatile.Write(ref s_taken, 0);
+    }
+
     /// <summary>Starts the threads now, so that no later run allocates.</summary>
     public static void Reserve(int threads)
     {
@@ -70,7 +88,8 @@ internal static class Workers
     }
 
     /// <summary>For coarse work, where a closure's allocation does not matter.</summary>
-    public static void Run(int items, int threads, Action<int, int> runItemOnWorker) => Run(new DelegateWork(runItemOnWorker), items, threads);
+    public static void Run(int items, int threads, Action<int, int> runItemOnWorker) =>
+        Run(new DelegateWork(runItemOnWorker), items, threads);
 
     /// <summary>False if there are no helpers to be had, in which case the work has been done here.</summary>
     private static bool TryHandOut(IParallelWork work, int items, int helpers)
@@ -82,9 +101,22 @@ internal static class Workers
             return false;
         }
 
-        if (s_helpers.Count < helpers)
-            Reserve(helpers + 1);
-        (s_work, s_items, s_lastItem, s_busyHelpers) = (work, items, -1, helpers);
+        try
+        {
+            if (s_helpers.Count < helpers)
+                Reserve(helpers + 1);
+        }
+        catch
+        {
+            // A thread that could not be had must not keep the others from later work.
+            Volatile.Write(ref s_taken, 0);
+            throw;
+        }
+
+        s_work = work;
+        s_items = items;
+        s_lastItem = -1;
+        s_busyHelpers = helpers;
         for (int i = 0; i < helpers; i++)
             s_helpers[i].Start.Set();
         return true;
@@ -109,7 +141,8 @@ internal static class Workers
         for (int i = 0; i < s_busyHelpers; i++)
             Await(s_helpers[i].Finished);
         ExceptionDispatchInfo? failure = s_failure;
-        (s_work, s_failure) = (null, null);
+        s_work = null;
+        s_failure = null;
         return failure;
     }
 
@@ -171,17 +204,30 @@ internal static class Workers
 
     private sealed class Helper
     {
-        public Helper(int worker) => new Thread(() => Serve(worker), ThreadStack.Bytes) { IsBackground = true, Name = "MlDaFast worker" }.Start();
+        private bool _isStopped;
+
+        public Helper(int worker)
+        {
+            if (Starter is { } start)
+                start(() => Serve(worker));
+            else
+                new Thread(() => Serve(worker), ThreadStack.Bytes) { IsBackground = true, Name = "MlDaFast worker" }.Start();
+        }
 
         public Signal Start { get; } = new();
 
         public Signal Finished { get; } = new();
 
+        public void Stop()
+        {
+            _isStopped = true;
+            Start.Set();
+        }
+
         private void Serve(int worker)
         {
-            while (true)
+            for (Await(Start); !_isStopped; Await(Start))
             {
-                Await(Start);
                 TakeItems(worker);
                 Finished.Set();
             }

@@ -28,6 +28,7 @@ internal sealed unsafe class LocalReadings
         (_readingInSlot, _positions, _innovations) =
             (new int[positions.Length], new GridPoint[positions.Length], new double[positions.Length]);
         _anomalies = new((long)positions.Length * AlignedBuffer.Pad(members));
+        HugePages.Advise(_anomalies.Span);
 
         // A counting sort, which keeps the order of the readings within a cell.
         _firstSlotOfCell = new int[grid.Width * grid.Height + 1];
