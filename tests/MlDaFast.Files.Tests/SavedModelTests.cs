@@ -7,7 +7,7 @@ public sealed class SavedModelTests : IDisposable
 {
     private readonly Scratch _scratch = new();
 
-    public static TheoryData<string> Fixtures => ["online", "patches"];
+    public static TheoryData<string> Fixtures => ["v1-online", "v1-patches", "v2-terms", "v2-turning"];
 
     private static byte[] Valid => File.ReadAllBytes(Repository.Fixture("v1-online.mlda"));
 
@@ -17,7 +17,10 @@ public sealed class SavedModelTests : IDisposable
     [InlineData("paper")]
     [InlineData("stochastic")]
     [InlineData("alone")]
-    [MemberData(nameof(Fixtures))]
+    [InlineData("online")]
+    [InlineData("patches")]
+    [InlineData("terms")]
+    [InlineData("turning")]
     public void Saving_loading_and_going_on_is_the_same_as_never_stopping(string kind)
     {
         (SavedModel running, Series later) = Trained.Make(kind);
@@ -33,17 +36,17 @@ public sealed class SavedModelTests : IDisposable
     }
 
     /// <summary>
-    /// Nothing is trained here, and the tolerance allows for other vector widths. With MLDA_WRITE_FIXTURES=1 the files are made anew,
-    /// which is right only while no release has written this version.
+    /// Nothing is trained here, and the tolerance allows for other vector widths. With MLDA_WRITE_FIXTURES=1 the present version's files
+    /// are made anew, which is right only while no release has written that version.
     /// </summary>
     [Theory]
     [MemberData(nameof(Fixtures))]
-    public void A_version_1_file_still_gives_its_forecast(string kind)
+    public void A_file_of_any_version_still_gives_its_forecast(string name)
     {
-        string stem = Repository.Fixture($"v1-{kind}");
-        if (Environment.GetEnvironmentVariable("MLDA_WRITE_FIXTURES") == "1")
+        string stem = Repository.Fixture(name);
+        if (Environment.GetEnvironmentVariable("MLDA_WRITE_FIXTURES") == "1" && name.StartsWith($"v{SavedFile.Version}-"))
         {
-            (SavedModel made, Series later) = Trained.Make(kind);
+            (SavedModel made, Series later) = Trained.Make(name[3..]);
             made.Save($"{stem}.mlda");
             Table.Write($"{stem}-rows.csv", later, [.. made.Problem.Columns, .. made.Problem.Inputs]);
             Table.Write($"{stem}-forecast.csv", new Series(Trained.GoOn(made, later), 1), "value");
@@ -95,25 +98,25 @@ public sealed class SavedModelTests : IDisposable
 
     [Theory]
     [MemberData(nameof(Fixtures))]
-    [Trait("Category", "Slow")]
-    public void Mutated_bytes_under_a_valid_checksum_are_read_or_refused(string kind)
+    public void Mutated_bytes_are_read_or_refused_whether_or_not_the_checksum_is_mended(string name)
     {
-        foreach (byte[] mutant in Mutants.Of(File.ReadAllBytes(Repository.Fixture($"v1-{kind}.mlda")), 400))
+        foreach (byte[] mutant in Mutants.Of(File.ReadAllBytes(Repository.Fixture($"{name}.mlda")), 200))
         {
+            AssertUsableOrRefused(mutant, "Mutated bytes");
             BinaryPrimitives.WriteInt64LittleEndian(mutant.AsSpan(12), mutant.Length);
             BinaryPrimitives.WriteUInt32LittleEndian(mutant.AsSpan(^4), Crc32.HashToUInt32(mutant.AsSpan(..^4)));
-            AssertUsableOrRefused(mutant, "Mutated bytes");
+            AssertUsableOrRefused(mutant, "Mutated bytes under a valid checksum");
         }
     }
 
     [Theory]
     [MemberData(nameof(Fixtures))]
     [Trait("Category", "Slow")]
-    public void Any_wrong_count_or_setting_is_read_or_refused(string kind)
+    public void Any_wrong_count_or_setting_is_read_or_refused(string name)
     {
-        using FileStream original = File.OpenRead(Repository.Fixture($"v1-{kind}.mlda"));
+        using FileStream original = File.OpenRead(Repository.Fixture($"{name}.mlda"));
         SavedFile file = SavedFile.Read(original);
-        foreach ((string name, double[] values) in file.Arrays.Arrays.Where(array => !array.Key.Contains("baseline.")))
+        foreach ((string entry, double[] values) in file.Arrays.Arrays.Where(array => !array.Key.Contains("baseline.")))
         {
             for (int index = 0; index < Math.Min(values.Length, values.Length > 20 ? 2 : 20); index++)
             {
@@ -123,7 +126,7 @@ public sealed class SavedModelTests : IDisposable
                     values[index] = wrong;
                     using var stream = new MemoryStream();
                     file.Write(stream);
-                    AssertUsableOrRefused(stream.ToArray(), $"{name}[{index}] = {wrong}");
+                    AssertUsableOrRefused(stream.ToArray(), $"{entry}[{index}] = {wrong}");
                 }
 
                 values[index] = right;
@@ -141,8 +144,9 @@ public sealed class SavedModelTests : IDisposable
     private void AssertUsableOrRefused(byte[] bytes, string change)
     {
         const long MostBytes = 64 << 20;
-        (SavedModel saved, long before) = (null, GC.GetAllocatedBytesForCurrentThread());
-        Exception refusal = Record.Exception(() => saved = SavedModel.Load(_scratch.Write("m.mlda", bytes)));
+        SavedModel saved = null;
+        long before = GC.GetAllocatedBytesForCurrentThread();
+        Exception refusal = Record.Exception(() => saved = SavedModel.Load(new MemoryStream(bytes)));
         Assert.True(refusal is null or InvalidDataException, $"{change}: {refusal}");
         Assert.True(GC.GetAllocatedBytesForCurrentThread() - before < MostBytes, $"{change}: a small file took much memory.");
         if (saved is null)

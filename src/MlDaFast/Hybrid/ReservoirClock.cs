@@ -36,8 +36,15 @@ internal sealed class ReservoirClock(Model model, int members)
     }
 
     /// <summary>Takes the first members of an interval.</summary>
+    /// <exception cref="ArgumentException">One is so long that its pieces would never end.</exception>
     public void Begin(StepInterval interval)
     {
+        foreach (double length in interval.Length[..members])
+        {
+            if (!(length / _step <= SubstepPlan.MostSubsteps))
+                Require.Fail(FormattableString.Invariant($"Two rows are {length} apart, which is too many time steps of {_step}."));
+        }
+
         _whole = interval;
         _elapsed.AsSpan().Clear();
     }

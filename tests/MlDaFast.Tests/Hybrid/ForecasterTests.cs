@@ -170,7 +170,7 @@ public class ForecasterTests
             hybrid.Assimilate([60, 60, 150]);
         hybrid.Forecast(forecast);
         plain.Fill(hybrid.Filter.Mean);
-        twin.Model.CreateStepper(1).Step(plain);
+        ((CorrectedModel)hybrid.Model).Beneath.CreateStepper(1).Step(plain);
         Assert.True(hybrid.LeftTrainedRange && hybrid.Filter.Health.Fallbacks > fallbacks);
         Assert.Equal(plain[2][0], forecast[2], 1e-12);
 
