@@ -5,7 +5,8 @@ namespace MlDaFast.Files;
 /// <param name="kind">What it is, such as "gzip file".</param>
 internal sealed class Damage(TableRequest request, string kind)
 {
-    public InvalidDataException CutShort() => request.Error($"this {kind} is truncated: it ends before its data does. Copy or download it again.");
+    public InvalidDataException CutShort() =>
+        request.Error($"this {kind} is truncated: it ends before its data does. Copy or download it again.");
 
     public InvalidDataException Found(string fault) => request.Error($"this {kind} is damaged: {fault}. Copy or download it again.");
 

@@ -6,5 +6,6 @@ namespace MlDaFast.Files;
 internal static class IsoDates
 {
     public static string Spell(DateTime date, bool withTimeOfDay) =>
-        date.ToString(withTimeOfDay || date.TimeOfDay != TimeSpan.Zero ? "yyyy-MM-dd HH:mm:ss.FFFFFFF" : "yyyy-MM-dd", CultureInfo.InvariantCulture);
+        date.ToString(
+            withTimeOfDay || date.TimeOfDay != TimeSpan.Zero ? "yyyy-MM-dd HH:mm:ss.FFFFFFF" : "yyyy-MM-dd", CultureInfo.InvariantCulture);
 }

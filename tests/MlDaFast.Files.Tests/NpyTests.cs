@@ -13,7 +13,8 @@ public sealed class NpyTests : IDisposable
     [InlineData("float64.npy")]
     [InlineData("float32-big-endian.npy")]
     [InlineData("int16-fortran-order.npy")]
-    public void NumPys_arrays_are_read(string name) => Assert.Equal(s_values, Table.Read(Repository.Fixture(name), "x", "y").Values.ToArray());
+    public void NumPys_arrays_are_read(string name) =>
+        Assert.Equal(s_values, Table.Read(Repository.Fixture(name), "x", "y").Values.ToArray());
 
     [Fact]
     public void We_write_the_bytes_that_NumPy_does()

@@ -173,7 +173,8 @@ public sealed class TextTableTests : IDisposable
     [InlineData("t.npy")]
     public void Every_number_and_name_reads_back_exactly(string name)
     {
-        var (random, series) = (new Random(1), new Series(7001, 3));
+        var random = new Random(1);
+        var series = new Series(7001, 3);
         foreach (ref double value in series.Values)
             value = BitConverter.Int64BitsToDouble(random.NextInt64(long.MinValue, long.MaxValue));
         string[] columns = ["=1+1", "a, \"b\"", "#c"];

@@ -44,7 +44,8 @@ public sealed class DamageTests
         foreach (byte[] mutant in Mutants.Of(whole, count / 2).Concat(Overwritten(whole, count / 2)))
         {
             Exception refusal = Record.Exception(() => _reading.Read(mutant, problem));
-            bool isClear = refusal is null or InvalidDataException || (refusal is ArgumentException && refusal.Message.Contains("Use fewer rows"));
+            bool isClear = refusal is null or InvalidDataException
+                || (refusal is ArgumentException && refusal.Message.Contains("Use fewer rows"));
             Assert.True(isClear, $"{refusal}\n{Convert.ToHexString(mutant)}");
         }
     }
@@ -63,7 +64,8 @@ public sealed class DamageTests
         ];
         Assert.All(bombs, bomb => Assert.Contains("limit of 1 MB", _reading.Refusal(bomb, Log("data.unpack_limit=1"))));
         Assert.Equal(300_000, _reading.Read(bombs[3], Log("data.unpack_limit=4")).Recording.Rows);
-        Assert.Contains("times over", _reading.Refusal(Enumerable.Range(0, 5).Aggregate(table[..8], (bytes, _) => Packed.Gzip(bytes)), Log()));
+        Assert.Contains(
+            "times over", _reading.Refusal(Enumerable.Range(0, 5).Aggregate(table[..8], (bytes, _) => Packed.Gzip(bytes)), Log()));
     }
 
     [Fact]

@@ -7,7 +7,8 @@ public sealed class FormatTests
 {
     private readonly Reading _reading = new();
 
-    public static TheoryData<string> Logs => [.. Directory.GetFiles(Fixture(""), "log*").Select(Path.GetFileName).Where(name => name != "log.csv").Order()];
+    public static TheoryData<string> Logs =>
+        [.. Directory.GetFiles(Fixture(""), "log*").Select(Path.GetFileName).Where(name => name != "log.csv").Order()];
 
     [Theory]
     [MemberData(nameof(Logs))]
@@ -123,10 +124,12 @@ public sealed class FormatTests
     public void A_field_that_is_in_doubt_or_off_the_grid_is_refused()
     {
         Assert.Contains("data.fields", _reading.Refusal("two-fields.nc", Field()));
-        Assert.Contains("(4, 2, 3), but the model needs (time, 3, 2)", _reading.Refusal("field-chunked.nc", Field("model.grid={width=2,height=3}")));
+        Assert.Contains(
+            "(4, 2, 3), but the model needs (time, 3, 2)", _reading.Refusal("field-chunked.nc", Field("model.grid={width=2,height=3}")));
         Problem both = Field("model.grid={width=3,fields=2}", "data.fields=['height', 'speed']");
         Assert.Contains("the model needs (time, 3)", _reading.Refusal("two-fields.nc", both));
     }
 
-    private static Problem One(string column, params string[] overrides) => Log(["measure.variables=x", $"measure.column='{column}'", .. overrides]);
+    private static Problem One(string column, params string[] overrides) =>
+        Log(["measure.variables=x", $"measure.column='{column}'", .. overrides]);
 }

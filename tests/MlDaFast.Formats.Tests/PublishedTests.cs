@@ -20,7 +20,8 @@ public sealed class PublishedTests
     [SkippableFact]
     public void The_EMPS_record_has_the_positions_of_the_CSV()
     {
-        Recording published = _reading.Read(Published("emps/DATA_EMPS.mat"), Reading.Log("measure.column=['qm', 'vir']", "model.dt=0.001")).Recording;
+        Recording published =
+            _reading.Read(Published("emps/DATA_EMPS.mat"), Reading.Log("measure.column=['qm', 'vir']", "model.dt=0.001")).Recording;
         Series clean = Table.Read(Published("emps/train.csv"), "q");
         Assert.Equal((24841, 0.001), (published.Rows, published.TimeStep));
         Assert.All(Enumerable.Range(0, clean.Rows), row => Assert.Equal(clean[row][0], published.Readings[5 * row][0], 1e-7));

@@ -47,7 +47,8 @@ internal sealed class Reading
 
     public static string[] Times(RecordedTable table) => [.. Enumerable.Range(0, table.Recording.Rows).Select(row => table.TimeLabel(row))];
 
-    public RecordedTable Read(string fixture, Problem problem) => RecordedTable.Read(problem, [TableSource.FromFile(Fixture(fixture))], Warnings.Add);
+    public RecordedTable Read(string fixture, Problem problem) =>
+        RecordedTable.Read(problem, [TableSource.FromFile(Fixture(fixture))], Warnings.Add);
 
     public RecordedTable Read(byte[] bytes, Problem problem) =>
         RecordedTable.Read(problem, [TableSource.FromStream(new MemoryStream(bytes), "file")], Warnings.Add);

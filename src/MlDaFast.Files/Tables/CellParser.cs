@@ -29,7 +29,8 @@ internal sealed class CellParser(TableFormat format, char separator, Action<stri
     private bool _commaIsCertain = separator == ';' || format.FallbackDecimal == ',';
 
     /// <summary>Whether a cell is a usual spelling of a missing value. Fortran fills a field that is too narrow with stars.</summary>
-    public static bool IsMissing(ReadOnlySpan<char> cell) => s_missing.Contains(cell) || !cell.ContainsAnyExcept('*') || IsSpreadsheetError(cell);
+    public static bool IsMissing(ReadOnlySpan<char> cell) =>
+        s_missing.Contains(cell) || !cell.ContainsAnyExcept('*') || IsSpreadsheetError(cell);
 
     public static bool StartsLikeNumber(ReadOnlySpan<char> cell) => cell.TrimStart("+-−.,") is [>= '0' and <= '9', ..];
 

@@ -62,8 +62,8 @@ internal sealed class Cells
                 _ => line[end..].IndexOf(separator),
             };
             end = distance < 0 ? line.Length : end + distance;
-            if (separator == SpacesOutsideDates && _ranges is [.., var last] && ContinuesDate(line.Slice(last.Start, last.Length), line[start..end]))
-                _ranges[^1] = (last.Start, end - last.Start);
+            if (separator == SpacesOutsideDates && ContinuesDate(Get(line, Math.Max(Count - 1, 0)), line[start..end]))
+                _ranges[^1] = (_ranges[^1].Start, end - _ranges[^1].Start);
             else
                 _ranges.Add((start, end - start));
             start = end + 1;

@@ -19,7 +19,8 @@ internal sealed class ColumnRows : RowSource
     private string _run = "";
     private int _row;
 
-    public ColumnRows(IReadOnlyList<TableColumn> columns, string source, IReadOnlyList<string> wanted, TableFormat format, Action<string>? warn)
+    public ColumnRows(
+        IReadOnlyList<TableColumn> columns, string source, IReadOnlyList<string> wanted, TableFormat format, Action<string>? warn)
     {
         _columns = columns;
         _source = source;
@@ -77,7 +78,9 @@ internal sealed class ColumnRows : RowSource
             _run = Text(_header.RunColumn, index);
         if (TimeName is not null)
         {
-            _timeText = _header.TimeColumns is [int only] ? Text(only, index) : string.Join(' ', _header.TimeColumns.Select(cell => Text(cell, index)));
+            _timeText = _header.TimeColumns is [int only]
+                ? Text(only, index)
+                : string.Join(' ', _header.TimeColumns.Select(cell => Text(cell, index)));
             ReadTime(_format);
         }
 

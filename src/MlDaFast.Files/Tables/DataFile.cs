@@ -5,12 +5,13 @@ internal static class DataFile
 {
     /// <summary>A problem's readings and known inputs, for a caller that takes them as one run with a row every dt.</summary>
     /// <exception cref="InvalidDataException">They are not that.</exception>
-    public static (Series Readings, Series? Inputs) Read(Problem problem, string path, TimeLine clock, Action<string>? warn) =>
-        Read(problem, TableSource.FromFile(path), clock, warn);
-
-    /// <inheritdoc cref="Read(Problem, string, TimeLine, Action{string})"/>
-    public static (Series Readings, Series? Inputs) Read(Problem problem, Stream stream, string name, TimeLine clock, Action<string>? warn) =>
-        Read(problem, TableSource.FromStream(stream, name), clock, warn);
+    public static (Series Readings, Series? Inputs) Read(Problem problem, string path, TimeLine clock, Action<string>? warn)
+    {
+        Recording recording = RecordedTable.Read(problem, [TableSource.FromFile(path)], clock, warn).Recording;
+        string? lost = recording.RunStarts.Count > 1 ? "holds several runs" : recording.TimeStep is null ? "has uneven times" : null;
+        return lost is null ? (recording.Readings, recording.Inputs) : throw new Place(path).Error(
+            $"the table {lost}, which a plain series cannot show. Read it with {nameof(RecordedTable)}.{nameof(RecordedTable.Read)}.");
+    }
 
     /// <summary>Some columns of a table beside the data, such as a truth, through all its runs.</summary>
     public static Series Read(string path, IReadOnlyList<string> columns, TableFormat format, Action<string>? warn) =>
@@ -34,22 +35,8 @@ internal static class DataFile
         return inputs;
     }
 
-    /// <summary>Kept for callers that have not moved to <see cref="LiveRows"/>.</summary>
-    public static void HoldInputs(Span<double> inputs, TimeLine clock, IReadOnlyList<string> names, Place place)
-    {
-        InputGaps.Hold(inputs, clock.HeldInputs, names, place);
-        inputs.CopyTo(clock.HeldInputs ??= new double[inputs.Length]);
-    }
-
-    private static (Series Readings, Series? Inputs) Read(Problem problem, TableSource source, TimeLine clock, Action<string>? warn)
-    {
-        Recording recording = RecordedTable.Read(problem, [source], clock, warn).Recording;
-        string? lost = recording.RunStarts.Count > 1 ? "holds several runs" : recording.TimeStep is null ? "has uneven times" : null;
-        return lost is null ? (recording.Readings, recording.Inputs) : throw new Place(source.Name).Error(
-            $"the table {lost}, which a plain series cannot show. Read it with {nameof(RecordedTable)}.{nameof(RecordedTable.Read)}.");
-    }
-
-    private static Series Read(TableSource source, IReadOnlyList<string> columns, TableFormat format, Action<string>? warn, out bool isUneven)
+    private static Series Read(
+        TableSource source, IReadOnlyList<string> columns, TableFormat format, Action<string>? warn, out bool isUneven)
     {
         format = format with { IsBeside = true };
         var clock = new TimeLine(format);

@@ -26,7 +26,10 @@ internal sealed class Header
         Found = cells.Count(cell => cell != Absent);
         Columns = cells[..wanted.Count];
         RunColumn = format.RunNames.Select(Find).FirstOrDefault(cell => cell >= 0 && !Columns.Contains(cell), Absent);
-        TimeColumns = format.Time is not null ? cells[wanted.Count..] : !IsComplete ? [] : IsFree(markedTime) ? [markedTime] : RecogniseTime();
+        TimeColumns = format.Time is not null ? cells[wanted.Count..]
+            : !IsComplete ? []
+            : IsFree(markedTime) ? [markedTime]
+            : RecogniseTime();
         IsTimeGuessed = format is { Time: null, IsLive: false, IsBeside: false } && TimeColumns is [] && FirstFree() >= 0;
         if (IsTimeGuessed)
             TimeColumns = [FirstFree()];
@@ -109,7 +112,8 @@ internal sealed class Header
         if (usual is not null && !(usual is [int only] && Loosen(Names[only]) == "T"))
             return usual;
         HashSet<int> taken = [.. Columns, RunColumn];
-        int like = Enumerable.Range(0, Names.Length).FirstOrDefault(cell => !taken.Contains(cell) && TimeNames.IsLikeTime(Names[cell]), Absent);
+        int like = Enumerable.Range(0, Names.Length)
+            .FirstOrDefault(cell => !taken.Contains(cell) && TimeNames.IsLikeTime(Names[cell]), Absent);
         return like >= 0 ? [like] : usual ?? [];
     }
 

@@ -94,7 +94,9 @@ internal sealed class HeaderSearch(LineReader lines, IReadOnlyList<string> wante
         }
     }
 
-    /// <summary>Whether a line with a comment mark is no row of any header so far. Among other comments, it is taken for one more.</summary>
+    /// <summary>
+    /// Whether a line with a comment mark is no row of any header so far. Among other comments, it is taken for one more.
+    /// </summary>
     private bool IsRemark(ReadOnlySpan<char> line)
     {
         foreach (Header header in _candidates)
@@ -136,7 +138,8 @@ internal sealed class HeaderSearch(LineReader lines, IReadOnlyList<string> wante
                 .Error($"the table is empty. It needs a header with {Wording.List(wanted)}, then one row a time step.")
             : _candidates.Count > 0
             ? place.Error($"the row does not fit the header on line {_candidates[^1].Place.Line}. Give both the same separator.")
-            : place.Error($"numbers start before any header. Add a header with {Wording.List(wanted)}, or name the columns with data.columns.");
+            : place.Error(
+                $"numbers start before any header. Add a header with {Wording.List(wanted)}, or name the columns with data.columns.");
     }
 
     /// <summary>Keeps each way to read the line as a header that has all the columns.</summary>
@@ -202,7 +205,9 @@ internal sealed class HeaderSearch(LineReader lines, IReadOnlyList<string> wante
             // A row that fits badly is still a row, so that its fault is reported and it is not skipped.
             bool fitsWell = (isExact || isLabelled) && values == header.Columns.Length;
             bool isRow = fitsWell || (isExact && Remarks.IsMarked(line)) || (numbers > 0 && !IsUnits(line))
-                || (isExact && (header.Separator == Cells.None ? HasDecimal(line) && !header.IsCommented : CellParser.StartsLikeNumber(line)));
+                || (isExact && (header.Separator == Cells.None
+                    ? HasDecimal(line) && !header.IsCommented
+                    : CellParser.StartsLikeNumber(line)));
             if (!isRow || (numbers == 0 && (IsRule(line) || IsDimensionless(line))))
                 continue;
             int score = 1 + (fitsWell ? 8 : 0) + (clean == values ? 4 : 0) + (isExact ? 2 : 0) + (header.IsCommented ? 0 : 1);
@@ -217,7 +222,8 @@ internal sealed class HeaderSearch(LineReader lines, IReadOnlyList<string> wante
         return best;
     }
 
-    private static bool IsUnits(ReadOnlySpan<char> line) => line.Contains("1/", StringComparison.Ordinal) && !CellParser.StartsLikeNumber(line);
+    private static bool IsUnits(ReadOnlySpan<char> line) =>
+        line.Contains("1/", StringComparison.Ordinal) && !CellParser.StartsLikeNumber(line);
 
     /// <summary>Whether the line is only dashes, which directly under a header stand for "no unit".</summary>
     private bool IsDimensionless(ReadOnlySpan<char> line) =>

@@ -76,7 +76,7 @@ internal sealed class LiveRows
             }
 
             if (SeenRows++ == 0)
-                _warn?.Invoke($"{Place}: the model has already seen this row. Rows are passed over until one comes after {_clock.TimeLabel()}.");
+                _warn?.Invoke($"{Place}: the model has already seen this row. Rows up to {_clock.TimeLabel()} are passed over.");
             _isCatchingUp = true;
         }
 

@@ -2,7 +2,9 @@ using System.Globalization;
 
 namespace MlDaFast.Files;
 
-/// <summary>The rows of a NumPy array. It has no names, so its columns are the wanted ones in order, unless the format names them.</summary>
+/// <summary>
+/// The rows of a NumPy array. It has no names, so its columns are the wanted ones in order, unless the format names them.
+/// </summary>
 internal sealed class NpyRows : RowSource
 {
     private const int BlockBytes = 1 << 20;
@@ -38,7 +40,8 @@ internal sealed class NpyRows : RowSource
                 ? "Transpose it, so that each row is one time step."
                 : "Save those columns in that order, or name them all with data.columns.";
             throw Place.Error(
-                $"the array has {Wording.Count(_array.Columns, "column")}, but {names.Length} are expected: {Wording.List(names)}. {advice}");
+                $"the array has {Wording.Count(_array.Columns, "column")}, but {names.Length} are expected: "
+                + $"{Wording.List(names)}. {advice}");
         }
 
         long rowBytes = (long)_array.Columns * _array.Size;
@@ -82,7 +85,8 @@ internal sealed class NpyRows : RowSource
         return true;
 
         double Cell(int column) =>
-            _array.Decode(_block.AsSpan((_array.IsColumnMajor ? column * rows + inBlock : inBlock * _array.Columns + column) * _array.Size));
+            _array.Decode(
+                _block.AsSpan((_array.IsColumnMajor ? column * rows + inBlock : inBlock * _array.Columns + column) * _array.Size));
     }
 
     private void ReadBlock(int rows)

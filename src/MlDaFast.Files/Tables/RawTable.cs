@@ -32,7 +32,7 @@ internal sealed class RawTable
 
         source.RequireCertainty();
         if (merged > 0)
-            warn?.Invoke($"{Name}: {Wording.Count(merged, "row")} with other columns' values for the time of the row before joined that row.");
+            warn?.Invoke($"{Name}: {Wording.Count(merged, "row")} joined the row before, which has the same time and other columns.");
         int spacing = source.CountLeadingSpacing();
         Rows -= spacing;
         Values = new Series(_values.AsMemory(spacing * columns, Rows * columns), columns);
@@ -90,7 +90,7 @@ internal sealed class RawTable
         bool startsRun = StartsRun(source);
         if (startsRun)
             _runs.Add((Rows, source.Run.ToString()));
-        if (IsTimeGuessed && Moments is not null && !(source.Time.IsValid && (startsRun || Moments is [] || Rises(Moments[^1], source.Time))))
+        if (IsTimeGuessed && Moments is { } times && !(source.Time.IsValid && (startsRun || times is [] || Rises(times[^1], source.Time))))
         {
             Moments = null;
             source.DropTime();

@@ -37,7 +37,9 @@ public sealed class RecordedTable
 
     /// <summary>Reads a problem's columns from files, as its <c>[data]</c> says. Each file is a run, or holds several.</summary>
     /// <exception cref="IOException">A file cannot be read.</exception>
-    /// <exception cref="InvalidDataException">A column is absent, or a table is malformed or ambiguous; the message names the line.</exception>
+    /// <exception cref="InvalidDataException">
+    /// A column is absent, or a table is malformed or ambiguous; the message names the line.
+    /// </exception>
     public static RecordedTable Read(Problem problem, params IReadOnlyList<string> paths)
     {
         ArgumentNullException.ThrowIfNull(paths);
@@ -49,7 +51,9 @@ public sealed class RecordedTable
     /// <param name="sources">The tables.</param>
     /// <param name="warn">Is told of what was read one way but might have been meant another.</param>
     /// <exception cref="IOException">A file cannot be read.</exception>
-    /// <exception cref="InvalidDataException">A column is absent, or a table is malformed or ambiguous; the message names the line.</exception>
+    /// <exception cref="InvalidDataException">
+    /// A column is absent, or a table is malformed or ambiguous; the message names the line.
+    /// </exception>
     public static RecordedTable Read(Problem problem, IReadOnlyList<TableSource> sources, Action<string>? warn = null)
     {
         ArgumentNullException.ThrowIfNull(problem);

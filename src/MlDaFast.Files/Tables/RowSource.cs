@@ -31,10 +31,6 @@ internal abstract class RowSource : IDisposable
     /// <summary>About how many rows there are, rather more than fewer, so that one array can be made for them.</summary>
     public long ExpectedRows { get; protected init; }
 
-    /// <inheritdoc cref="TableOpener.Open"/>
-    public static RowSource Open(Stream stream, string source, IReadOnlyList<string> wanted, TableFormat format, Action<string>? warn) =>
-        TableOpener.Open(stream, source, wanted, format, warn);
-
     /// <summary>Opens rows that read from a resource, and close it with themselves.</summary>
     public static RowSource Owning(IDisposable resource, Func<RowSource> open)
     {

@@ -5,6 +5,9 @@ internal sealed class RunPlacer(TableFormat format, TimeLine clock, Action<strin
 {
     private readonly List<PlacedRun> _runs = [];
 
+    /// <summary>How the last table with a clock spells its times.</summary>
+    public TimeSpelling? Spelling { get; private set; }
+
     /// <summary>The runs that have rows. Each table starts one, but the first follows on from the clock if that is in a run.</summary>
     /// <exception cref="InvalidDataException">A table is malformed, or its times are.</exception>
     public List<PlacedRun> Read(IReadOnlyList<TableSource> sources, IReadOnlyList<string> columns)
@@ -40,9 +43,6 @@ internal sealed class RunPlacer(TableFormat format, TimeLine clock, Action<strin
 
         return _runs;
     }
-
-    /// <summary>How the last table with a clock spells its times.</summary>
-    public TimeSpelling? Spelling { get; private set; }
 
     private RawTable ReadRaw(TableSource source, IReadOnlyList<string> columns)
     {
@@ -108,7 +108,11 @@ internal sealed class RunPlacer(TableFormat format, TimeLine clock, Action<strin
         if (seen > 0)
             warn?.Invoke($"{table.Name}: passed over {Wording.Count(seen, "row")} that the model has already seen.");
         if (gaps.Sum(gap => (long)gap) is > 0 and long skipped)
-            warn?.Invoke($"{table.Name}: the time skips {Wording.Count(skipped, "row")}, read as missing. The longest gap is {Longest(table, gaps)}.");
+        {
+            warn?.Invoke(
+                $"{table.Name}: the time skips {Wording.Count(skipped, "row")}, read as missing. "
+                + $"The longest gap is {Longest(table, gaps)}.");
+        }
     }
 
     private static string Longest(RawTable table, int[] gaps)
@@ -122,7 +126,10 @@ internal sealed class RunPlacer(TableFormat format, TimeLine clock, Action<strin
         (int first, int count) = range.GetOffsetAndLength(table.Rows);
         long rows = count + gaps[range].Sum(gap => (long)gap);
         if (rows == count)
-            return new(table, clock.RunLabel, followsOn, table.Values.Slice(first, count), times[range], [.. Enumerable.Range(first, count)], column);
+        {
+            int[] own = [.. Enumerable.Range(first, count)];
+            return new(table, clock.RunLabel, followsOn, table.Values.Slice(first, count), times[range], own, column);
+        }
 
         // Each row also has a time and an origin, and is copied once more into readings and inputs.
         string source = $"{table.Name}, whose time skips {Longest(table, gaps)},";

@@ -2,7 +2,9 @@ using System.Text;
 
 namespace MlDaFast.Files;
 
-/// <summary>The rows of a sheet as lines of tab-separated UTF-8, made as they are read. Each row is one line, so their numbers agree.</summary>
+/// <summary>
+/// The rows of a sheet as lines of tab-separated UTF-8, made as they are read. Each row is one line, so their numbers agree.
+/// </summary>
 internal sealed class SheetText(IEnumerator<IReadOnlyList<string?>> rows) : SequentialStream
 {
     private readonly StringBuilder _line = new();

@@ -1,6 +1,6 @@
 namespace MlDaFast.Files;
 
-/// <summary>Reads and writes series as text tables or NumPy <c>.npy</c> files.</summary>
+/// <summary>Reads and writes series as text tables, NumPy <c>.npy</c> files, or files of a registered <see cref="TableCodec"/>.</summary>
 public static class Table
 {
     /// <summary>Reads the named columns, in that order, with NaN for what is missing. A <c>.npy</c> file must hold just those.</summary>
@@ -15,7 +15,9 @@ public static class Table
         return DataFile.Read(path, columns, new TableFormat(), warn: null);
     }
 
-    /// <summary>Writes CSV whose numbers read back exactly, or <c>.npy</c> if the path ends so. The file appears whole or not at all.</summary>
+    /// <summary>
+    /// Writes CSV whose numbers read back exactly, or <c>.npy</c> if the path ends so. The file appears whole or not at all.
+    /// </summary>
     /// <exception cref="ArgumentException">There is not one name for each column.</exception>
     /// <exception cref="IOException">The file cannot be written.</exception>
     public static void Write(string path, Series series, params IReadOnlyList<string> columns)

@@ -22,7 +22,9 @@ public abstract class TableColumn
     /// <summary>Its length.</summary>
     public long Rows { get; }
 
-    /// <summary>Whether its cells come from <see cref="ReadText"/>, and not from <see cref="ReadNumbers"/>. Dates are ISO 8601 text.</summary>
+    /// <summary>
+    /// Whether its cells come from <see cref="ReadText"/>, and not from <see cref="ReadNumbers"/>. Dates are ISO 8601 text.
+    /// </summary>
     public virtual bool IsText => false;
 
     /// <summary>Whether the file says that this is its clock, whatever it is called.</summary>
@@ -48,7 +50,9 @@ public abstract class TableColumn
         bool areDays = dates.All(date => date.TimeOfDay == TimeSpan.Zero && date.Kind != DateTimeKind.Utc);
         string pattern = areDays ? "yyyy-MM-dd" : "yyyy-MM-dd HH:mm:ss.FFFFFFF";
         return new Texts(
-            name, dates.Count, row => dates[row].ToString(pattern, CultureInfo.InvariantCulture) + (dates[row].Kind == DateTimeKind.Utc ? "Z" : ""));
+            name,
+            dates.Count,
+            row => dates[row].ToString(pattern, CultureInfo.InvariantCulture) + (dates[row].Kind == DateTimeKind.Utc ? "Z" : ""));
     }
 
     /// <summary>A column of dates with their offsets from UTC.</summary>
@@ -58,7 +62,9 @@ public abstract class TableColumn
         return new Texts(name, dates.Count, row => dates[row].ToString("yyyy-MM-dd HH:mm:ss.FFFFFFFzzz", CultureInfo.InvariantCulture));
     }
 
-    /// <summary>Fills <paramref name="values"/> from <paramref name="firstRow"/> on, with NaN for what is missing. Rows are asked for in order.</summary>
+    /// <summary>
+    /// Fills <paramref name="values"/> from <paramref name="firstRow"/> on, with NaN for what is missing. Rows are asked for in order.
+    /// </summary>
     public virtual void ReadNumbers(long firstRow, Span<double> values) => throw new NotSupportedException($"'{Name}' holds text.");
 
     /// <summary>One cell of a column of text; null if it is missing. Rows are asked for in order.</summary>

@@ -86,16 +86,15 @@ internal sealed record TableFormat
     /// <summary>Whether rows are answered as they arrive, so that an empty one cannot wait to see if it ends the table.</summary>
     public bool IsLive { get; init; }
 
-    public static TableFormat Read(Section? data, Model model) => Read(data, model.TimeStep) with { Model = model };
-
-    public static TableFormat Read(Section? data, double modelStep)
+    public static TableFormat Read(Section? data, Model model)
     {
         data?.Allow(
             "time", "step", "time_format", "time_unit", "time_zone", "calendar", "run", "sheet", "fields", "unpack_limit", "separator",
             "decimal", "encoding", "missing", "blank_lines", "columns");
         return new()
         {
-            ModelStep = modelStep,
+            Model = model,
+            ModelStep = model.TimeStep,
             Time = data?["time"] is { Value: false } ? [] : Texts(data?["time"]),
             Step = data?["step"] is { } step ? ReadSpan(step) : null,
             StepIsSpan = IsSpan(data?["step"]),
@@ -145,7 +144,9 @@ internal sealed record TableFormat
     public Moment ParseTime(ReadOnlySpan<char> text)
     {
         Moment time = Calendar?.Parse(text) ?? Moment.Parse(text, TimeFormat);
-        return !time.IsValid && HasTypedDates && Moment.Parse(text, format: null) is { IsDate: true, HasTwoReadings: false } date ? date : time;
+        if (time.IsValid || !HasTypedDates)
+            return time;
+        return Moment.Parse(text, format: null) is { IsDate: true, HasTwoReadings: false } date ? date : time;
     }
 
     /// <summary>The format for a column of numbers that each stand for this many seconds: its spans are in that unit.</summary>
@@ -159,7 +160,8 @@ internal sealed record TableFormat
     /// <param name="areDates">Whether they are dates, which have no unit of their own.</param>
     /// <param name="knownStep">The step that was given or seen before, or NaN. Unless it is dt, the column is not model time.</param>
     public bool AllowsUnevenTimes(bool areDates, double knownStep) =>
-        TimeUnit is not null || (Step is null && (IsBeside || (!areDates && (double.IsNaN(knownStep) || Cadence.IsNear(knownStep, ModelStep)))));
+        TimeUnit is not null
+        || (Step is null && (IsBeside || (!areDates && (double.IsNaN(knownStep) || Cadence.IsNear(knownStep, ModelStep)))));
 
     /// <summary>The names of the columns before the wanted ones, in an array that has <paramref name="spare"/> more than those.</summary>
     public IEnumerable<string> LeadingColumns(int spare)

@@ -53,6 +53,8 @@ internal sealed class TextRows : RowSource
 
     public override ReadOnlySpan<char> Run => _run;
 
+    private bool IsFirstCellWanted => _shift == 0 && _header.Columns.Contains(0);
+
     private bool HasClock => TimeName is not null && !IsTimeGuessed;
 
     public override bool TryRead(Span<double> row)
@@ -71,7 +73,8 @@ internal sealed class TextRows : RowSource
             if (_firstOfLastEmpties is { } place && !_format.IsLive && _format.BlankIsMissing != false)
             {
                 _warn?.Invoke(
-                    $"{place}: the rows from here to the end are empty, and count as missing readings. If they are only padding, remove them.");
+                    $"{place}: the rows from here to the end are empty, and count as missing readings. "
+                    + "If they are only padding, remove them.");
             }
 
             return false;
@@ -198,7 +201,7 @@ internal sealed class TextRows : RowSource
         Place place = Place;
         if (!_header.Holds(_cells, line, _shift))
             throw WrongCount();
-        if (!_warnedOfMarkedRow && Remarks.IsMarked(line) && !CellParser.IsMissing(_cells.Get(line, 0)) && !_header.Columns.Contains(-_shift))
+        if (Remarks.IsMarked(line) && !_warnedOfMarkedRow && !IsFirstCellWanted && !CellParser.IsMissing(_cells.Get(line, 0)))
         {
             _warnedOfMarkedRow = true;
             _warn?.Invoke($"{place}: read as a row, although it starts like a remark. If it is one, put a space after the mark.");

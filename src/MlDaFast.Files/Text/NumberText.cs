@@ -25,7 +25,8 @@ internal static class NumberText
             return false;
 
         // The fast parser reads a prefix and is lax about endings, so it gets only what ends in a digit.
-        if (text.Length <= LongestFastNumber && char.IsAsciiDigit(text[^1]) && FastDoubleParser.TryParseDouble(text, out int used, out value)
+        if (text.Length <= LongestFastNumber && char.IsAsciiDigit(text[^1])
+            && FastDoubleParser.TryParseDouble(text, out int used, out value)
             && used == text.Length)
         {
             return true;

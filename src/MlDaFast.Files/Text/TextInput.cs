@@ -76,7 +76,8 @@ internal static class TextInput
 
             public override bool Fallback(byte[] bytesUnknown, int index)
             {
-                (_text, _next) = (CodePagesEncodingProvider.Instance.GetEncoding(1252)!.GetString(bytesUnknown), 0);
+                _text = CodePagesEncodingProvider.Instance.GetEncoding(1252)!.GetString(bytesUnknown);
+                _next = 0;
                 return true;
             }
 

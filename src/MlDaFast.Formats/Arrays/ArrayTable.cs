@@ -31,7 +31,8 @@ internal sealed class ArrayTable
         List<StoredArray> inside = arrays.FindAll(array => array.Path.StartsWith($"{group}/", StringComparison.Ordinal));
         return inside.Count > 0
             ? [.. inside, .. arrays.Where(array => !array.Path.Contains('/') && !inside.Exists(other => other.Name == array.Name))]
-            : throw _request.Error($"there is no group {Listing.Quote(group)}. The file has {Listing.Of(arrays.Select(array => array.Path))}.");
+            : throw _request.Error(
+                $"there is no group {Listing.Quote(group)}. The file has {Listing.Of(arrays.Select(array => array.Path))}.");
     }
 
     /// <summary>The vector that says how many rows there are, and along which axis of the other arrays they lie.</summary>
@@ -40,7 +41,7 @@ internal sealed class ArrayTable
         HashSet<string?> wantedAxes = [.. _arrays.Where(array => _request.Columns.Contains(array.Name)).SelectMany(array => array.Axes)];
         return _arrays.Where(array => IsVector(array) && Rank(array) > 0).MaxBy(Rank);
 
-        int Rank(StoredArray array) => _request.ClockColumns.Take(1).Contains(array.Name) && array.ReadTexts is null ? 16
+        int Rank(StoredArray array) => _request.TimeColumns.Contains(array.Name) ? 16
             : !CfTimeColumn.HasDates(array) && !IsCalledTime(array.Name) ? 0
             : 1 + (array.Count > 1 ? 8 : 0) + (wantedAxes.Contains(array.Name) ? 4 : 0) + (IsCalledTime(array.Name) ? 2 : 0);
     }
@@ -59,7 +60,7 @@ internal sealed class ArrayTable
 
     private List<TableColumn> Columns()
     {
-        HashSet<string> asked = new([.. _request.Columns, .. _request.ClockColumns]);
+        HashSet<string?> asked = [.. _request.Columns, .. _request.TimeColumns, _request.RunColumn];
         ILookup<string, StoredArray> byName = _arrays.ToLookup(array => array.Name);
         List<(string Name, ArrayRows Rows)> vectors = [];
         List<(string Name, ArrayRows Rows)> fields = [];
@@ -69,7 +70,8 @@ internal sealed class ArrayTable
             string name = new[] { array.Path, $"/{array.Path}", array.Path.Replace('/', '.') }.FirstOrDefault(asked.Contains)
                 ?? (byName[array.Name].Count() == 1 ? array.Name : array.Path);
             int along = RowAxis(array);
-            long length = array.Axes[along] is { } shared && shared == _clock?.Axes[0] ? Math.Max(_clock.Shape[0], array.Shape[along]) : array.Shape[along];
+            bool sharesClock = array.Axes[along] is { } shared && shared == _clock?.Axes[0];
+            long length = Math.Max(array.Shape[along], sharesClock ? _clock!.Shape[0] : 0);
             var rows = new ArrayRows(array, along, length, _request, _damage);
             bool isVector = array.Shape.Where((_, axis) => axis != rows.Axis).All(length => length == 1);
             (isVector ? vectors : fields).Add((Listing.Plain(name), rows));

@@ -81,8 +81,9 @@ internal sealed partial class CfTimeColumn : TableColumn
         foreach (ref double time in times.AsSpan())
             time = double.IsFinite(time) ? convert(time) : double.NaN;
 
-        if (Part(units, "zoneHour") + Part(units, "zoneMinute") > 0)
-            _zone = FormattableString.Invariant($"{(units.Groups["sign"].Value == "-" ? '-' : '+')}{Part(units, "zoneHour"):00}:{Part(units, "zoneMinute"):00}");
+        var offset = new TimeSpan((int)Part(units, "zoneHour"), (int)Part(units, "zoneMinute"), 0);
+        if (offset > TimeSpan.Zero)
+            _zone = (units.Groups["sign"].Value == "-" ? "-" : "+") + offset.ToString(@"hh\:mm", CultureInfo.InvariantCulture);
         _withTimeOfDay = _zone.Length > 0 || Array.Exists(times, time => Math.Abs(time % Day) > 0);
         return times;
     }
@@ -163,5 +164,6 @@ internal sealed partial class CfTimeColumn : TableColumn
     }
 
     private InvalidDataException Refusal(string fault) => _request.Error(
-        $"{Listing.Quote(_array.Path)} {fault}: {Listing.Quote(_array.Text("units")!)}. To read the rows without it, set data.time = false.");
+        $"{Listing.Quote(_array.Path)} {fault}: {Listing.Quote(_array.Text("units")!)}. "
+        + "To read the rows without it, set data.time = false.");
 }

@@ -24,5 +24,5 @@ internal static class Characters
 
     /// <summary>The string that lies at an offset in each record.</summary>
     public static string?[] Split(byte[] bytes, int stride, int offset, int width) =>
-        [.. Enumerable.Range(0, bytes.Length / stride).Select(row => Encoding.UTF8.GetString(bytes, row * stride + offset, width).TrimEnd('\0'))];
+        [.. bytes.Chunk(stride).Select(record => Encoding.UTF8.GetString(record, offset, width).TrimEnd('\0'))];
 }

@@ -1,5 +1,3 @@
-using System.Globalization;
-
 namespace MlDaFast.Files;
 
 /// <summary>Finds the wanted columns that no vector holds among the points of a file's larger arrays.</summary>
@@ -31,13 +29,12 @@ internal sealed class FieldPicker(List<(string Name, ArrayRows Rows)> fields, st
                 + $"{named.Name}0, {named.Name}1 and so on, unless data.columns names them.");
         }
 
-        return [.. found ?? [], .. fields.Select(field => TableColumn.Of($"{field.Name} of shape {field.Rows.Array.ShapeText}", ReadOnlyMemory<double>.Empty))];
+        IEnumerable<string> shapes = fields.Select(field => $"{field.Name} of shape {field.Rows.Array.ShapeText}");
+        return [.. found ?? [], .. shapes.Select(name => TableColumn.Of(name, ReadOnlyMemory<double>.Empty))];
     }
 
     private static double Points(ArrayRows rows) =>
         rows.Array.Shape.Where((_, axis) => axis != rows.Axis).Aggregate(1.0, (product, length) => product * length);
-
-    private static bool IsAlong(string? axis, params ReadOnlySpan<string> names) => axis is not null && names.Contains(axis.ToLowerInvariant());
 
     private Dictionary<string, int> IndexVariables()
     {
@@ -54,7 +51,8 @@ internal sealed class FieldPicker(List<(string Name, ArrayRows Rows)> fields, st
             return known;
         StoredArray array = rows.Array;
         int[] axes = [.. array.UsersAxes.Where(axis => axis != rows.Axis && array.Shape[axis] != 1)];
-        if (axes.Length > 1 && IsAlong(array.Axes[axes[0]], "x", "lon", "longitude") && IsAlong(array.Axes[axes[1]], "y", "lat", "latitude"))
+        string?[] names = Array.ConvertAll(axes, axis => array.Axes[axis]?.ToLowerInvariant());
+        if (names is ["x" or "lon" or "longitude", "y" or "lat" or "latitude", ..])
             axes.AsSpan(0, 2).Reverse();
         return _layouts[rows] = Array.ConvertAll(axes, axis => (array.Shape[axis], Stride(axis)));
 
@@ -74,17 +72,36 @@ internal sealed class FieldPicker(List<(string Name, ArrayRows Rows)> fields, st
         return rows.Column(name, point);
     }
 
+    private long[] GridShape(bool allFields)
+    {
+        long[] shape = _grid is null ? [request.Model!.Dimension] : [_grid.Height, _grid.Width, allFields ? _grid.Fields : 1];
+        return Array.FindAll(shape, length => length != 1);
+    }
+
     /// <summary>Whether an array has a value for each point of the grid, or with <paramref name="allFields"/> for each variable.</summary>
     private bool FitsGrid(ArrayRows rows, bool allFields)
     {
-        long[] shape = _grid is null ? [request.Model!.Dimension] : [_grid.Height, _grid.Width, allFields ? _grid.Fields : 1];
+        long[] shape = GridShape(allFields);
         long[] lengths = Array.ConvertAll(Layout(rows), axis => axis.Length);
-        return lengths.SequenceEqual(shape.Where(length => length != 1)) || lengths.SequenceEqual([shape.Aggregate((a, b) => a * b)]);
+        return lengths.SequenceEqual(shape) || lengths.SequenceEqual([shape.Aggregate(1L, (product, length) => product * length)]);
+    }
+
+    /// <summary>The index of a variable of the grid in an array that is named as the variable is, but for its number.</summary>
+    private long IndexOnGrid(int variable, string stem, ArrayRows rows)
+    {
+        if (FitsGrid(rows, allFields: true))
+            return variable;
+
+        // An array of one field stands only for variables whose name sets them apart from the others at their point.
+        int point = variable / _grid!.Fields;
+        int namesakes = Enumerable.Range(point * _grid.Fields, _grid.Fields)
+            .Count(other => request.Model!.VariableName(other).TrimEnd("0123456789_".ToCharArray()) == stem);
+        return namesakes <= 1 && FitsGrid(rows, allFields: false) ? point : throw OffGrid(stem, rows);
     }
 
     private InvalidDataException OffGrid(string name, ArrayRows rows) => request.Error(
         $"{Listing.Quote(name)} has the shape {rows.Array.ShapeText}, but the model needs "
-        + (_grid is null ? $"(time, {request.Model!.Dimension})." : _grid.Height > 1 ? $"(time, {_grid.Height}, {_grid.Width})." : $"(time, {_grid.Width})."));
+        + $"(time, {string.Join(", ", GridShape(allFields: false))}).");
 
     /// <summary>A matrix with a column for each name of <c>data.columns</c>.</summary>
     private List<TableColumn>? ByHeader()
@@ -109,14 +126,10 @@ internal sealed class FieldPicker(List<(string Name, ArrayRows Rows)> fields, st
             for (int split = numbered.Length - 1; split > 0 && char.IsAsciiDigit(numbered[split]); split--)
             {
                 string stem = numbered[..split].TrimEnd('_', '[');
-                if (byName[stem].FirstOrDefault() is not { } rows || !long.TryParse(numbered.AsSpan(split), CultureInfo.InvariantCulture, out long index))
+                if (byName[stem].FirstOrDefault() is not { } rows || !long.TryParse(numbered.AsSpan(split), provider: null, out long index))
                     continue;
-                if (_grid is not null && variables.ContainsKey(name) && !FitsGrid(rows, allFields: false) && !FitsGrid(rows, allFields: true))
-                    throw OffGrid(stem, rows);
-
-                // Where each field has an array of its own, the number in a variable's name may count through them all.
-                bool isPerPoint = _grid?.Fields > 1 && variables.TryGetValue(name, out int variable) && !FitsGrid(rows, allFields: true);
-                index = isPerPoint ? variables[name] / _grid!.Fields : index;
+                if (_grid is not null && variables.TryGetValue(name, out int variable))
+                    index = IndexOnGrid(variable, stem, rows);
                 if (index < Points(rows))
                     found.Add(Column(name, rows, index));
                 break;
@@ -134,7 +147,8 @@ internal sealed class FieldPicker(List<(string Name, ArrayRows Rows)> fields, st
             return null;
 
         int count = _grid?.Fields ?? 1;
-        var chosen = request.Fields?.Select(Named).ToList() ?? fields.FindAll(field => FitsGrid(field.Rows, false) || FitsGrid(field.Rows, true));
+        var chosen = request.Fields?.Select(Named).ToList()
+            ?? fields.FindAll(field => FitsGrid(field.Rows, false) || FitsGrid(field.Rows, true));
         if (chosen is [var whole] && FitsGrid(whole.Rows, allFields: true))
             return [.. wanted.Select(name => Column(name, whole.Rows, variables[name]))];
         if ((chosen.Count == 0 ? fields[0] : chosen.Find(field => !FitsGrid(field.Rows, allFields: false))) is { Rows: not null } misfit)
@@ -151,7 +165,8 @@ internal sealed class FieldPicker(List<(string Name, ArrayRows Rows)> fields, st
     private (string Name, ArrayRows Rows) Named(string name) =>
         fields.Find(field => field.Name == name || field.Rows.Array.Path == name.TrimStart('/')) is { Rows: not null } found
             ? found
-            : throw request.Error($"there is no field {Listing.Quote(name)}. The file has {Listing.Of(fields.Select(field => field.Name))}.");
+            : throw request.Error(
+                $"there is no field {Listing.Quote(name)}. The file has {Listing.Of(fields.Select(field => field.Name))}.");
 
     /// <summary>A file's only matrix, which like a NumPy array holds just the wanted columns, in order.</summary>
     private List<TableColumn>? InOrder(string[] absent)

@@ -50,13 +50,15 @@ internal sealed record StoredArray(string Path, long[] Shape)
 
     public double[] Numbers(string attribute) => Attributes.GetValueOrDefault(attribute) as double[] ?? [];
 
-    /// <summary>The reader of an array whose values lie one after another, but for a fixed distance between those of its first axis.</summary>
+    /// <summary>
+    /// The reader of an array whose values lie one after another, but for a fixed distance between those of its first axis.
+    /// </summary>
     /// <param name="stream">The file.</param>
     /// <param name="start">Where the first value is.</param>
     /// <param name="shape">The array's shape.</param>
     /// <param name="size">The bytes of a value.</param>
     /// <param name="recordBytes">That distance, if it is more than the values need.</param>
-    public static SlabReader Plain(Stream stream, long start, long[] shape, int size, long? recordBytes = null) => (axis, first, count, bytes) =>
+    public static SlabReader Plain(Stream stream, long start, long[] shape, int size, long? recordBytes) => (axis, first, count, bytes) =>
     {
         long inner = shape[(axis + 1)..].Aggregate((long)size, (product, length) => product * length);
         long record = shape[1..].Aggregate((long)size, (product, length) => product * length);

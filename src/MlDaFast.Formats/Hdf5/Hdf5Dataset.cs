@@ -46,9 +46,11 @@ internal sealed class Hdf5Dataset(NativeFile file, NativeDataset dataset, TableR
             : [WithValues(array)];
     }
 
-    private static string? MatlabObstacle(StoredArray array) => array.Attributes.ContainsKey("MATLAB_empty") ? "nothing" : array.Text("MATLAB_class") switch
+    private static string? MatlabObstacle(StoredArray array) => array.Text("MATLAB_class") switch
     {
-        null or "double" or "single" or "logical" or "int8" or "int16" or "int32" or "int64" or "uint8" or "uint16" or "uint32" or "uint64" => null,
+        _ when array.Attributes.ContainsKey("MATLAB_empty") => "nothing",
+        null or "double" or "single" or "logical" => null,
+        "int8" or "int16" or "int32" or "int64" or "uint8" or "uint16" or "uint32" or "uint64" => null,
         "char" or "cell" => "text or cells, which are read only from files saved with -v7",
         _ => MatlabReader.ObjectContent,
     };
@@ -107,7 +109,9 @@ internal sealed class Hdf5Dataset(NativeFile file, NativeDataset dataset, TableR
                 return part;
             if (Hdf5Types.NumberOf(member.Type) is { } type)
                 return part with { Type = type, ReadSlab = ReadSlab };
-            return member.Type.Class == H5DataTypeClass.String && _shape.Length == 1 ? part with { ReadTexts = () => ReadMemberTexts(member) } : part;
+            return member.Type.Class == H5DataTypeClass.String && _shape.Length == 1
+                ? part with { ReadTexts = () => ReadMemberTexts(member) }
+                : part;
         });
     }
 
@@ -131,7 +135,8 @@ internal sealed class Hdf5Dataset(NativeFile file, NativeDataset dataset, TableR
         if (_access is null && dataset.Layout.Class == H5DataLayoutClass.Chunked)
         {
             double chunkBytes = dataset.Layout.Chunks.Aggregate((double)dataset.Type.Size, (product, length) => product * length);
-            double oneLayer = _shape.Skip(1).Aggregate((double)dataset.Type.Size * dataset.Layout.Chunks[0], (product, length) => product * length);
+            double oneLayer = _shape.Skip(1)
+                .Aggregate((double)dataset.Type.Size * dataset.Layout.Chunks[0], (product, length) => product * length);
             request.Charge(chunkBytes);
             double cached = Math.Max(Math.Min(2 * oneLayer, MostCachedBytes), 2 * chunkBytes);
             _access = new(ChunkCache: new SimpleReadingChunkCache(CachedChunks, (ulong)cached));

@@ -1,12 +1,14 @@
+using System.Diagnostics.CodeAnalysis;
 using System.Reflection;
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using PureHDF.VOL.Native;
 
 namespace MlDaFast.Files;
 
 /// <summary>
 /// The library makes its generic methods by reflection, and a native build has no compiler left to do that with. Naming the same
-/// methods here, with types that the compiler can see, has them compiled beforehand.
+/// methods here, with types that the compiler can see, has them compiled beforehand. None of this is ever run.
 /// </summary>
 internal static class Hdf5Instantiations
 {
@@ -17,15 +19,15 @@ internal static class Hdf5Instantiations
 
     public static void Keep()
     {
-        if (RuntimeFeature.IsDynamicCodeSupported)
-            return;
         KeepArrays<byte>();
         KeepArrays<short>();
         KeepArrays<int>();
         KeepArrays<long>();
         KeepArrays<NativeObjectReference1>();
+        _ = Marshal.SizeOf<NativeObjectReference1>();
     }
 
+    [UnconditionalSuppressMessage("AOT", "IL3050", Justification = "The native compiler resolves these, which is their purpose.")]
     private static void KeepArrays<T>()
         where T : unmanaged
     {

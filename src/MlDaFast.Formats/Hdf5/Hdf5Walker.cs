@@ -1,3 +1,4 @@
+using System.Diagnostics.CodeAnalysis;
 using PureHDF;
 using PureHDF.VOL.Native;
 
@@ -13,12 +14,9 @@ internal sealed class Hdf5Walker(NativeFile file, TableRequest request, bool isM
     private readonly List<StoredArray> _arrays = [];
     private int _objects;
 
-    static Hdf5Walker()
-    {
-        Hdf5Instantiations.Keep();
-        Hdf5Filters.Register();
-    }
+    static Hdf5Walker() => Hdf5Filters.Register();
 
+    [DynamicDependency(nameof(Hdf5Instantiations.Keep), typeof(Hdf5Instantiations))]
     public static List<StoredArray> ReadArrays(Stream stream, TableRequest request, Damage damage, bool isMatlab)
     {
         if (Superblock.IsCutShort(stream))
@@ -43,7 +41,21 @@ internal sealed class Hdf5Walker(NativeFile file, TableRequest request, bool isM
             if (child is IH5Group inner && depth < MostDepth)
                 Walk(inner, $"{prefix}{child.Name}/", depth + 1);
             else if (child is NativeDataset dataset)
-                _arrays.AddRange(new Hdf5Dataset(file, dataset, request).Describe(prefix + child.Name, isMatlab));
+                _arrays.AddRange(Describe(dataset, prefix + child.Name));
+        }
+    }
+
+    /// <summary>A dataset that the library fails at is an error only if it is wanted.</summary>
+    private StoredArray[] Describe(NativeDataset dataset, string path)
+    {
+        try
+        {
+            return [.. new Hdf5Dataset(file, dataset, request).Describe(path, isMatlab)];
+        }
+        catch (Exception exception) when (exception is not IOException && dataset.Space.Dimensions is { Length: > 0 } lengths)
+        {
+            string cause = Listing.Plain(exception.GetBaseException().Message).TrimEnd('.');
+            return [new(path, Array.ConvertAll(lengths, length => checked((long)length))) { Content = $"what cannot be read ({cause})" }];
         }
     }
 }

@@ -39,6 +39,7 @@ internal static class Superblock
             1 => (block[13], 28),
             _ => (block[9], 12),
         };
-        return size is 2 or 4 or 8 && new NumberType(NumberKind.Unsigned, size, false).Decode(block[(firstAddress + 2 * size)..]) > stream.Length;
+        return size is 2 or 4 or 8
+            && new NumberType(NumberKind.Unsigned, size, false).Decode(block[(firstAddress + 2 * size)..]) > stream.Length;
     }
 }

@@ -3,7 +3,9 @@ using System.Text;
 
 namespace MlDaFast.Files;
 
-/// <summary>Lists the arrays of a MATLAB file of versions 5 to 7. The fields of a struct are named after it, as those of a group are.</summary>
+/// <summary>
+/// Lists the arrays of a MATLAB file of versions 5 to 7. The fields of a struct are named after it, as those of a group are.
+/// </summary>
 internal sealed class MatlabReader(bool isBigEndian, TableRequest request, Damage damage)
 {
     public const string ObjectContent = "a MATLAB object, such as a table, a datetime or a string, which only MATLAB can read";
@@ -99,8 +101,9 @@ internal sealed class MatlabReader(bool isBigEndian, TableRequest request, Damag
         // MATLAB stores doubles in the narrowest type that holds them all.
         MatlabElement values = parts.Next();
         NumberType type = parts.TypeOf(values);
+        SlabReader read = StoredArray.Plain(parts.Stream, values.Start, array.Shape, type.Size, recordBytes: null);
         return array.Count * type.Size == values.Length
-            ? array with { Type = type, Stride = type.Size, ReadSlab = StoredArray.Plain(parts.Stream, values.Start, array.Shape, type.Size) }
+            ? array with { Type = type, Stride = type.Size, ReadSlab = read }
             : throw damage.Found($"{Listing.Quote(array.Path)} has another number of values than its shape needs");
     }
 
@@ -119,7 +122,9 @@ internal sealed class MatlabReader(bool isBigEndian, TableRequest request, Damag
         if (rows > letters.Length)
             throw damage.Found("a text is shorter than its shape needs");
         int width = letters.Length / (int)rows;
-        return [.. Enumerable.Range(0, (int)rows).Select(row => string.Concat(Enumerable.Range(0, width).Select(at => letters[at * (int)rows + row])))];
+        return [.. Enumerable.Range(0, (int)rows).Select(Line)];
+
+        string Line(int row) => string.Concat(Enumerable.Range(0, width).Select(column => letters[column * (int)rows + row]));
     }
 
     private string?[] ReadCells(MatlabElements parts, string path)

@@ -22,7 +22,7 @@ internal sealed partial class CfLayout
         _names = names;
         _columns = columns;
         _grid = grid;
-        int[] keys = [.. s_keys.Select(key => Enumerable.Range(0, names.Count).FirstOrDefault(column => names[column] == key, -1)).Where(column => column >= 0)];
+        int[] keys = [.. Enumerable.Range(0, names.Count).Where(column => s_keys.Contains(names[column]))];
         int index = keys.FirstOrDefault(column => names[column] is "time" or "lead" && columns[column].Rises, -1);
         List<(string Name, int[] Columns)> groups = [.. Group().Select(group => (Claim(group.Name), group.Columns))];
         _rowAxis = index >= 0 ? names[index] : Claim("row");
@@ -30,7 +30,9 @@ internal sealed partial class CfLayout
         string coordinates = string.Join(' ', keys.Where(column => column != index).Select(column => names[column]));
         foreach ((string name, int[] members) in groups)
         {
-            OutputVariable variable = members is [int only] ? Describe(name, only) : new(name, Classic.DoubleType, [_rowAxis, .. GridAxes(members.Length)]);
+            OutputVariable variable = members is [int only]
+                ? Describe(name, only)
+                : new(name, Classic.DoubleType, [_rowAxis, .. GridAxes(members.Length)]);
             if (!keys.Contains(members[0]))
             {
                 variable.Attributes["_FillValue"] = double.NaN;
@@ -66,7 +68,8 @@ internal sealed partial class CfLayout
             from column in Enumerable.Range(0, _names.Count)
             let match = _grid is null ? Match.Empty : Numbered().Match(_names[column])
             let point = match.Success ? int.Parse(match.Groups["point"].ValueSpan, CultureInfo.InvariantCulture) : -1
-            group (column, point) by (Name: match.Success ? match.Groups["stem"].Value.TrimEnd('_') + match.Groups["suffix"].Value : _names[column], match.Success);
+            let name = match.Success ? match.Groups["stem"].Value.TrimEnd('_') + match.Groups["suffix"].Value : _names[column]
+            group (column, point) by (Name: name, match.Success);
         foreach (var group in numbered)
         {
             int points = _grid?.Width * _grid?.Height ?? 0;

@@ -1,6 +1,8 @@
 namespace MlDaFast.Files;
 
-/// <summary>The codes of the classic NetCDF format. All its numbers are big-endian, and all its parts fill whole words of four bytes.</summary>
+/// <summary>
+/// The codes of the classic NetCDF format. All its numbers are big-endian, and all its parts fill whole words of four bytes.
+/// </summary>
 internal static class Classic
 {
     public const int DimensionList = 10;

@@ -32,7 +32,9 @@ internal sealed class ClassicHeader(Stream stream, Damage damage)
         // A file that was streamed does not say how many records it has.
         if (records == -1)
             records = growing.Count == 0 ? 0 : Math.Max(0, _length - growing.Min(variable => variable.Start)) / recordBytes;
-        return records >= 0 ? variables.ConvertAll(variable => Describe(variable, records, recordBytes)) : throw damage.Found("a length is negative");
+        return records >= 0
+            ? variables.ConvertAll(variable => Describe(variable, records, recordBytes))
+            : throw damage.Found("a length is negative");
     }
 
     private StoredArray Describe(Variable variable, long records, long recordBytes)

@@ -13,7 +13,9 @@ internal sealed record OutputVariable(string Name, int Type, string[] Dimensions
     public OrderedDictionary<string, object> Attributes { get; } = [];
 }
 
-/// <summary>Writes a classic NetCDF file with 64-bit offsets, front to back: the header, the fixed variables, then record after record.</summary>
+/// <summary>
+/// Writes a classic NetCDF file with 64-bit offsets, front to back: the header, the fixed variables, then record after record.
+/// </summary>
 internal sealed class ClassicWriter(Stream stream)
 {
     /// <param name="records">How many records will follow.</param>
@@ -21,7 +23,10 @@ internal sealed class ClassicWriter(Stream stream)
     /// <param name="attributes">Those of the file.</param>
     /// <param name="variables">The fixed ones first, all in the order in which their values will be written.</param>
     public void WriteHeader(
-        int records, OrderedDictionary<string, int> dimensions, OrderedDictionary<string, object> attributes, List<OutputVariable> variables)
+        int records,
+        OrderedDictionary<string, int> dimensions,
+        OrderedDictionary<string, object> attributes,
+        List<OutputVariable> variables)
     {
         // The header holds where each variable starts, which depends on the header's own length.
         using var draft = new MemoryStream();
@@ -61,7 +66,10 @@ internal sealed class ClassicWriter(Stream stream)
     }
 
     private void WriteHeader(
-        int records, OrderedDictionary<string, int> dimensions, OrderedDictionary<string, object> attributes, List<OutputVariable> variables,
+        int records,
+        OrderedDictionary<string, int> dimensions,
+        OrderedDictionary<string, object> attributes,
+        List<OutputVariable> variables,
         long start)
     {
         stream.Write("CDF\x02"u8);

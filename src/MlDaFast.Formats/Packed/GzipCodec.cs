@@ -19,7 +19,9 @@ internal sealed class GzipCodec : TableCodec
         return EndsWithItsChecksum(stream, content) ? TableSource.FromStream(content, request.Name) : throw damage.CutShort();
     }
 
-    /// <summary>The framework takes a truncated stream for a whole one, so the last member's length and checksum are compared here.</summary>
+    /// <summary>
+    /// The framework takes a truncated stream for a whole one, so the last member's length and checksum are compared here.
+    /// </summary>
     private static bool EndsWithItsChecksum(Stream packed, Stream content)
     {
         if (packed.Length < ShortestFile)

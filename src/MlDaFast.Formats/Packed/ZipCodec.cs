@@ -8,7 +8,8 @@ internal sealed class ZipCodec : TableCodec
 {
     private const int MostTried = 64;
 
-    public override bool Recognises(ReadOnlySpan<byte> head) => head is [(byte)'P', (byte)'K', 3, 4, ..] or [(byte)'P', (byte)'K', 5, 6, ..];
+    public override bool Recognises(ReadOnlySpan<byte> head) =>
+        head is [(byte)'P', (byte)'K', 3, 4, ..] or [(byte)'P', (byte)'K', 5, 6, ..];
 
     public override TableSource Open(Stream stream, TableRequest request)
     {
@@ -23,7 +24,7 @@ internal sealed class ZipCodec : TableCodec
             return Workbook.Open(stream, isArchive: true, request);
         }
 
-        if (archive.GetEntry("xl/workbook.bin") is not null || (archive.GetEntry("mimetype") ?? archive.GetEntry("Index/Document.iwa")) is not null)
+        if (Array.Exists(members, member => member.FullName is "xl/workbook.bin" or "mimetype" or "Index/Document.iwa"))
             throw request.Error("this kind of document cannot be read. Save the sheet as .xlsx or CSV.");
 
         ZipArchiveEntry[] named = Array.FindAll(members, member => member.FullName == request.Sheet || member.Name == request.Sheet);

@@ -83,7 +83,8 @@ internal sealed class ParquetColumn(ParquetReader reader, DataField stored, long
     };
 
     private double[] ReadNumbers<T>(ParquetRowGroupReader group)
-        where T : struct, INumber<T> => Array.ConvertAll(Read<T>(group), value => value is { } number ? double.CreateTruncating(number) : double.NaN);
+        where T : struct, INumber<T> =>
+        Array.ConvertAll(Read<T>(group), value => value is { } number ? double.CreateTruncating(number) : double.NaN);
 
     private string?[] ReadDates(ParquetRowGroupReader group)
     {

@@ -31,7 +31,8 @@ internal sealed class Workbook
         while (_damage.Guard(_reader.NextResult));
     }
 
-    public static TableSource Open(Stream stream, bool isArchive, TableRequest request) => new Workbook(stream, isArchive, request).Choose();
+    public static TableSource Open(Stream stream, bool isArchive, TableRequest request) =>
+        new Workbook(stream, isArchive, request).Choose();
 
     private static string? Spell(object? value, string? numberFormat) => value switch
     {
@@ -61,7 +62,8 @@ internal sealed class Workbook
         if (fitting.Length == 0)
         {
             throw _request.Error(
-                $"no sheet has the columns {Listing.Of(_request.Columns)}. The workbook has {Listing.Of(_sheets)}. Name one with data.sheet.");
+                $"no sheet has the columns {Listing.Of(_request.Columns)}. "
+                + $"The workbook has {Listing.Of(_sheets)}. Name one with data.sheet.");
         }
 
         if (fitting.Length > 1)

@@ -76,7 +76,8 @@ public sealed class ClockTests
     public void Rounded_dates_stay_regular_although_their_step_is_not_given()
     {
         var start = new DateTime(2024, 5, 1);
-        IEnumerable<string> times = Enumerable.Range(0, 200).Select(row => start.AddSeconds(2.1 * row).ToString("s", CultureInfo.InvariantCulture));
+        IEnumerable<string> times = Enumerable.Range(0, 200)
+            .Select(row => start.AddSeconds(2.1 * row).ToString("s", CultureInfo.InvariantCulture));
         Assert.Equal(200, _tables.Read(Tabled.Text("time", times)).Recording.Rows);
         Assert.Empty(_tables.Warnings);
     }
@@ -115,7 +116,8 @@ public sealed class ClockTests
     [Fact]
     public void Sensors_may_log_at_their_own_moments()
     {
-        Recording recording = _tables.Read("t,x,y\n0,1,\n0,,2\n0.03,,3\n0.1,4,\n0.17,,5\n0.2,6,\n", "measure.variables=['x','y']").Recording;
+        Recording recording =
+            _tables.Read("t,x,y\n0,1,\n0,,2\n0.03,,3\n0.1,4,\n0.17,,5\n0.2,6,\n", "measure.variables=['x','y']").Recording;
         Assert.Equal([0, 0.03, 0.1, 0.17, 0.2], recording.Times.ToArray());
         Assert.Equal([1, 2, double.NaN, 3], recording.Readings.Slice(0, 2).Values.ToArray());
     }

@@ -60,7 +60,8 @@ public sealed class EdgeTests
     [InlineData("MATLAB 5.0 MAT-file Platform: posix", "MATLAB .mat file. To read it, add the package MlDaFast.Formats")]
     [InlineData("SQLite format 3\0", "an SQLite database")]
     [InlineData("\u0001\u0002abc\u0003,\u0004\n\u0005", "not text, nor a known format")]
-    public void A_binary_file_is_named_and_its_bytes_are_not_shown(string text, string phrase) => Assert.Contains(phrase, _tables.Refusal(text));
+    public void A_binary_file_is_named_and_its_bytes_are_not_shown(string text, string phrase) =>
+        Assert.Contains(phrase, _tables.Refusal(text));
 
     [Fact]
     public void A_second_NumPy_array_is_refused_in_a_file_and_in_a_pipe()

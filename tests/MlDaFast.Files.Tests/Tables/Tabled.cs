@@ -30,5 +30,6 @@ internal sealed class Tabled
     public RecordedTable Read(string text, params string[] overrides) =>
         RecordedTable.Read(Problem.Parse(Model, overrides), [Source(text)], Warnings.Add);
 
-    public string Refusal(string text, params string[] overrides) => Assert.Throws<InvalidDataException>(() => Read(text, overrides)).Message;
+    public string Refusal(string text, params string[] overrides) =>
+        Assert.Throws<InvalidDataException>(() => Read(text, overrides)).Message;
 }

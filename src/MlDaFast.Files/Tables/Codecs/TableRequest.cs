@@ -24,8 +24,11 @@ public sealed class TableRequest
     /// <summary>The columns that are wanted, besides the time and the run.</summary>
     public IReadOnlyList<string> Columns { get; }
 
-    /// <summary>The columns that the problem names for the time and the run.</summary>
-    public IReadOnlyList<string> ClockColumns => [.. _format.Time ?? [], .. _format.RunNames];
+    /// <summary>The columns that the problem names for the time.</summary>
+    public IReadOnlyList<string> TimeColumns => _format.Time ?? [];
+
+    /// <summary>The column that the problem names for the run.</summary>
+    public string? RunColumn => _format.Run;
 
     /// <summary>The names that the problem gives to the columns of a table that has none.</summary>
     public IReadOnlyList<string>? Header => _format.Columns;

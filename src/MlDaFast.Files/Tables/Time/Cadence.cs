@@ -32,6 +32,8 @@ internal sealed record Cadence(double Step)
         return steps is >= 1 and < LongestGap && Math.Abs(advance - steps * Step) <= Math.Max(Tolerance * Step, slack) ? (int)steps : 0;
     }
 
-    /// <summary>What rounding can add to an advance, or take from it. It stays just short of a whole last place, which is a real step.</summary>
+    /// <summary>
+    /// What rounding can add to an advance, or take from it. It stays just short of a whole last place, which is a real step.
+    /// </summary>
     public double Slack(double before, double after) => 0.999 * Math.Max(Rounding.At(before), Rounding.At(after));
 }

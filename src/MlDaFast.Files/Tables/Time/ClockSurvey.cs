@@ -16,8 +16,12 @@ internal sealed class ClockSurvey
     private readonly bool _areDates;
     private readonly TableFormat _format;
     private readonly double _fixedStep;
+    private readonly int _pairs;
     private readonly double[] _forward;
     private readonly Rounding _rounding;
+
+    // Whether all the advances are the same, as in most tables.
+    private readonly bool _isPlain;
 
     /// <param name="runs">The times of each run, in seconds for dates.</param>
     /// <param name="areDates">Whether they are dates.</param>
@@ -29,17 +33,18 @@ internal sealed class ClockSurvey
         _areDates = areDates;
         _format = format;
         _fixedStep = known.Step;
-        _forward = [.. Pairs.Select(pair => pair.After - pair.Before).Where(advance => advance > 0)];
-        Array.Sort(_forward);
+        _pairs = runs.Sum(run => Math.Max(run.Length - 1, 0));
+        _forward = ForwardAdvances(runs);
         Cadence = known;
         if (known.IsUneven || _forward.Length == 0)
             return;
 
-        bool isPlain = _forward[^1] - _forward[0] <= ArithmeticSlack * _forward[0] && _forward.Length == Pairs.Count();
-        _rounding = isPlain ? default : Rounding.Of(runs, areDates);
-        Cadence usual = FindMonths() ?? (isPlain ? null : FindRounded(ExpectedStep)) ?? known with { Step = FindStep() };
-        RegularShare = (double)Pairs.Count(pair => usual.StepsBetween(pair.Before, pair.After) > 0) / Pairs.Count();
-        Cadence? regular = Fits(usual) ? usual : double.IsNaN(_fixedStep) ? FindRounded(MeanStep(_ => 1)) : null;
+        _isPlain = _forward[^1] - _forward[0] <= ArithmeticSlack * _forward[0] && _forward.Length == _pairs;
+        _rounding = _isPlain ? default : Rounding.Of(runs, areDates);
+        double step = FindStep();
+        Cadence usual = FindMonths(step) ?? (_isPlain ? null : FindRounded(ExpectedStep)) ?? known with { Step = step };
+        RegularShare = (double)Pairs.Count(pair => usual.StepsBetween(pair.Before, pair.After) > 0) / _pairs;
+        Cadence? regular = RegularShare == 1 || Fits(usual) ? usual : double.IsNaN(_fixedStep) ? FindRounded(MeanStep(_ => 1)) : null;
         Cadence = regular is null ? DecideOffStep(usual) : Decide(regular);
     }
 
@@ -58,7 +63,25 @@ internal sealed class ClockSurvey
     /// <summary>The step that the problem, or an earlier table, leads one to expect.</summary>
     private double ExpectedStep => double.IsNaN(_fixedStep) ? Dt * (_format.TimeUnit ?? (_areDates ? double.NaN : 1)) : _fixedStep;
 
-    /// <summary>Some rows are off the step. If they cannot be placed in model time, the step stays, and the first of them is refused.</summary>
+    private static double[] ForwardAdvances(IReadOnlyList<double[]> runs)
+    {
+        List<double> advances = [];
+        foreach (double[] run in runs)
+        {
+            for (int row = 1; row < run.Length; row++)
+            {
+                if (run[row] > run[row - 1])
+                    advances.Add(run[row] - run[row - 1]);
+            }
+        }
+
+        advances.Sort();
+        return [.. advances];
+    }
+
+    /// <summary>
+    /// Some rows are off the step. If they cannot be placed in model time, the step stays, and the first of them is refused.
+    /// </summary>
     private Cadence DecideOffStep(Cadence usual)
     {
         if (!_format.AllowsUnevenTimes(_areDates, _fixedStep))
@@ -66,14 +89,17 @@ internal sealed class ClockSurvey
         double median = _forward[_forward.Length / 2];
         if (_format.TimeUnit is null && (median / Dt is > 10 or < 0.1 || (RegularShare > 0.95 && !Cadence.IsNear(median, Dt, 0.5))))
         {
-            Note = FormattableString.Invariant($"is uneven, so it is taken as model time, in which most rows are {median / Dt:G3} times dt apart. ")
+            Note = "is uneven, so it is taken as model time, "
+                + FormattableString.Invariant($"in which most rows are {median / Dt:G3} times dt apart. ")
                 + "If it has another unit, give data.time_unit.";
         }
 
         return Cadence.Uneven;
     }
 
-    /// <summary>Every row is near a whole step. That is a regular clock, unless the times themselves are clearly the better guide.</summary>
+    /// <summary>
+    /// Every row is near a whole step. That is a regular clock, unless the times themselves are clearly the better guide.
+    /// </summary>
     private Cadence Decide(Cadence regular)
     {
         (double jitter, double wander, bool isExact) = Measure(regular);
@@ -82,7 +108,7 @@ internal sealed class ClockSurvey
         {
             bool isDt = Cadence.IsNear(step / unit, Dt, regular.Months > 0 ? 0.1 : 0.01);
             if (isExact && !isDt)
-                Note = FormattableString.Invariant($"advances by {step / unit:G6} of data.time_unit, which is used in place of dt = {Dt:G6}.");
+                Note = FormattableString.Invariant($"advances by {step / unit:G6} in model time, which is used in place of dt.");
             return isExact && isDt ? regular : Cadence.Uneven;
         }
 
@@ -117,7 +143,7 @@ internal sealed class ClockSurvey
         Pairs.All(pair => pair.After <= pair.Before || cadence.StepsBetween(pair.Before, pair.After) > 0);
 
     private double SingleShare(Cadence cadence) =>
-        (double)Pairs.Count(pair => cadence.StepsBetween(pair.Before, pair.After) == 1) / Pairs.Count();
+        (double)Pairs.Count(pair => cadence.StepsBetween(pair.Before, pair.After) == 1) / _pairs;
 
     private double MeanStep(Func<(double Before, double After), int> steps) =>
         Pairs.Sum(pair => steps(pair) > 0 ? pair.After - pair.Before : 0) / Pairs.Sum(pair => (double)steps(pair));
@@ -133,12 +159,12 @@ internal sealed class ClockSurvey
     }
 
     /// <summary>A step of calendar months, if every date is at about the same place in its month.</summary>
-    private Cadence? FindMonths()
+    private Cadence? FindMonths(double step)
     {
         double month = _format.Calendar?.MeanMonth ?? Spans.Month;
-        int months = (int)Math.Min(Math.Round(FindStep() / month), short.MaxValue);
+        int months = (int)Math.Min(Math.Round(step / month), short.MaxValue);
         var cadence = new Cadence(months * month) { Months = months, Rounding = new(4 * Spans.Day) };
-        if (!_areDates || months == 0 || !Cadence.IsNear(FindStep(), cadence.Step, 0.1))
+        if (!_areDates || months == 0 || !Cadence.IsNear(step, cadence.Step, 0.1))
             return null;
 
         // A few steps of four weeks, or of thirty days, also stay near one place.
@@ -151,7 +177,7 @@ internal sealed class ClockSurvey
     {
         var cadence = new Cadence(step) { Rounding = _rounding };
         bool canRepeat = step == ExpectedStep;
-        return step > 0 && (canRepeat || _forward.Length == Pairs.Count()) && SingleShare(cadence) >= Most
+        return step > 0 && (canRepeat || _forward.Length == _pairs) && SingleShare(cadence) >= Most
             && LiesOnSteps(cadence, canRepeat ? 1 : 2)
                 ? cadence
                 : null;
@@ -188,7 +214,7 @@ internal sealed class ClockSurvey
     /// </returns>
     private (double Jitter, double Wander, bool IsExact) Measure(Cadence cadence)
     {
-        if (cadence.Months > 0)
+        if (cadence.Months > 0 || _isPlain)
             return (0, 0, true);
 
         // Days are an hour longer or shorter when the clocks change.

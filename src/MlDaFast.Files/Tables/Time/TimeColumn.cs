@@ -45,7 +45,8 @@ internal sealed record TimeColumn(double[] Times, double[][] Runs, bool AreDates
         if (stray >= 0)
         {
             throw table.PlaceOf(stray).Error(
-                $"the column '{table.TimeName}' holds no time here. Correct or remove the row, or ignore the column with data.time = false.");
+                $"the column '{table.TimeName}' holds no time here. "
+                + "Correct or remove the row, or ignore the column with data.time = false.");
         }
 
         return column ?? throw TimeLine.TwoWays(table.PlaceOf(Math.Max(moments.FindIndex(moment => moment.HasTwoReadings), 0)));
@@ -136,7 +137,9 @@ internal sealed record TimeColumn(double[] Times, double[][] Runs, bool AreDates
             || (Survey(clock) is { RegularShare: >= ClockSurvey.Most } survey && !(mayBeTemperature && survey.Cadence.IsUneven));
     }
 
-    /// <returns>3 for a regular clock, 2 for one with gaps, 1 for an uneven one, and 0 for one that does not rise; then its steps.</returns>
+    /// <returns>
+    /// 3 for a regular clock, 2 for one with gaps, 1 for an uneven one, and 0 for one that does not rise; then its steps.
+    /// </returns>
     private (int Rank, int[] Steps) Judge(TimeLine clock)
     {
         Cadence cadence = Survey(clock).Cadence;

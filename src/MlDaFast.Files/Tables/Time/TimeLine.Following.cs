@@ -101,10 +101,6 @@ internal sealed partial class TimeLine
         return skipped;
     }
 
-    /// <summary>Kept for callers that have not moved to <see cref="LiveRows"/>.</summary>
-    public int Advance(Moment moment, Place place, Action<string>? warn) =>
-        AdvanceLive(ResolveLive(moment, _last, place), moment.Kind, place, warn);
-
     private static double Fingerprint(ReadOnlySpan<char> label) => XxHash3.HashToUInt64(MemoryMarshal.AsBytes(label)) >> 12;
 
     private void GuessStep(double advance, bool isDate, Place place, Action<string>? warn)

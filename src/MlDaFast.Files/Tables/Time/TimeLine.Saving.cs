@@ -29,7 +29,7 @@ internal sealed partial class TimeLine
 
     public void Import(Snapshot snapshot, int inputCount)
     {
-        if (snapshot.Array("clock") is not [double last, (> 0 or double.NaN) and double step, double order] || double.IsInfinity(last + step))
+        if (snapshot.Array("clock") is not [var last, (> 0 or double.NaN) and var step, var order] || double.IsInfinity(last + step))
             throw snapshot.Invalid("clock", "is not a time, a step and an order");
         if (snapshot.Has("scale") && snapshot.Array("scale", 2) is [> 0 and double unit, double daysInYear])
             UseScale(unit, ModelCalendar.OfLength(daysInYear) ?? Format.Calendar);
@@ -45,7 +45,7 @@ internal sealed partial class TimeLine
         if (!snapshot.Has("cadence"))
             return;
 
-        if (snapshot.Array("cadence", 4) is not [double uneven, >= 0 and <= short.MaxValue and double months, >= 0 and double place, double digits])
+        if (snapshot.Array("cadence", 4) is not [var uneven, >= 0 and <= short.MaxValue and var months, >= 0 and var place, var digits])
             throw snapshot.Invalid("cadence", "does not describe a clock");
         if (snapshot.Array("position") is not [double time, double runs, double dates, double live] || !double.IsFinite(time))
             throw snapshot.Invalid("position", "is not a time, a count and two flags");

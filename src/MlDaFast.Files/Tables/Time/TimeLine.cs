@@ -78,7 +78,9 @@ internal sealed partial class TimeLine(TableFormat given)
         _lastText = "";
     }
 
-    /// <summary>Takes a column's calendar, or the unit that it names, as <c>time (days)</c> does. Without one, spans are in seconds.</summary>
+    /// <summary>
+    /// Takes a column's calendar, or the unit that it names, as <c>time (days)</c> does. Without one, spans are in seconds.
+    /// </summary>
     public void UseColumn(string name, bool isDate, ModelCalendar? calendar) =>
         UseScale(isDate ? 1 : TimeNames.UnitOf(name) ?? _columnUnit, calendar ?? Format.Calendar);
 
@@ -130,7 +132,8 @@ internal sealed partial class TimeLine(TableFormat given)
             return 0;
         }
 
-        bool mayBeChange = steps != 1 && kind == MomentKind.Local && Format.Zone is null && Zone.LooksLikeChange(before, time, _cadence.Step);
+        bool mayBeChange = steps != 1 && kind == MomentKind.Local && Format.Zone is null
+            && Zone.LooksLikeChange(before, time, _cadence.Step);
         if (steps == 0)
             Complain(time - before, place, isFirstRow, mayBeChange, warn);
         else if (mayBeChange)
@@ -158,7 +161,8 @@ internal sealed partial class TimeLine(TableFormat given)
         if (double.IsNaN(instant) && time % Spans.Day == 0)
             instant = zone.ToInstant(time + Spans.Hour, previous);
         return !double.IsNaN(instant) ? instant : throw place.Error(
-            $"this time does not exist in {zone}, where a clock change skips it. If the logger's clock never changes, remove data.time_zone.");
+            $"this time does not exist in {zone}, where a clock change skips it. "
+            + "If the logger's clock never changes, remove data.time_zone.");
     }
 
     public static InvalidDataException TwoWays(Place place) => place.Error(
@@ -218,8 +222,10 @@ internal sealed partial class TimeLine(TableFormat given)
                 + "such as \"Europe/Berlin\"."
             : advance > 0 ? "If the rows come at uneven times, give data.time_unit: one unit of model time in this column, such as "
                 + $"{(_hasDates == true ? "\"1 h\"" : "1")}. Otherwise correct the row, give data.step, or {IgnoreAdvice}."
-            : isFirstRow ? $"If these rows are a separate recording, start a new run (--new-run). Otherwise remove the row, or {IgnoreAdvice}."
-            : $"If another recording starts here, name the column that tells them apart with data.run. Otherwise correct the row, or {IgnoreAdvice}.";
+            : isFirstRow ? "If these rows are a separate recording, start a new run (--new-run). "
+                + $"Otherwise remove the row, or {IgnoreAdvice}."
+            : "If another recording starts here, name the column that tells them apart with data.run. "
+                + $"Otherwise correct the row, or {IgnoreAdvice}.";
         if (!isFirstRow || IsDeclared)
             throw place.Error($"{fault}. {advice}");
         warn?.Invoke($"{place}: {fault}. It is taken as the next row all the same. {advice}");

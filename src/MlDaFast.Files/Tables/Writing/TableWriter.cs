@@ -103,7 +103,8 @@ internal sealed class TableWriter : IDisposable
 
     private static bool IsNpy(string path) => path.EndsWith(".npy", StringComparison.OrdinalIgnoreCase);
 
-    private static TableCodec? CodecFor(string path) => TableCodec.Registered.FirstOrDefault(codec => codec.Writes(Path.GetExtension(path)));
+    private static TableCodec? CodecFor(string path) =>
+        TableCodec.Registered.FirstOrDefault(codec => codec.Writes(Path.GetExtension(path)));
 
     private static int TimeColumnOf(IReadOnlyList<string> columns) =>
         Enumerable.Range(0, columns.Count).FirstOrDefault(column => columns[column] == "time", -1);
