@@ -46,7 +46,8 @@ public sealed class CommandTests : IDisposable
     public void Ranks_write_the_analyses_of_one_process_and_print_once(string mpi, int ranks)
     {
         InProcess(Command("assimilate", "--out", In("alone.csv")));
-        Outcome outcome = Launcher.Named(mpi).Run(ranks, [.. Launcher.Mlda, .. Command("assimilate", "--out", In("split.csv"), "--json", "--mpi")]).Succeeded();
+        string[] split = Command("assimilate", "--out", In("split.csv"), "--json", "--mpi");
+        Outcome outcome = Launcher.Named(mpi).Run(ranks, [.. Launcher.Mlda, .. split]).Succeeded();
 
         Assert.Equal(1, JsonElement.Parse(outcome.Out).GetProperty("threads").GetInt32());
         SameTables("alone.csv", "split.csv", 1e-9);
@@ -78,7 +79,8 @@ public sealed class CommandTests : IDisposable
     {
         string[] backtest = Command("backtest", "--train", "60", "--steps", "5", "--every", "7", "--set", "model.lyapunov=1.7");
         InProcess([.. backtest, "--out", In("alone.csv")]);
-        Launcher.Mpich.Run(2, [.. Launcher.Mlda, .. backtest, "--out", In("split.csv"), "--report", In("report.html"), "--mpi"]).Succeeded();
+        Launcher.Mpich.Run(2, [.. Launcher.Mlda, .. backtest, "--out", In("split.csv"), "--report", In("report.html"), "--mpi"])
+            .Succeeded();
 
         SameTables("alone.csv", "split.csv", 1e-8);
         Assert.Contains("</html>", File.ReadAllText(In("report.html")));
@@ -103,7 +105,10 @@ public sealed class CommandTests : IDisposable
 
     [SkippableFact]
     public void A_missing_library_is_reported_once() => FailsOnce(
-        Launcher.Mpich.Run(2, ["env", $"MLDA_MPI={In("libabsent.so")}", .. Launcher.Mlda, .. Command("assimilate", "--out", In("out.csv"), "--mpi")]), "libabsent.so", "MLDA_MPI");
+        Launcher.Mpich.Run(
+            2, ["env", $"MLDA_MPI={In("libabsent.so")}", .. Launcher.Mlda, .. Command("assimilate", "--out", In("out.csv"), "--mpi")]),
+        "libabsent.so",
+        "MLDA_MPI");
 
     private static void FailsOnce(Outcome outcome, params string[] phrases)
     {
@@ -127,7 +132,11 @@ public sealed class CommandTests : IDisposable
     private void SameTables(string expected, string actual, double tolerance)
     {
         double[] Numbers(string name) =>
-            [.. File.ReadLines(In(name)).Skip(1).SelectMany(line => line.Split(',')).Where(cell => cell is not ("baseline" or "hybrid")).Select(cell => double.Parse(cell, CultureInfo.InvariantCulture))];
+        [
+            .. File.ReadLines(In(name)).Skip(1).SelectMany(line => line.Split(','))
+                .Where(cell => cell is not ("baseline" or "hybrid"))
+                .Select(cell => double.Parse(cell, CultureInfo.InvariantCulture)),
+        ];
 
         Assert.Equal(File.ReadLines(In(expected)).First(), File.ReadLines(In(actual)).First());
         Assert.NotEmpty(Numbers(expected));

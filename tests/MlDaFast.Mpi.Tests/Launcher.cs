@@ -27,7 +27,8 @@ internal sealed class Launcher(string program, params string[] options)
         Find("mpirun.openmpi", "openmpi-bin"),
         [
             .. Environment.IsPrivilegedProcess ? ["--allow-run-as-root"] : Array.Empty<string>(),
-            "--oversubscribe", "--bind-to", "none", "--mca", "pml", "ob1", "--mca", "btl", "self,vader", "--mca", "oob_tcp_if_include", "lo",
+            "--oversubscribe", "--bind-to", "none",
+            "--mca", "pml", "ob1", "--mca", "btl", "self,vader", "--mca", "oob_tcp_if_include", "lo",
         ]);
 
     public static Launcher Named(string name) => name == "mpich" ? Mpich : OpenMpi;

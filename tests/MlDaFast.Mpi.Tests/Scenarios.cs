@@ -176,7 +176,8 @@ internal static class Scenarios
     private static void PartWays(MpiJob job)
     {
         Subdomain part = job.Split(new Lorenz96(96), Every(1, 96), s_settings);
-        Assimilation.Run(part.Model, part.Measurement, new Series(Rows + job.Rank, part.Measurement.Count), new() { Settings = s_settings });
+        Assimilation.Run(
+            part.Model, part.Measurement, new Series(Rows + job.Rank, part.Measurement.Count), new() { Settings = s_settings });
     }
 
     private static Measurement Every(int gap, int variables) =>

@@ -20,10 +20,13 @@ public class SlabsTests
                 {
                     IEnumerable<int> received = Enumerable.Range(0, ranks).SelectMany(owner => slabs.Overlap(owner, holder))
                         .SelectMany(Variables);
-                    Assert.Equal(Enumerable.Range(0, slabs.Held[holder].Count), received.Select(variable => slabs.IndexIn(slabs.Held[holder], variable)).Order());
+                    Assert.Equal(
+                        Enumerable.Range(0, slabs.Held[holder].Count),
+                        received.Select(variable => slabs.IndexIn(slabs.Held[holder], variable)).Order());
                     Assert.NotEqual(0, slabs.Owned[holder].Count);
                     foreach (GridPoint point in Variables(slabs.Owned[holder]).Select(grid.PointOf))
-                        Assert.All([-5, 5], step => Assert.NotEqual(-1, slabs.IndexIn(slabs.Held[holder], grid.VariableAt((int)point.X + step, (int)point.Y + step, 0))));
+                        Assert.All([-5, 5], step => Assert.NotEqual(
+                            -1, slabs.IndexIn(slabs.Held[holder], grid.VariableAt((int)point.X + step, (int)point.Y + step, 0))));
                 }
             }
         }

@@ -19,7 +19,8 @@ public sealed class GoldenReadoutTests
         Model model = index == 0 ? new Lorenz63(b: 30.8) : new KuramotoSivashinsky(epsilon: 0.1);
         int[] inputs = golden.Integers("input_index");
         SparseMatrix adjacency = new(inputs.Length, golden.Integers("row_start"), golden.Integers("column"), golden.Vector("weight"));
-        SparseMatrix inputWeights = new(model.Dimension, [.. Enumerable.Range(0, inputs.Length + 1)], inputs, golden.Vector("input_weight"));
+        SparseMatrix inputWeights =
+            new(model.Dimension, [.. Enumerable.Range(0, inputs.Length + 1)], inputs, golden.Vector("input_weight"));
         List<double> iterated = [];
         TrainingSettings training = new() { Method = TrainingMethod.Paper, Sync = golden.Integer("sync"), Ridge = golden.Number("beta") };
         TrainingOptions options = new()

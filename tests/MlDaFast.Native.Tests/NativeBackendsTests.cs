@@ -51,13 +51,16 @@ public sealed class NativeBackendsTests
     [SkippableFact]
     public void One_library_does_not_pass_for_the_other()
     {
-        Assert.Contains("has no MKL_Get_Version_String", NativeBackends.ProbeMkl(Installed.OpenBlas.File).Problem, StringComparison.Ordinal);
+        Assert.Contains(
+            "has no MKL_Get_Version_String", NativeBackends.ProbeMkl(Installed.OpenBlas.File).Problem, StringComparison.Ordinal);
         Assert.Contains("has no openblas_get_config", NativeBackends.ProbeOpenBlas(Installed.Mkl.File).Problem, StringComparison.Ordinal);
     }
 
     [Fact]
     public void An_unknown_name_lists_the_known_ones() => Assert.Contains(
-        "auto, simd, reference, mkl, openblas", Assert.Throws<ArgumentException>(() => NativeBackends.Get("cuda")).Message, StringComparison.Ordinal);
+        "auto, simd, reference, mkl, openblas",
+        Assert.Throws<ArgumentException>(() => NativeBackends.Get("cuda")).Message,
+        StringComparison.Ordinal);
 
     [SkippableFact]
     public void Auto_keeps_our_kernels_on_wide_vectors_and_otherwise_takes_a_library()
