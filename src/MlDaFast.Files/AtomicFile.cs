@@ -19,10 +19,8 @@ internal sealed class AtomicFile : IDisposable
     private readonly FileStream? _draft;
     private readonly bool _isMounted;
 
-    /// <param name="path">The destination.</param>
-    /// <param name="needsSeeking">Whether the writer goes back, in which case a pipe or a device gets nothing until the commit.</param>
     /// <exception cref="IOException">The file cannot be written.</exception>
-    public AtomicFile(string path, bool needsSeeking = false)
+    public AtomicFile(string path)
     {
         _path = path;
         try
@@ -30,14 +28,11 @@ internal sealed class AtomicFile : IDisposable
             _device = OpenIfNotRegular(path);
             _destination = _device is null ? Resolve(path) : path;
             _isMounted = _device is null && FileStatus.Of(path) is { IsMounted: true };
-            if (_device is null && !_isMounted)
-                _draft = CreateDraftBeside(_destination);
-            else if (_isMounted || needsSeeking)
-                _draft = CreateDraft(Path.GetTempPath(), isPrivate: true);
+            if (_device is null)
+                _draft = _isMounted ? CreateDraft(Path.GetTempPath(), isPrivate: true) : CreateDraftBeside(_destination);
         }
         catch (Exception exception) when (exception is IOException or UnauthorizedAccessException or ArgumentException)
         {
-            _device?.Dispose();
             throw CannotWrite(path, exception);
         }
 
@@ -86,9 +81,6 @@ internal sealed class AtomicFile : IDisposable
         if (_device is not null)
         {
             Stream.Flush();
-            if (_draft is not null)
-                CopyDraftTo(_device);
-
             _device.Dispose();
             return;
         }
@@ -224,9 +216,10 @@ internal sealed class AtomicFile : IDisposable
         if (!_isMounted && TryRename())
             return;
 
+        using (FileStream source = File.OpenRead(_draft.Name))
         using (FileStream target = UnlockedFile.Open(_destination, FileAccess.Write))
         {
-            CopyDraftTo(target);
+            source.CopyTo(target);
             target.SetLength(target.Position);
             target.Flush(flushToDisk: true);
         }
@@ -248,12 +241,5 @@ internal sealed class AtomicFile : IDisposable
 
         SyncFolder(Path.GetDirectoryName(_destination)!);
         return true;
-    }
-
-    private void CopyDraftTo(Stream target)
-    {
-        _draft!.Dispose();
-        using FileStream source = File.OpenRead(_draft.Name);
-        source.CopyTo(target);
     }
 }

@@ -5,7 +5,6 @@ using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics.Arm;
 using System.Runtime.Intrinsics.X86;
 using System.Text.Json;
-using MlDaFast.Kernels;
 
 namespace MlDaFast.Cli.Commands;
 
@@ -18,7 +17,7 @@ internal static class InfoCommand
         + $"{(RuntimeFeature.IsDynamicCodeSupported ? "JIT" : "NativeAOT")}, {RuntimeInformation.RuntimeIdentifier}";
 
     /// <summary>The width of the vectors that the kernels use; 0 where they run in software.</summary>
-    private static int VectorBits => Lanes512.IsSupported ? 512 : Vector.IsHardwareAccelerated ? 64 * Vector<double>.Count : 0;
+    private static int VectorBits => Avx512F.IsSupported ? 512 : Vector.IsHardwareAccelerated ? 64 * Vector<double>.Count : 0;
 
     private static bool HasFma => Fma.IsSupported || AdvSimd.Arm64.IsSupported;
 

@@ -13,7 +13,6 @@ internal sealed class Outputs(Terminal terminal, Summary summary, IEnumerable<st
 {
     public const string Standard = "-";
 
-    private static readonly string[] s_binaryFormats = [".npy", ".nc"];
     private static readonly string[] s_otherFormats = [".xlsx", ".xls", ".npz", ".gz", ".zst", ".zip", ".h5", ".mat", ".parquet"];
 
     private readonly HashSet<string> _inputs =
@@ -36,7 +35,7 @@ internal sealed class Outputs(Terminal terminal, Summary summary, IEnumerable<st
         if (path is null)
             return null;
         if (s_otherFormats.Contains(Path.GetExtension(path), StringComparer.OrdinalIgnoreCase))
-            throw new ArgumentException($"'{path}' would hold CSV, whatever its name says. End the name with .csv, .npy or .nc.");
+            throw new ArgumentException($"'{path}' would hold CSV, whatever its name says. End the name with .csv or .npy, or with .nc.");
 
         Claim(path);
         _tables.Add(OpenStream(path, isLive) is { } stream ? new TableWriter(stream, columns) : new TableWriter(path, columns, model));
@@ -107,7 +106,7 @@ internal sealed class Outputs(Terminal terminal, Summary summary, IEnumerable<st
     /// <summary>A stream that the table does not own, or null for a file that appears when it is complete.</summary>
     private Stream? OpenStream(string path, bool isLive)
     {
-        bool isBinary = s_binaryFormats.Contains(Path.GetExtension(path), StringComparer.OrdinalIgnoreCase);
+        bool isBinary = TableWriter.IsBinary(path);
         if (!writes)
             return Stream.Null;
         if (isLive && isBinary)
