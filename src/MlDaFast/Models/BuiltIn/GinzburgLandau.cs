@@ -8,7 +8,7 @@ namespace MlDaFast;
 /// The complex Ginzburg–Landau equation on a periodic rectangle, Aₜ = A + (1 + ib)∇²A − (1 + ic)|A|²A, by the five-point
 /// Laplacian and fourth-order Runge–Kutta. The defaults give defect turbulence. Point p holds A = u<i>p</i> + i v<i>p</i>.
 /// </summary>
-public sealed class GinzburgLandau : Model, ILocalModel
+public sealed class GinzburgLandau : Model, ILocalModel, IResizableField
 {
     private const double SpinUpTime = 60;
 
@@ -59,6 +59,9 @@ public sealed class GinzburgLandau : Model, ILocalModel
     public override Stepper CreateStepper(int members, Backend? backend = null) => Integrate(members, backend);
 
     Model ILocalModel.Resize(int slices) => With(slices, TimeStep, Integrator!.Substeps);
+
+    Model IResizableField.OnGrid(int width, int height) =>
+        new GinzburgLandau(width, height, _stencil.B, _stencil.C, _stencil.Spacing, TimeStep, Integrator!.Substeps);
 
     private GinzburgLandau With(int height, double timeStep, int substeps) =>
         new(_stencil.Width, height, _stencil.B, _stencil.C, _stencil.Spacing, timeStep, substeps);

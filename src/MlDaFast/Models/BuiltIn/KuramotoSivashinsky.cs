@@ -6,7 +6,7 @@ namespace MlDaFast;
 /// The Kuramoto–Sivashinsky equation on a periodic line, uₜ = −u uₓ − (1 + ε) uₓₓ − uₓₓₓₓ,
 /// stepped in Fourier space by ETDRK4 (Cox and Matthews 2002) without dealiasing.
 /// </summary>
-public sealed class KuramotoSivashinsky : Model
+public sealed class KuramotoSivashinsky : Model, IResizableField
 {
     private const double SpinUpTime = 200;
 
@@ -66,4 +66,7 @@ public sealed class KuramotoSivashinsky : Model
             ? new EtdStepper<Lanes512>(this, members, _fourier.Value, threads)
             : new EtdStepper<PortableLanes>(this, members, _fourier.Value, threads);
     }
+
+    Model IResizableField.OnGrid(int width, int height) =>
+        new KuramotoSivashinsky(Epsilon, LineLength * width / Dimension, width, TimeStep, Substeps);
 }

@@ -5,7 +5,7 @@ using MlDaFast.Kernels;
 namespace MlDaFast;
 
 /// <summary>Lorenz's (1996) ring: ẋᵢ = (xᵢ₊₁ − xᵢ₋₂)xᵢ₋₁ − xᵢ + F, stepped by fourth-order Runge–Kutta.</summary>
-public sealed class Lorenz96 : Model, ILocalModel
+public sealed class Lorenz96 : Model, ILocalModel, IResizableField
 {
     private const double SpinUpTime = 10;
 
@@ -49,6 +49,8 @@ public sealed class Lorenz96 : Model, ILocalModel
     public override Stepper CreateStepper(int members, Backend? backend = null) => Integrate(members, backend);
 
     Model ILocalModel.Resize(int slices) => new Lorenz96(slices, _forcing, TimeStep, Integrator!.Substeps);
+
+    Model IResizableField.OnGrid(int width, int height) => ((ILocalModel)this).Resize(width);
 
     private readonly struct Law(double forcing) : IDynamics
     {

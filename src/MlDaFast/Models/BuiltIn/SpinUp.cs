@@ -15,7 +15,7 @@ internal static class SpinUp
             value = mean + deviation * random.NextNormal();
     }
 
-    /// <summary>Advances <paramref name="state"/> by one row of <paramref name="longRow"/>, a model whose row is the whole spin-up.</summary>
+    /// <summary>Advances a state by one row of <paramref name="longRow"/>, a model whose row is the whole spin-up.</summary>
     public static void Run(Model longRow, Span<double> state)
     {
         var ensemble = new Ensemble(state.Length, 1);
