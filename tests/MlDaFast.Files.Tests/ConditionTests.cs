@@ -24,7 +24,8 @@ public sealed class ConditionTests
     [Fact]
     public void Names_that_are_now_words_of_the_language_stay_names()
     {
-        const string Equations = "x = 'sign*sign(and) + if - or + value*t + (and and or)', sign = 0, and = 0, if = 0, or = 0, value = 0, t = 0";
+        const string Equations = "x = 'sign*sign(and) + if - or + value*t + (and and or)', "
+            + "sign = 0, and = 0, if = 0, or = 0, value = 0, t = 0";
         Model model = Steps.Of($"dt = 1\nstart = [0, 2, -3, 5, 7, 11, 13]\nequations = {{ {Equations} }}").Model;
         Assert.Equal(-2 + 5 - 7 + 11 * 13 + 1, Steps.After(model, 1)[0], 1e-12);
     }
@@ -49,7 +50,7 @@ public sealed class ConditionTests
             Dynamics dynamics = Create(text);
             Func<double, double, double> tree = RateOf(dynamics, Backend.Reference);
             double expected = tree(0.613, 1.371);
-            bool isCalm = Math.Abs(tree(0.613 + 1e-11, 1.371 - 1e-11) - expected) + Math.Abs(tree(0.613 - 1e-11, 1.371 + 1e-11) - expected) < 1e-7;
+            bool isCalm = Array.TrueForAll([1e-11, -1e-11], nudge => Math.Abs(tree(0.613 + nudge, 1.371 - nudge) - expected) < 5e-8);
             if (isCalm && Math.Abs(expected) < 1e6)
             {
                 Assert.True(Math.Abs(RateOf(dynamics, Backend.Simd)(0.613, 1.371) - expected) < 1e-7, text);

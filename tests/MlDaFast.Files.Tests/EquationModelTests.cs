@@ -62,11 +62,8 @@ public sealed class EquationModelTests
     {
         static double Error(int substeps)
         {
-            var state = new Ensemble(1, 1);
-            state.Fill([1]);
-            Problem.Parse($"[model]\ndt = 1\nsubsteps = {substeps}\nstart = 1\nequations.x = '-x'{Problems.MeasureX}").Model.CreateStepper(1)
-                .Step(state);
-            return state[0][0] - Math.Exp(-1);
+            Model model = Steps.Of($"dt = 1\nsubsteps = {substeps}\nstart = 1\nequations.x = '-x'").Model;
+            return Steps.After(model, 1)[0] - Math.Exp(-1);
         }
 
         Assert.InRange(Error(16) / Error(32), 15.5, 17);
@@ -76,8 +73,10 @@ public sealed class EquationModelTests
     public void A_step_and_a_measurement_allocate_nothing()
     {
         Problem problem = Problem.Parse($"{Tangled}[[measure]]\ncolumn = 'p'\nequals = 'exp(r) + tanh(x) + log(r) + max(x, y)'\nnoise = 1");
-        (Stepper stepper, Ensemble states, Ensemble inputs, var predicted) =
-            (problem.Model.CreateStepper(20), Draw(5, 20), Draw(1, 20), new Ensemble(2, 20));
+        Stepper stepper = problem.Model.CreateStepper(20);
+        Ensemble states = Draw(5, 20);
+        Ensemble inputs = Draw(1, 20);
+        var predicted = new Ensemble(2, 20);
         var workspace = new AlignedBuffer(problem.Measurement.Operator.WorkspaceLength(5));
         long allocated = 0;
         for (int run = 0; run < 2; run++)
@@ -93,7 +92,8 @@ public sealed class EquationModelTests
 
     private static Ensemble Draw(int variables, int members)
     {
-        (var ensemble, var random) = (new Ensemble(variables, members), new Random(4));
+        var ensemble = new Ensemble(variables, members);
+        var random = new Random(4);
         ensemble.Padded.Fill(double.NaN);
         for (int variable = 0; variable < variables; variable++)
         {
@@ -106,8 +106,9 @@ public sealed class EquationModelTests
 
     private static void AssertSameSteps(Stepper fast, Stepper plain)
     {
-        (Ensemble actual, Ensemble expected, Ensemble inputs) =
-            (Draw(fast.Model.Dimension, fast.Members), Draw(fast.Model.Dimension, fast.Members), Draw(1, fast.Members));
+        Ensemble actual = Draw(fast.Model.Dimension, fast.Members);
+        Ensemble expected = Draw(fast.Model.Dimension, fast.Members);
+        Ensemble inputs = Draw(1, fast.Members);
         for (int step = 0; step < 20; step++)
         {
             fast.Step(actual, inputs);

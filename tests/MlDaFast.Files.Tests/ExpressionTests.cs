@@ -101,7 +101,8 @@ public sealed class ExpressionTests
             string text = RandomExpression(random, 4);
             double[] x = [.. Enumerable.Range(0, random.Next(1, 36)).Select(_ => 0.5 + random.NextDouble())];
             double[] y = [.. x.Select(_ => 0.5 + random.NextDouble())];
-            (double[] actual, Expression tree) = (RunTape(text, x, y), Parse(text));
+            double[] actual = RunTape(text, x, y);
+            Expression tree = Parse(text);
             for (int i = 0; i < x.Length; i++)
             {
                 double expected = tree.Evaluate([x[i], y[i]]), nudged = tree.Evaluate([x[i] * (1 + 1e-12), y[i] * (1 - 1e-12)]);
@@ -125,8 +126,11 @@ public sealed class ExpressionTests
         {
             string rates = $"x = '{RandomExpression(random, 3)} - s'\ny = '{RandomExpression(random, 3)} + s / 4 * y'";
             string text = $"[model]\ndt = 1e-3\nstart = 1\nlet.s = '{RandomExpression(random, 2)}'\n[model.equations]\n{rates}";
-            (Model model, int members) = (Problem.Parse(text + Problems.MeasureX).Model, random.Next(1, 36));
-            (var actual, var expected, double[] start) = (new Ensemble(2, members), new Ensemble(2, members), new[] { 0.6, 1.3 });
+            Model model = Problem.Parse(text + Problems.MeasureX).Model;
+            int members = random.Next(1, 36);
+            var actual = new Ensemble(2, members);
+            var expected = new Ensemble(2, members);
+            double[] start = [0.6, 1.3];
             actual.Fill(start);
             expected.Fill(start);
             model.CreateStepper(members).Step(actual);
@@ -184,7 +188,8 @@ public sealed class ExpressionTests
     private static double[] RunTape(string text, double[] x, double[] y)
     {
         var measure = new ExpressionOperator([-1], [Parse(text)], new(CreateScope(), 2, []));
-        (var states, var predicted) = (new Ensemble(2, x.Length), new Ensemble(1, x.Length));
+        var states = new Ensemble(2, x.Length);
+        var predicted = new Ensemble(1, x.Length);
         x.CopyTo(states[0]);
         y.CopyTo(states[1]);
         measure.Apply(states, null, predicted, new AlignedBuffer(measure.WorkspaceLength(2)).Span);

@@ -15,7 +15,7 @@ public sealed class IntegrationCheckTests
     [InlineData("dt = 0.02\nstart = [1, 1, 25]\nequations = { x = '10*(y - x)', y = '28*x - y - x*z', z = 'x*y - 8/3*z' }")]
     [InlineData("dt = 0.1\nstart = [2, 0]\nequations = { x = 'v', v = '1.5*(1 - x^2)*v - x' }")]
     [InlineData("dt = 0.1\nstart = 0\nequations = { x = 'v', v = '-x' }")]
-    [InlineData("dt = 0.1\nstart = [1, 0, 0, 0, 0, 0]\nequations = { x = '-x', a = 'x - a', b = 'a - b', c = 'b - c', d = 'c - d', e = 'd - e' }")]
+    [InlineData("dt = 0.1\nstart = [1, 0, 0, 0, 0, 0]\nequations = { x = '-x', a = 'x-a', b = 'a-b', c = 'b-c', d = 'c-d', e = 'd-e' }")]
     [InlineData("builtin = 'lorenz63'")]
     public void One_step_a_row_is_kept_where_it_is_accurate(string text)
     {
@@ -57,7 +57,8 @@ public sealed class IntegrationCheckTests
         Assert.Equal(1, choice.Integrator!.Substeps);
         string advised = choice.Note!.Split("Use substeps = ")[1].TrimEnd('.');
         Assert.Null(Check(Steps.Of(Kinetics, $"model.substeps={advised}").Model).Note);
-        Assert.Contains("substeps = ", Assert.Throws<NumericalException>(() => Simulation.Run(problem.Model, problem.Measurement, 600)).Message);
+        var failure = Assert.Throws<NumericalException>(() => Simulation.Run(problem.Model, problem.Measurement, 600));
+        Assert.Contains("substeps = ", failure.Message);
     }
 
     [Theory]
@@ -98,7 +99,8 @@ public sealed class IntegrationCheckTests
     public void Tighter_tolerances_along_given_states_take_more_substeps()
     {
         Model model = Steps.Of("dt = 0.2\nstart = [1, 0]\nequations = { x = 'v', v = '-x' }").Model;
-        var states = new Series(Enumerable.Range(0, 50).SelectMany(row => new[] { Math.Cos(0.2 * row), -Math.Sin(0.2 * row) }).ToArray(), 2);
+        double[] values = [.. Enumerable.Range(0, 50).SelectMany(row => new[] { Math.Cos(0.2 * row), -Math.Sin(0.2 * row) })];
+        var states = new Series(values, 2);
         var recording = new Recording(new Series(50, 1), 0.2);
         Assert.Equal(1, IntegrationCheck.Run(model, recording, states).Integrator!.Substeps);
         Assert.InRange(IntegrationCheck.Run(model, recording, states, [1e-8, 1e-8]).Integrator!.Substeps, 4, 8);
@@ -110,6 +112,17 @@ public sealed class IntegrationCheckTests
         Problem problem = Steps.Of("dt = 0.1\nstart = 1\nequations = { x = -1, y = 'sqrt(x)' }");
         string message = Assert.Throws<NumericalException>(() => Simulation.Run(problem.Model, problem.Measurement, 50)).Message;
         Assert.Contains("The equation of y, \"sqrt(x)\", is not a number at x = -", message);
+    }
+
+    [Theory]
+    [InlineData(false)]
+    [InlineData(true)]
+    public void A_singularity_is_not_stepped_across(bool isReference)
+    {
+        Problem problem = Steps.Of("dt = 0.3\nstart = 1\nequations.x = 'x^2'");
+        Backend backend = isReference ? Backend.Reference : Backend.Simd;
+        Assert.Equal([double.NaN], Steps.After(problem.Model.WithIntegrator(new(IntegratorKind.Stiff, 1)), 1.2, backend: backend));
+        Assert.Throws<NumericalException>(() => Simulation.Run(problem.Model, problem.Measurement, 20, backend: backend));
     }
 
     [Fact]

@@ -110,12 +110,14 @@ public sealed class IntervalTests
     [Fact]
     public void Sensors_sum_and_average_over_the_interval()
     {
-        const string Sensors = "[[measure]]\ncolumn = ['s']\nvariables = ['x']\nover = 'sum'\n[[measure]]\ncolumn = 'm'\nequals = 'x^2'\nover = 'mean'";
+        const string Sensors = "[[measure]]\ncolumn = ['s']\nvariables = ['x']\nover = 'sum'\n"
+            + "[[measure]]\ncolumn = 'm'\nequals = 'x^2'\nover = 'mean'";
         Problem problem = Steps.Of($"dt = 1\nstart = 0\nequations.x = 1\n{Sensors}");
         Steps.AssertClose([3, 4.5, 3], Steps.After(problem.Model, 3), 1e-14);
         Assert.Equal([0, 0, 0], Steps.After(problem.Model, 0));
         Assert.Equal(["x"], problem.Variables);
-        Assert.Equal([true, true, false], Enumerable.Range(0, 3).Select(reading => problem.Measurement.SpansInterval(reading, problem.Model)));
+        Assert.Equal(
+            [true, true, false], Enumerable.Range(0, 3).Select(reading => problem.Measurement.SpansInterval(reading, problem.Model)));
     }
 
     [Fact]

@@ -18,7 +18,8 @@ public sealed class MachineKernelTests
             string[] leaves = trial % 2 == 0 ? [.. names, "u", "t"] : [.. names, "u"];
             IEnumerable<string> equations = names.Select(name => $"{name} = '{RandomExpressions.InLanes(random, 3, leaves)} - {name}'");
             string extras = trial % 4 == 0 ? "hold = 'cubic'\nbounds = { x = [0.55, inf], x1 = [0, 0.62] }" : "";
-            string text = $"dt = 0.01\nsubsteps = 2\nstart = 0.6\ninputs = ['u']\n{extras}\n[model.equations]\n{string.Join('\n', equations)}";
+            string text =
+                $"dt = 0.01\nsubsteps = 2\nstart = 0.6\ninputs = ['u']\n{extras}\n[model.equations]\n{string.Join('\n', equations)}";
             var compiled = (EquationModel)Steps.Of(text).Model;
             var interpreted = (EquationModel)Steps.Of(text).Model;
             interpreted.Dynamics.Tape.CanBeCompiled = false;

@@ -93,7 +93,8 @@ public sealed class ProblemTests : IDisposable
     [InlineData("model.grid.width=2", "but the model has 3 variables")]
     [InlineData("members=3", "table.key=value")]
     [InlineData("measure.3.noise=1", "tables 0 to 0")]
-    public void A_mistake_in_an_override_is_named(string assignment, string phrase) => AssertRefused(Problems.Equations, phrase, assignment);
+    public void A_mistake_in_an_override_is_named(string assignment, string phrase) =>
+        AssertRefused(Problems.Equations, phrase, assignment);
 
     [Fact]
     public void Sizes_past_the_limits_are_refused()
@@ -180,7 +181,8 @@ public sealed class ProblemTests : IDisposable
     [Trait("Category", "Slow")]
     public void A_mutated_file_is_read_or_refused()
     {
-        string text = File.ReadAllText(Repository.Example("laser.toml")) + "[data]\ntime = 't'\nstep = '2 s'\n[filter.model]\nsubsteps = 2\n";
+        string text = File.ReadAllText(Repository.Example("laser.toml"))
+            + "[data]\ntime = 't'\nstep = '2 s'\n[filter.model]\nsubsteps = 2\n";
         var random = new Random(5);
         for (int trial = 0; trial < 2000; trial++)
         {
@@ -196,10 +198,8 @@ public sealed class ProblemTests : IDisposable
 
     private static double[] Measure(Problem problem, params double[] state)
     {
-        (var states, var predicted, MeasurementOperator measure) =
-            (new Ensemble(state.Length, 1), new Ensemble(problem.Columns.Count, 1), problem.Measurement.Operator);
+        var states = new Ensemble(state.Length, 1);
         states.Fill(state);
-        measure.Apply(states, null, predicted, new AlignedBuffer(measure.WorkspaceLength(state.Length)).Span);
-        return [.. Enumerable.Range(0, predicted.Variables).Select(reading => predicted[reading][0])];
+        return Steps.Member(new Sensor(problem.Measurement, state.Length, 1).Predict(states), 0);
     }
 }

@@ -5,8 +5,8 @@ internal static class RandomExpressions
     private static readonly string[] s_inLanes =
     [
         "A + B", "A - B", "A*B", "A*B + C", "C - A*B", "A*B - C", "(A - B)*C", "-A", "A^2", "A/(1 + B^2)", "0.3*A", "sqrt(abs(A))",
-        "sin(A)", "cos(A)", "exp(-abs(A))", "tanh(A)", "min(A, B)", "max(A, B)", "clamp(A, 0.2, 0.9)", "sign(A)", "floor(3*A)", "mod(A, 0.37)",
-        "if(A < B, C, 2)", "A >= B", "A != B", "A == B or C > 0.6", "A <= B and C",
+        "sin(A)", "cos(A)", "exp(-abs(A))", "tanh(A)", "min(A, B)", "max(A, B)", "clamp(A, 0.2, 0.9)", "sign(A)",
+        "floor(3*A)", "mod(A, 0.37)", "if(A < B, C, 2)", "A >= B", "A != B", "A == B or C > 0.6", "A <= B and C",
     ];
 
     private static readonly string[] s_all =

@@ -64,7 +64,8 @@ public sealed class StiffTests
     [Fact]
     public void A_root_at_its_bound_stays_a_number()
     {
-        Model model = Steps.Of("dt = 1\nstart = 0\nintegrator = 'stiff'\nbounds = [0, inf]\nequations = { x = '-sqrt(x)', y = '1 - sqrt(y)' }").Model;
+        Model model = Steps.Of("dt = 1\nstart = 0\nintegrator = 'stiff'\nbounds = [0, inf]\n"
+            + "equations = { x = '-sqrt(x)', y = '1 - sqrt(y)' }").Model;
         Steps.AssertClose([0, 1], Steps.After(model, 60), 1e-9);
     }
 

@@ -77,7 +77,7 @@ internal sealed record Entry(string Key, object? Value, Place Place)
         }
         catch (Exception exception) when (exception is FormatException or ArgumentException)
         {
-            throw Place.Error($"{Wording.Shorten(Key)}: {exception.Message}");
+            throw Place.Error($"{Wording.Shorten(Key)}: {Wording.MessageOf(exception)}");
         }
     }
 

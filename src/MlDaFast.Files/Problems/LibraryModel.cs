@@ -5,6 +5,8 @@ internal sealed class LibraryModel(ModelOutline outline, NativeStep step, int su
 {
     internal override bool UsesTime => step.TakesTime;
 
-    public override Stepper CreateStepper(int members, Backend? backend = null) =>
-        new TimedFunctionStepper(this, members, substeps, (state, inputs, time, length) => step.Call(state, time, length, parameters, inputs));
+    public override Stepper CreateStepper(int members, Backend? backend = null) => new TimedFunctionStepper(this, members, substeps, Step);
+
+    private void Step(Span<double> state, ReadOnlySpan<double> inputs, double time, double length) =>
+        step.Call(state, time, length, parameters, inputs);
 }

@@ -4,7 +4,7 @@ namespace MlDaFast.Files;
 internal sealed class ModelDefinition
 {
     private static readonly string[] s_kinds = ["builtin", "equations", "library"];
-    private static readonly string[] s_libraryKeys = ["variables", "function", "thread_safe"];
+    private static readonly string[] s_libraryKeys = ["variables", "function", "timed_function", "thread_safe"];
     private static readonly string[] s_keys =
     [
         .. s_kinds, .. s_libraryKeys, "dt", "substeps", "integrator", "hold", "parameters", "let", "start", "inputs", "grid",
@@ -184,7 +184,11 @@ internal sealed class ModelDefinition
         if (_section["library"] is { } library)
         {
             bool isThreadSafe = _section["thread_safe"]?.Flag() ?? false;
-            var step = new NativeStep(library, findLibrary(library), _section["function"]?.Text(), isThreadSafe);
+            string? name = _section["function"]?.Text();
+            if (name is not null)
+                _section.Forbid("beside function", "timed_function");
+
+            var step = new NativeStep(library, findLibrary(library), name, _section["timed_function"]?.Text(), isThreadSafe);
             return values => new LibraryModel(outline, step, substeps, values);
         }
 

@@ -4,13 +4,13 @@ namespace MlDaFast.Files;
 
 /// <summary>
 /// A compiled model's <c>void mlda_step(double *state, int size, double dt, const double *parameters, const double *inputs)</c>,
-/// or the same with <c>double t</c> before <c>dt</c> under a name that ends in <c>_at</c>.
+/// or the same with <c>double t</c> before <c>dt</c> as <c>mlda_step_at</c>.
 /// Its library stays loaded for the life of the process.
 /// </summary>
 internal sealed unsafe class NativeStep
 {
     private const string DefaultName = "mlda_step";
-    private const string TimedSuffix = "_at";
+    private const string DefaultTimedName = "mlda_step_at";
 
     // Older Fortran keeps its work arrays in static storage, which every model made from the library shares.
     private static readonly Lock s_oneAtATime = new();
@@ -18,7 +18,7 @@ internal sealed unsafe class NativeStep
     private readonly nint _function;
     private readonly bool _isThreadSafe;
 
-    public NativeStep(Entry entry, string file, string? name, bool isThreadSafe)
+    public NativeStep(Entry entry, string file, string? name, string? timedName, bool isThreadSafe)
     {
         if (!File.Exists(file))
             throw entry.Error($"names '{file}', which does not exist. Build it first; the path is relative to the problem file.");
@@ -32,14 +32,13 @@ internal sealed unsafe class NativeStep
             throw entry.Error($"names '{file}', which cannot be loaded: {exception.Message.Trim().Split('\n')[^1]}");
         }
 
-        // The suffix is looked for, and never taken from the name given, so a function that a user called x_at keeps its signature.
-        name ??= DefaultName;
-        TakesTime = NativeLibrary.TryGetExport(library, name + TimedSuffix, out _function);
-        if (!TakesTime && !NativeLibrary.TryGetExport(library, name, out _function))
+        TakesTime = timedName is not null || (name is null && NativeLibrary.TryGetExport(library, DefaultTimedName, out _));
+        name = TakesTime ? timedName ?? DefaultTimedName : name ?? DefaultName;
+        if (!NativeLibrary.TryGetExport(library, name, out _function))
         {
             throw entry.Error(
-                $"names '{file}', which exports no '{name}' or '{name}{TimedSuffix}'. "
-                + "In Fortran declare it bind(c), and in C++ extern \"C\"; model.function gives another name.");
+                $"names '{file}', which exports no '{name}'. In Fortran declare it bind(c), and in C++ extern \"C\"; "
+                + "model.function gives another name.");
         }
 
         _isThreadSafe = isThreadSafe;

@@ -80,7 +80,7 @@ public sealed class Problem
     internal bool HasEquations => _definition.HasEquations;
 
     /// <summary>The names of the variables that tables show, which are all but the accumulators.</summary>
-    internal string[] Variables => [.. Enumerable.Range(0, _definition.Model.Dimension).Select(Model.VariableName)];
+    public IReadOnlyList<string> Variables => field ??= [.. Enumerable.Range(0, _definition.Model.Dimension).Select(Model.VariableName)];
 
     /// <summary>Reads a problem file. If it names a <c>library</c>, that code is loaded and will run.</summary>
     /// <param name="path">The file.</param>

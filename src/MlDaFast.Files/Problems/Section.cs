@@ -36,7 +36,8 @@ internal sealed class Section(string path, Place place)
                 string elsewhere = Setting.All.FirstOrDefault(setting => Same(setting.Key, written)) is { } stray
                     ? $" '{stray.Key}' belongs under [{stray.Table}]."
                     : "";
-                throw entry.Place.Error($"unknown key '{Wording.Shorten(entry.Key)}'.{Wording.Nearest(written, keys, "known key")}{elsewhere}");
+                string nearest = Wording.Nearest(written, keys, "known key");
+                throw entry.Place.Error($"unknown key '{Wording.Shorten(entry.Key)}'.{nearest}{elsewhere}");
             }
 
             if (!seen.Add(known))

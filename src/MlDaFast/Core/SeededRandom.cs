@@ -67,7 +67,8 @@ internal struct SeededRandom(long seed)
     private static double[] BuildLayerEdges()
     {
         var edges = new double[Layers + 1];
-        (edges[0], edges[1]) = (LayerArea / Density(TailStart), TailStart);
+        edges[0] = LayerArea / Density(TailStart);
+        edges[1] = TailStart;
         for (int layer = 2; layer < Layers; layer++)
             edges[layer] = Math.Sqrt(-2 * Math.Log(LayerArea / edges[layer - 1] + Density(edges[layer - 1])));
         return edges;

@@ -11,7 +11,11 @@ internal sealed class Snapshot
     {
     }
 
-    private Snapshot(OrderedDictionary<string, double[]> arrays, string prefix) => (_arrays, _prefix) = (arrays, prefix);
+    private Snapshot(OrderedDictionary<string, double[]> arrays, string prefix)
+    {
+        _arrays = arrays;
+        _prefix = prefix;
+    }
 
     /// <summary>Every array under its full dotted name, in the order added.</summary>
     public IReadOnlyCollection<KeyValuePair<string, double[]>> Arrays => _arrays;

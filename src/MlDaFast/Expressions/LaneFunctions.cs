@@ -104,7 +104,7 @@ internal static unsafe class LaneFunctions
         return T.Select(T.LessThan(T.Abs(x), whole), nearest - (T.LessThan(x, nearest) & T.Of(1)), x);
     }
 
-    /// <summary>Where the power of two would leave the exponent's range, the square of exp(x / 2) overflows or underflows instead.</summary>
+    /// <summary>Where the power of two would be out of range, the square of exp(x / 2) overflows or underflows instead.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static T ExpOfAny<T>(T x)
         where T : unmanaged, ILanes<T>

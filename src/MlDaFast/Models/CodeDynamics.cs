@@ -28,8 +28,8 @@ internal sealed unsafe class CodeDynamics<TLaw>(TLaw law, int dimension, int inp
     public override WholeRowStepper? CreateWholeRowStepper(StepperSetup setup) => WholeRows?.Invoke(setup)
         ?? (IsSmall(setup) ? new SmallSystemStepper<VectorRates>(setup, new(law, dimension, inputCount)) : null);
 
-    private bool IsSmall(StepperSetup setup) =>
-        dimension <= MostSmallVariables && (setup.Backend.Threads == 1 || (long)dimension * setup.Members < LaneGroupStepper.LeastSharedValues);
+    private bool IsSmall(StepperSetup setup) => dimension <= MostSmallVariables
+        && (setup.Backend.Threads == 1 || (long)dimension * setup.Members < LaneGroupStepper.LeastSharedValues);
 
     private struct VectorRates(TLaw law, int dimension, int inputCount) : IRowRates
     {

@@ -15,7 +15,7 @@ public enum IntegratorKind
 /// <summary>How a model's differential equations are integrated.</summary>
 public sealed record Integrator
 {
-    /// <summary>The most variables that <see cref="IntegratorKind.Stiff"/> takes, since it factorises a dense matrix in each step.</summary>
+    /// <summary>The most variables that <see cref="IntegratorKind.Stiff"/> takes, since each step factorises a dense matrix.</summary>
     internal const int MostStiffVariables = 500;
 
     /// <summary>Fixes the method, and its steps in one row. A longer interval gets more of them, in proportion.</summary>

@@ -85,7 +85,7 @@ public sealed class Noise
         throw new ArgumentException("The noise must be above zero for some value of the reading, such as 1.", nameof(deviation));
     }
 
-    /// <summary>Independent errors of different kinds: known, unknown or varying. Each part is that of the next reading or readings.</summary>
+    /// <summary>Independent errors of different kinds: known, unknown or varying. Each part is that of the next readings.</summary>
     /// <exception cref="ArgumentException">There are no parts, or one is correlated.</exception>
     public static Noise Join(params IReadOnlyList<Noise> parts)
     {

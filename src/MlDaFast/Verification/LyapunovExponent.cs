@@ -13,7 +13,7 @@ public static class LyapunovExponent
     /// <param name="model">Any model, in any units.</param>
     /// <param name="rows">The rows to average over. The error falls as their square root; a tenth as many again are spin-up.</param>
     /// <param name="seed">Decides the start and the twin's first direction.</param>
-    /// <param name="inputs">The known inputs, if the model has any. Each is held for its row, and they are repeated as often as needed.</param>
+    /// <param name="inputs">The known inputs, if the model has any. Each is held for its row, and they are repeated as needed.</param>
     /// <param name="backend">The kernels; <see cref="Backend.Simd"/> by default.</param>
     /// <param name="cancellation">Stops the run.</param>
     /// <returns>The exponent: positive for chaos, and negative infinity if the model forgets its state altogether.</returns>

@@ -33,8 +33,11 @@ public sealed class Simulation
     {
         ArgumentNullException.ThrowIfNull(model);
         ArgumentNullException.ThrowIfNull(measurement);
-        if (Enumerable.Range(0, measurement.Count).FirstOrDefault(reading => !measurement.Noise.IsKnown(reading), -1) is >= 0 and int unknown)
-            Require.Fail($"Reading {unknown} has no noise given. A simulation has no data to estimate it from, so give its standard deviation.");
+        for (int reading = 0; reading < measurement.Count; reading++)
+        {
+            if (!measurement.Noise.IsKnown(reading))
+                Require.Fail($"Reading {reading} has no noise given. A simulation has no data to estimate it from, so give it one.");
+        }
 
         _model = model;
         _measurement = measurement;
@@ -145,16 +148,20 @@ public sealed class Simulation
             lost++;
 
         if (!isSound || lost < _model.Dimension)
-            throw Failure(lost < _model.Dimension ? $", in {_model.VariableName(lost)}" : "");
+            throw Failure(lost);
     }
 
-    private NumericalException Failure(string where)
+    private NumericalException Failure(int lost)
     {
+        string where = lost < _model.Dimension ? $", in {_model.VariableName(lost)}" : "";
+        string equation = lost < _model.Dimension && _model.EquationOf(lost) is { } text
+            ? $"Its equation is \"{Wording.Shorten(text)}\"."
+            : "";
         StepInterval interval = _clock.Interval;
         double[] inputs = [.. Enumerable.Range(0, _model.InputCount).Select(input => interval.InputAt(input, 0, 0))];
-        string cause = $"{BlowUp.Explain(_model, _before, inputs, interval.Start[0])} {Note}".Trim();
-        string advice = cause.Length > 0 ? cause : "Use more substeps or a shorter time step, or check its equations and its start.";
-        return new($"The model blew up at row {Rows}{where}. {advice}");
+        string? cause = BlowUp.Explain(_model, _before, inputs, interval.Start[0]);
+        string? advice = Note ?? (cause is null ? "Use more substeps or a shorter time step, or check its equations and its start." : null);
+        return new($"The model blew up at row {Rows}{where}. {$"{cause ?? equation} {advice}".Trim()}");
     }
 
     private void Measure(Span<double> reading)

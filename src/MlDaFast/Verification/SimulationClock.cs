@@ -29,7 +29,8 @@ internal sealed class SimulationClock(Model model, Series? known)
 
         int behind = (int)Math.Min(row, RowsBehind);
         int first = RowsBehind - behind;
-        Interval.Values.Fill(Interval.Describe(_times.AsSpan(first, behind + 1 + ahead), _inputs.AsSpan(first * width), behind, model.TimeStep));
+        ReadOnlySpan<double> times = _times.AsSpan(first, behind + 1 + ahead);
+        Interval.Values.Fill(Interval.Describe(times, _inputs.AsSpan(first * width), behind, model.TimeStep));
     }
 
     /// <summary>Up to so many rows from the first, with the inputs that are known, or else with the present ones held.</summary>

@@ -47,6 +47,21 @@ public sealed class CompiledModelTests : IDisposable
             .AssertFails(2, "exports no 'advance'");
     }
 
+    [SkippableTheory]
+    [InlineData("mlda_step_at", "model.substeps=2")]
+    [InlineData("advance", "model.timed_function=advance")]
+    public void A_C_model_can_be_told_the_time(string name, string assignment)
+    {
+        Compile(Source + $$"""
+            void {{name}}(double *state, int size, double t, double dt, const double *parameters, const double *inputs)
+            {
+                state[0] += dt * (t + dt / 2);
+            }
+            """);
+        Problem problem = Problem.Load(_scratch.Write("p.toml", Text), assignment);
+        Assert.Equal(1 + 8, Simulation.Run(problem.Model, problem.Measurement, 9, inputs: new Series(9, 1)).Truth[8][0], 1e-12);
+    }
+
     [Fact]
     public void A_library_that_is_absent_or_broken_is_named()
     {
@@ -56,12 +71,12 @@ public sealed class CompiledModelTests : IDisposable
         Mlda.Run(simulate).AssertFails(2, "line 2", "cannot be loaded");
     }
 
-    private void Compile()
+    private void Compile(string source = Source)
     {
         try
         {
             using Process compiler = Process.Start(
-                "cc", ["-shared", "-fPIC", _scratch.Write("decay.c", Source), "-o", _scratch["libdecay.so"]]);
+                "cc", ["-shared", "-fPIC", _scratch.Write("decay.c", source), "-o", _scratch["libdecay.so"]]);
             compiler.WaitForExit();
             Assert.Equal(0, compiler.ExitCode);
         }

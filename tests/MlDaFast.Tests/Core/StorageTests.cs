@@ -44,7 +44,8 @@ public class StorageTests
     [Fact]
     public void Nothing_outside_can_be_reached()
     {
-        (Ensemble ensemble, Series series) = (new(3, 5), new Series(4, 2).Slice(1, 2));
+        var ensemble = new Ensemble(3, 5);
+        Series series = new Series(4, 2).Slice(1, 2);
         Action[] outside =
         [
             () => _ = ensemble[3].Length, () => _ = ensemble[-1].Length, () => _ = ensemble[1 << 29].Length,

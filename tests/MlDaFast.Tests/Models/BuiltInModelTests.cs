@@ -111,7 +111,9 @@ public class BuiltInModelTests
     [Trait("Category", "Slow")]
     public void Threads_change_nothing()
     {
-        foreach (Model model in (Model[])[new Lorenz96(9001), new KuramotoSivashinsky(0, 280, 512), new TwoScaleLorenz96(substeps: 20), new GinzburgLandau(20, 101)])
+        Model[] models =
+            [new Lorenz96(9001), new KuramotoSivashinsky(0, 280, 512), new TwoScaleLorenz96(substeps: 20), new GinzburgLandau(20, 101)];
+        foreach (Model model in models)
         {
             Ensemble start = Sample.Ensemble(model.Dimension, 27, seed: 3, deviation: 0.2);
             Check.Close(Stepped(model, start, Backend.Simd, 2), Stepped(model, start, Backend.Simd.WithThreads(3), 2), 0);
@@ -142,7 +144,8 @@ public class BuiltInModelTests
         Model model = Create(name);
         Assert.Equal(Start(model, 1), Start(model, 1));
         Assert.NotEqual(Start(model, 1), Start(model, 2));
-        Assert.InRange(Math.Sqrt(Enumerable.Range(0, 30).SelectMany(seed => Start(model, seed)).Average(value => value * value)), least, most);
+        double meanSquare = Enumerable.Range(0, 30).SelectMany(seed => Start(model, seed)).Average(value => value * value);
+        Assert.InRange(Math.Sqrt(meanSquare), least, most);
     }
 
     [Fact]

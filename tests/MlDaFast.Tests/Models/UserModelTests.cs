@@ -16,7 +16,10 @@ public class UserModelTests
         stepper.Step(states, force);
 
         for (int member = 0; member < members; member++)
-            Assert.Equal(force[0][member] + (start[0][member] - force[0][member]) * Math.Cos(1) + start[1][member] * Math.Sin(1), states[0][member], 1e-9);
+        {
+            double expected = force[0][member] + (start[0][member] - force[0][member]) * Math.Cos(1) + start[1][member] * Math.Sin(1);
+            Assert.Equal(expected, states[0][member], 1e-9);
+        }
         Check.NoAllocation(() => stepper.Step(states, force), repeats: 2);
     }
 
@@ -25,7 +28,10 @@ public class UserModelTests
     {
         var model = new StepFunctionModel((state, inputs) => state[0] = 2 * state[0] + inputs[0], [7], timeStep: 1, inputCount: 1);
         Ensemble states = new(1, 2), inputs = new(1, 2);
-        (states[0][0], states[0][1], inputs[0][0], inputs[0][1]) = (1, 2, 10, 20);
+        states.SetMember(0, [1]);
+        states.SetMember(1, [2]);
+        inputs.SetMember(0, [10]);
+        inputs.SetMember(1, [20]);
         Stepper stepper = model.CreateStepper(2);
         stepper.Step(states, inputs);
 
@@ -51,7 +57,10 @@ public class UserModelTests
 
     private readonly struct Oscillator : IDynamics
     {
-        public void Evaluate(ReadOnlySpan<Vector<double>> state, ReadOnlySpan<Vector<double>> inputs, Span<Vector<double>> rates) =>
-            (rates[0], rates[1]) = (state[1], inputs[0] - state[0]);
+        public void Evaluate(ReadOnlySpan<Vector<double>> state, ReadOnlySpan<Vector<double>> inputs, Span<Vector<double>> rates)
+        {
+            rates[0] = state[1];
+            rates[1] = inputs[0] - state[0];
+        }
     }
 }

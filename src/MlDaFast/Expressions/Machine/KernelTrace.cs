@@ -91,7 +91,8 @@ internal sealed unsafe class KernelTrace
     }
 
     /// <summary>The argument, from 0, that an address lies behind, and its offset in bytes.</summary>
-    public static (int Argument, int Offset) Split(long address) => ((int)(address >> RegionShift) - 1, checked((int)(address & uint.MaxValue)));
+    public static (int Argument, int Offset) Split(long address) =>
+        ((int)(address >> RegionShift) - 1, checked((int)(address & uint.MaxValue)));
 
     public int Add(MachineStep step)
     {

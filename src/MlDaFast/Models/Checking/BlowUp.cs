@@ -24,7 +24,7 @@ internal static class BlowUp
         int substeps = model.Integrator?.Substeps ?? 1;
         double step = model.TimeStep / substeps;
 
-        // Euler's steps go where an integrator's stages do, and run away as they do, a quarter as fast.
+        // Euler's steps go where an integrator's stages do, and run away as they do, though more slowly.
         for (int probe = 0; probe < Math.Min(8L * substeps, MostProbes); probe++)
         {
             model.Traits.Clamp(sources);
@@ -43,9 +43,11 @@ internal static class BlowUp
 
     private static string Describe(Model model, int variable, double rate, double[] sources)
     {
-        int[] used = [.. model.Dynamics!.OwnTerms.Where(term => term.Equation == variable).SelectMany(term => term.Sources).Distinct().Order()];
+        IEnumerable<OwnTerm> terms = model.Dynamics!.OwnTerms.Where(term => term.Equation == variable);
+        int[] used = [.. terms.SelectMany(term => term.Sources).Distinct().Order()];
         string NameOf(int source) => source < model.Dimension ? model.VariableName(source) : model.InputName(source - model.Dimension);
-        string[] values = [.. (used.Length > 0 ? used : [variable]).Select(source => FormattableString.Invariant($"{NameOf(source)} = {sources[source]:G4}"))];
+        string ValueOf(int source) => FormattableString.Invariant($"{NameOf(source)} = {sources[source]:G4}");
+        string[] values = Array.ConvertAll(used.Length > 0 ? used : [variable], ValueOf);
         string equation = model.EquationOf(variable) is { } text ? $", \"{Wording.Shorten(text)}\"," : "";
         bool isOutside = double.IsNaN(rate) && Array.TrueForAll(sources, value => Math.Abs(value) < 1e100);
         string advice = isOutside && used.Any(source => source < model.Dimension && sources[source] < 0)

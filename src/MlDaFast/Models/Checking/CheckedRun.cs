@@ -63,7 +63,8 @@ internal sealed class CheckedRun
         StepSamples.Finer(Integrator).CreateStepper(_model, _model.Dynamics!, 1, _backend));
 
     /// <summary>The greatest change in a row so far, if this one ends as given.</summary>
-    private double ChangeOf(int variable, Ensemble after) => Math.Max(_changes[variable], Math.Abs(after[variable][0] - _before[variable][0]));
+    private double ChangeOf(int variable, Ensemble after) =>
+        Math.Max(_changes[variable], Math.Abs(after[variable][0] - _before[variable][0]));
 
     private double ToleranceOf(int variable, Ensemble after) =>
         StatePath.ToleranceFor(ChangeOf(variable, after), Math.Abs(_before[variable][0]));
@@ -91,7 +92,6 @@ internal sealed class CheckedRun
         StepSamples samples = SampleOf(interval);
         IntegrationChoice choice = IntegrationCheck.Choose(_asked, samples);
         Integrator found = choice.Integrator!;
-        Note = choice.Note ?? Note;
         bool isBetter = IntegratorSearch.CostOf(found, _model.Dimension) > IntegratorSearch.CostOf(Integrator, _model.Dimension);
         if (isBetter)
         {
@@ -104,6 +104,10 @@ internal sealed class CheckedRun
         if (!isBetter || ratio > _allowedRatio)
             _allowedRatio = GrossRatio;
 
+        // Where no integrator gives a number, the integration is not what is wrong.
+        if (choice.Accuracy != Accuracy.Failed || double.IsFinite(ratio))
+            Note = choice.Note ?? Note;
+
         // At a jump the error is bounded by the jump, even for a variable that it holds at rest.
         return choice.Accuracy == Accuracy.Rough && double.IsFinite(ratio) ? Math.Min(ratio, GrossRatio) : ratio;
     }
@@ -111,7 +115,9 @@ internal sealed class CheckedRun
     /// <summary>This step alone. Its motion comes from a method that cannot be unstable, where there is one.</summary>
     private StepSamples SampleOf(StepInterval interval)
     {
-        Integrator safe = _model.Dimension <= Integrator.MostStiffVariables ? new(IntegratorKind.Stiff, 4) : new(IntegratorKind.RungeKutta, 256);
+        Integrator safe = _model.Dimension <= Integrator.MostStiffVariables
+            ? new(IntegratorKind.Stiff, 4)
+            : new(IntegratorKind.RungeKutta, 256);
         _before.CopyTo(_finely);
         safe.CreateStepper(_model, _model.Dynamics!, 1, Backend.Simd).Advance(_finely, interval);
         double[] tolerances = [.. Enumerable.Range(0, _changes.Length).Select(variable =>

@@ -10,7 +10,7 @@ public sealed record IntegrationChoice
         Accuracy = accuracy;
     }
 
-    /// <summary>The integrator to use: the model's own if that was given, or else the one chosen. Null if the model can only step.</summary>
+    /// <summary>The model's own integrator if that was given, or else the one chosen. Null if the model can only step.</summary>
     public Integrator? Integrator { get; }
 
     /// <summary>A warning that it is not accurate, with what would do; null if it is accurate.</summary>
@@ -96,8 +96,9 @@ public static class IntegrationCheck
     {
         (double ratio, int variable) = samples.ErrorOf(integrator);
         string name = samples.Model.VariableName(variable);
+        double times = Math.Round(ratio, ratio < 10 ? 1 : 0);
         return ratio < 1e6
-            ? FormattableString.Invariant($"by {integrator}, the error of {name} in a row is {ratio:0.#} times what is tolerable")
+            ? FormattableString.Invariant($"by {integrator}, the error of {name} in a row is {times} times what is tolerable")
             : $"by {integrator}, {name} blows up";
     }
 }

@@ -22,7 +22,9 @@ internal sealed class StatePath
         int end = Math.Min(states.Rows, recording.Rows);
         int[] usable = [.. Enumerable.Range(0, end).Where(row => !recording.StartsRun(row) && IsFinite(row - 1) && IsFinite(row))];
         _rows = Spread(usable, RowsFor(model));
-        Changes = [.. Enumerable.Range(0, model.OwnDimension).Select(variable => RootMeanSquare([.. _rows.Select(row => ChangeAt(row, variable))]))];
+        Changes = new double[model.OwnDimension];
+        for (int variable = 0; variable < Changes.Length; variable++)
+            Changes[variable] = RootMeanSquare(Array.ConvertAll(_rows, row => ChangeAt(row, variable)));
     }
 
     /// <summary>Each variable's root-mean-square change in a row.</summary>
@@ -86,8 +88,9 @@ internal sealed class StatePath
         for (int variable = 0; variable < tolerances.Length; variable++)
         {
             double size = _rows.Max(row => Math.Abs(_states[row][variable]));
+            double floor = ToleranceFor(0, size);
             tolerances[variable] = variable < givenTolerances.Length && givenTolerances[variable] > 0
-                ? Math.Clamp(givenTolerances[variable], ToleranceFor(0, size), ToleranceFor(Changes[variable] / StepSamples.RelativeTolerance, size))
+                ? Math.Clamp(givenTolerances[variable], floor, floor + Changes[variable])
                 : ToleranceFor(Changes[variable], size);
         }
 
@@ -108,6 +111,7 @@ internal sealed class StatePath
     private double ChangeAt(int row, int variable)
     {
         double change = _states[row][variable] - _states[row - 1][variable];
-        return Math.Abs(_model.Traits.HasPeriods && _model.TraitsOf(variable).Period is { } period ? Math.IEEERemainder(change, period) : change);
+        double? period = _model.Traits.HasPeriods ? _model.TraitsOf(variable).Period : null;
+        return Math.Abs(period is null ? change : Math.IEEERemainder(change, period.Value));
     }
 }

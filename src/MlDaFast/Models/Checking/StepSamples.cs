@@ -90,7 +90,8 @@ internal sealed class StepSamples
         Ensemble stiffly = Model.Dimension <= Integrator.MostStiffVariables ? Advance(new(IntegratorKind.Stiff, 2)) : explicitly;
         bool IsLost(Ensemble states, int member) =>
             Enumerable.Range(0, Model.Dimension).Any(variable => !double.IsFinite(states[variable][member]));
-        bool[] isHopeless = [.. Enumerable.Range(0, _starts.Members).Select(member => IsLost(explicitly, member) && IsLost(stiffly, member))];
+        bool[] isHopeless =
+            [.. Enumerable.Range(0, _starts.Members).Select(member => IsLost(explicitly, member) && IsLost(stiffly, member))];
         return isHopeless.Contains(false) ? isHopeless : new bool[isHopeless.Length];
     }
 

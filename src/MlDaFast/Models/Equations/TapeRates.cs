@@ -18,10 +18,12 @@ internal sealed unsafe class TapeRates : Rates
     }
 
     /// <summary>The tape as machine code where that can be had, and interpreted otherwise.</summary>
-    public static Rates Create(Tape tape) =>
-        tape.Compile(nameof(TapeRates), () => tape.TraceRows(KernelTrace.Second, KernelTrace.First), tape.FirstConstant - tape.FirstResult) is { } kernel
-            ? new CompiledRates(kernel)
-            : new TapeRates(tape);
+    public static Rates Create(Tape tape)
+    {
+        int resultLength = tape.FirstConstant - tape.FirstResult;
+        MachineKernel? kernel = tape.Compile(nameof(TapeRates), () => tape.TraceRows(KernelTrace.Second, KernelTrace.First), resultLength);
+        return kernel is null ? new TapeRates(tape) : new CompiledRates(kernel);
+    }
 
     public override void Evaluate(double* sources, double* results, int members)
     {

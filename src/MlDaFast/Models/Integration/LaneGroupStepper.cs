@@ -50,6 +50,6 @@ internal abstract unsafe class LaneGroupStepper : Stepper, IParallelWork
         }
     }
 
-    /// <summary>Steps the group that begins with member <paramref name="first"/>, whose first value is at <paramref name="states"/>.</summary>
+    /// <summary>Steps the group that begins with member <paramref name="first"/>, at <paramref name="states"/>.</summary>
     protected abstract void StepGroup(double* states, int first, int worker);
 }

@@ -16,9 +16,11 @@ internal sealed unsafe class LaneSystem<T>(int size)
     /// <summary>The entries row by row, which <see cref="Factorise"/> overwrites.</summary>
     public T* Matrix => (T*)_matrix.Pointer;
 
+    /// <summary>Returns a mask of the lanes whose determinant is above zero.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Factorise()
+    public T Factorise()
     {
+        T sign = T.Of(1);
         T* exchange = (T*)_exchanges.Pointer;
         for (nint column = 0; column < size; column++)
         {
@@ -28,14 +30,18 @@ internal sealed unsafe class LaneSystem<T>(int size)
                 T mask = *exchange++ = T.LessThan(T.Abs(pivot[column]), T.Abs(row[column]));
                 T larger = T.Select(mask, row[column], pivot[column]);
                 T factor = LaneFunctions.IsTrue(larger) & (T.Select(mask, pivot[column], row[column]) / larger);
+                sign = T.Select(mask, -sign, sign);
                 pivot[column] = larger;
                 row[column] = factor;
                 for (nint later = column + 1; later < size; later++)
                     Eliminate(mask, factor, pivot + later, row + later);
             }
 
+            sign = T.Select(T.LessThan(T.Of(0), pivot[column]), sign, -sign);
             pivot[column] = T.Of(1) / pivot[column];
         }
+
+        return T.LessThan(T.Of(0), sign);
     }
 
     /// <summary>Replaces a right-hand side by the solution.</summary>

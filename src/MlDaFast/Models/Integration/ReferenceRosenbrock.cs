@@ -84,7 +84,8 @@ internal sealed class ReferenceRosenbrock(StepperSetup setup) : ReferenceIntegra
                     _system[i][_n] += s_c[stage][earlier] / h * _k[earlier][i];
             }
 
-            Solve(_k[stage]);
+            if (Solve(_k[stage]) < 0)
+                Array.Fill(_k[stage], double.NaN);
         }
 
         Combine(state, s_weights);
@@ -120,17 +121,22 @@ internal sealed class ReferenceRosenbrock(StepperSetup setup) : ReferenceIntegra
         }
     }
 
-    /// <summary>Gaussian elimination with partial pivoting.</summary>
-    private void Solve(double[] solution)
+    /// <summary>Gaussian elimination with partial pivoting. It returns the sign of the determinant.</summary>
+    private int Solve(double[] solution)
     {
+        int sign = 1;
         for (int column = 0; column < _n; column++)
         {
             for (int row = column + 1; row < _n; row++)
             {
                 if (Math.Abs(_system[row][column]) > Math.Abs(_system[column][column]))
+                {
                     (_system[row], _system[column]) = (_system[column], _system[row]);
+                    sign = -sign;
+                }
             }
 
+            sign = _system[column][column] > 0 ? sign : -sign;
             for (int row = column + 1; row < _n; row++)
             {
                 double factor = _system[row][column] / _system[column][column];
@@ -147,5 +153,7 @@ internal sealed class ReferenceRosenbrock(StepperSetup setup) : ReferenceIntegra
 
             solution[row] = sum / _system[row][row];
         }
+
+        return sign;
     }
 }

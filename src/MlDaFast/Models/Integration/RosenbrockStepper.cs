@@ -107,7 +107,7 @@ internal sealed unsafe class RosenbrockStepper<T> : DynamicsStepper
             for (nint i = 0; i < _owner.Model.OwnDimension; i++)
                 least = T.AtLeast(T.Of(Rosenbrock.LeastSize) * T.Abs(StateOf(i)), least);
 
-            Linearise(substep, from, part, step, least);
+            T isResolved = Linearise(substep, from, part, step, least);
             for (nint i = 0; i < _n; i++)
                 _first[i] = T.MultiplyAdd(T.Of(0.5), _drift[i], _firstRates[i]);
 
@@ -134,18 +134,18 @@ internal sealed unsafe class RosenbrockStepper<T> : DynamicsStepper
                 _first[i] = T.MultiplyAdd(inverse, T.MultiplyAdd(T.Of(-8.0 / 3), _third[i], _first[i] - _second[i]), RateOf(i));
 
             _system.Solve(_first);
-            return Finish(least);
+            return Finish(least, isResolved);
         }
 
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        private T Finish(T least)
+        private T Finish(T least, T isResolved)
         {
             T all = T.FirstLanes(T.Count);
-            T isSound = all;
+            T isSound = isResolved;
             T hasRates = all;
             for (nint i = 0; i < _n; i++)
             {
-                _next[i] += _first[i];
+                _next[i] = T.Select(isResolved, _next[i] + _first[i], T.Of(double.NaN));
                 hasRates &= IsFinite(_firstRates[i]);
                 T size = T.AtLeast(T.Abs(_next[i]), T.Abs(StateOf(i))) + least + T.Of(double.Epsilon);
                 if (i < _owner.Model.OwnDimension)
@@ -155,9 +155,9 @@ internal sealed unsafe class RosenbrockStepper<T> : DynamicsStepper
             return T.Select(hasRates, isSound, all);
         }
 
-        /// <summary>Finds the rates at the state and their drift, and factorises the stages' matrix.</summary>
+        /// <summary>Finds the rates at the state and their drift, and returns <see cref="LaneSystem{T}.Factorise"/> of the stages' matrix.</summary>
         [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-        private void Linearise(int substep, T from, T part, T step, T least)
+        private T Linearise(int substep, T from, T part, T step, T least)
         {
             for (nint i = 0; i < _n; i++)
                 StateOf(i).Store(_sources + i * Width);
@@ -182,17 +182,21 @@ internal sealed unsafe class RosenbrockStepper<T> : DynamicsStepper
                 matrix[j * _n + j] += T.Of(2) / step;
             }
 
-            _system.Factorise();
-            if (!_owner.IsForced)
-                return;
+            if (_owner.IsForced)
+                FindDrift(substep, from, part);
 
+            return _system.Factorise();
+        }
+
+        private void FindDrift(int substep, T from, T part)
+        {
             MoveTo(substep, T.MultiplyAdd(T.Of(Rosenbrock.TimeNudge), part, from));
             _rates.Evaluate(_sources, _results, _members);
             for (nint i = 0; i < _n; i++)
                 _drift[i] = (RateOf(i) - _firstRates[i]) * T.Of(1 / Rosenbrock.TimeNudge);
         }
 
-        /// <summary>Evaluates the rates with one variable changed a little, away from an upper bound, and returns 1 / that change.</summary>
+        /// <summary>Evaluates the rates with one variable nudged, away from an upper bound, and returns 1 / that change.</summary>
         private T EvaluateNudged(nint variable, T step, T least)
         {
             T value = StateOf(variable);

@@ -50,8 +50,9 @@ internal sealed unsafe class SmallSystemStepper<TRates>(StepperSetup setup, TRat
         {
             _rates.Evaluate(state + 3 * block, state + 2 * block, TRates.Width);
             var weight = PortableLanes.Of(stage is 0 or 3 ? _step / 6 : _step / 3);
+            var reach = PortableLanes.Of(stage < 2 ? _step / 2 : _step);
             if (stage < 3)
-                RungeKuttaRows<TRates>.MoveTrial(state, block, stage == 0 ? 0 : block, PortableLanes.Of(stage < 2 ? _step / 2 : _step), weight);
+                RungeKuttaRows<TRates>.MoveTrial(state, block, stage == 0 ? 0 : block, reach, weight);
             else
                 RungeKuttaRows<TRates>.Finish(state, block, weight);
         }
