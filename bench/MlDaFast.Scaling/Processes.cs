@@ -12,7 +12,8 @@ internal static class Processes
 
     public static int Integer(string text) => int.Parse(text, CultureInfo.InvariantCulture);
 
-    public static Trial OnThreads(int size, int threads) => JsonSerializer.Deserialize<Trial>(Run(Self, "trial", $"{size}", $"{threads}"))!;
+    public static Trial OnThreads(int size, int threads) =>
+        JsonSerializer.Deserialize<Trial>(Run(Self, "trial", $"{size}", $"{threads}", nameof(Precision.Double)))!;
 
     /// <summary>MPICH's launcher, kept to this machine.</summary>
     public static Trial OnRanks(int size, int ranks) => JsonSerializer.Deserialize<Trial>(Run(

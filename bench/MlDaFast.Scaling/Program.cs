@@ -9,13 +9,14 @@ const string Page = "docs/large-systems.md";
 
 switch (args)
 {
-    case ["trial", string size, string threads]:
-        Console.WriteLine(JsonSerializer.Serialize(Trial.Measure(Processes.Integer(size), Processes.Integer(threads), job: null)));
+    case ["trial", string size, string threads, string precision]:
+        Backend backend = Backend.Simd.WithThreads(Processes.Integer(threads)).WithPrecision(Enum.Parse<Precision>(precision));
+        Console.WriteLine(JsonSerializer.Serialize(Trial.Measure(Processes.Integer(size), backend, job: null)));
         return 0;
     case ["rank", string size]:
         MpiJob.Run(job =>
         {
-            Trial trial = Trial.Measure(Processes.Integer(size), threads: 1, job);
+            Trial trial = Trial.Measure(Processes.Integer(size), Backend.Simd, job);
             if (job.Rank == 0)
                 Console.WriteLine(JsonSerializer.Serialize(trial));
         });

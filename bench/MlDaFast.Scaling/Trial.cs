@@ -24,7 +24,7 @@ internal sealed record Trial(
         Training = new() { Method = TrainingMethod.Paper, Sync = 8, Ridge = 1e-2, Cycling = Cycling.Hybrid },
     };
 
-    public static Trial Measure(int size, int threads, MpiJob? job)
+    public static Trial Measure(int size, Backend backend, MpiJob? job)
     {
         Model model = new Lorenz96(size, forcing: 7);
         Measurement measurement = Measurement.Of([.. Enumerable.Range(0, size)], NoiseDeviation);
@@ -34,7 +34,7 @@ internal sealed record Trial(
             ? (model, measurement, readings)
             : (part.Model, part.Measurement, part.SelectReadings(readings));
 
-        var options = new TrainingOptions { Settings = s_settings, Backend = Backend.Simd.WithThreads(threads) };
+        var options = new TrainingOptions { Settings = s_settings, Backend = backend };
         long began = Stopwatch.GetTimestamp();
         Forecaster hybrid = HybridTrainer.Train(model, measurement, readings.Slice(0, TrainingRows), options).Hybrid;
         double training = Stopwatch.GetElapsedTime(began).TotalSeconds;

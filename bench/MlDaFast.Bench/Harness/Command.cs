@@ -7,18 +7,27 @@ namespace MlDaFast.Bench;
 /// <summary>A finished process: its wall time from start to exit, its peak resident memory, and what it printed.</summary>
 internal sealed record Command(double Seconds, double PeakBytes, string Output, string Error)
 {
-    public const string Aot = "artifacts/bench/aot/mlda";
-    public const string Jit = "artifacts/bench/jit/mlda";
+    public const string Folder = "artifacts/bench";
+    public const string Jit = $"{Folder}/jit/mlda";
 
-    private const string Folder = "artifacts/bench";
+    public static string Aot => $"{Folder}/{Kind}/mlda";
+
+    /// <summary>The same build of release 1.0.</summary>
+    public static string Release => $"{Folder}/release/{Kind}/mlda";
 
     public JsonElement Json => JsonElement.Parse(Output);
+
+    private static string Kind => Effort.IsQuick ? "quick" : "aot";
 
     /// <summary>Runs a program under GNU time, which reports its memory.</summary>
     public static Command Run(params string[] arguments)
     {
         const string Report = $"{Folder}/time.txt";
-        var start = new ProcessStartInfo("/usr/bin/time", ["-f", "%M", "-o", Report, .. arguments]) { RedirectStandardOutput = true, RedirectStandardError = true };
+        var start = new ProcessStartInfo("/usr/bin/time", ["-f", "%M", "-o", Report, .. arguments])
+        {
+            RedirectStandardOutput = true,
+            RedirectStandardError = true,
+        };
         var clock = Stopwatch.StartNew();
         using Process process = Process.Start(start)!;
         Task<string> error = process.StandardError.ReadToEndAsync();
@@ -45,5 +54,13 @@ internal sealed record Command(double Seconds, double PeakBytes, string Output, 
         string[] settings = [.. system.Overrides.Concat(overrides).SelectMany(setting => new[] { "--set", setting })];
         Run([Aot, "simulate", system.File, "--steps", $"{rows}", "--out", data, .. settings, "--set", PaperSystem.TrueModel]);
         return [verb, system.File, data, "--out", $"{Folder}/{verb}.out", "--json", .. settings];
+    }
+
+    /// <summary>The same with the system's model and sensors alone, so that every setting is chosen.</summary>
+    public static string[] WithoutSettings(string verb, PaperSystem system, int rows)
+    {
+        string problem = $"{Folder}/{system.Name}-plain.toml";
+        File.WriteAllLines(problem, File.ReadLines(system.File).TakeWhile(line => line != "[filter]"));
+        return [verb, problem, OnSimulated(verb, system, rows)[2], "--out", $"{Folder}/{verb}.out"];
     }
 }

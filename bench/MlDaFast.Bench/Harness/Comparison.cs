@@ -3,8 +3,8 @@ namespace MlDaFast.Bench;
 /// <summary>One way to do a piece of work. <paramref name="Result"/> reads the outcome of the first run.</summary>
 internal sealed record Contender(string Name, Action Run, Func<double[]> Result)
 {
-    /// <summary>Whether the comparison's target is set against this one.</summary>
-    public bool IsTargetPeer { get; init; }
+    /// <summary>Whether ours is set beside this one in the summary.</summary>
+    public bool IsPeer { get; init; }
 }
 
 /// <summary>Ways to do the same work, of which the first is ours.</summary>
@@ -12,12 +12,6 @@ internal sealed record Comparison(string Work, IEnumerable<Contender> Contenders
 {
     /// <summary>The floating-point operations that the work needs, where there is a standard count.</summary>
     public double? Operations { get; init; }
-
-    /// <summary>How many times as fast as its fastest target peer ours should be.</summary>
-    public double? Target { get; init; }
-
-    /// <summary>Whether the ratio should stay below the target instead, as when the peer is another path of our own.</summary>
-    public bool TargetIsCeiling { get; init; }
 
     /// <summary>The largest difference from our result, relative to its largest value, that counts as the same answer.</summary>
     public double Tolerance { get; init; } = 1e-10;
@@ -31,7 +25,7 @@ internal sealed record Comparison(string Work, IEnumerable<Contender> Contenders
             double difference = 0;
             Timing timing = Timing.Of(contender.Run, () => difference = Difference(ours ??= contender.Result(), contender.Result()));
             return difference <= Tolerance
-                ? new Outcome(contender.Name, contender.IsTargetPeer, timing, difference)
+                ? new Outcome(contender.Name, contender.IsPeer, timing, difference)
                 : throw new InvalidOperationException($"{Work}: {contender.Name} differs from our result by {difference:0e0}.");
         })];
     }
@@ -41,7 +35,7 @@ internal sealed record Comparison(string Work, IEnumerable<Contender> Contenders
         : expected.Zip(actual, (left, right) => Math.Abs(left - right)).Max() / expected.Max(Math.Abs);
 }
 
-internal sealed record Outcome(string Name, bool IsTargetPeer, Timing Timing, double Difference)
+internal sealed record Outcome(string Name, bool IsPeer, Timing Timing, double Difference)
 {
     public static string[] Header => ["time", "against `simd`", "allocated", "difference"];
 

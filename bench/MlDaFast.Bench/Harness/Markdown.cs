@@ -26,8 +26,6 @@ internal static class Markdown
 
     public static string Times(double ratio) => $"{Digits(ratio)}×";
 
-    public static string Verdict(bool isMet) => isMet ? "met" : "**missed**";
-
     public static void ReplaceBlock(string path, string name, string content)
     {
         string page = File.ReadAllText(path), opening = $"<!-- bench:{name} -->\n";

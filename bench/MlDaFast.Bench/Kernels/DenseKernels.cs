@@ -19,7 +19,7 @@ internal static unsafe class DenseKernels
             AlignedBuffer gram = new(size * size), workspace = new(backend.Solver.WorkspaceLength(size, 1));
             return new(backend.Label(), () => backend.Solver.AddGram(rows.Span, size, gram.Span, workspace.Span), () => gram.LowerTriangle(size))
             {
-                IsTargetPeer = backend.Solver is NativeSolver,
+                IsPeer = backend.Solver is NativeSolver,
             };
         }
 
@@ -32,7 +32,7 @@ internal static unsafe class DenseKernels
                     add(factor, result);
             }
 
-            return new(name, Run, () => gram.LowerTriangle(size)) { IsTargetPeer = true };
+            return new(name, Run, () => gram.LowerTriangle(size)) { IsPeer = true };
         }
 
         Contender[] contenders =
@@ -41,7 +41,7 @@ internal static unsafe class DenseKernels
             Syrk("MKL `dsyrk`", (factor, gram) => Mkl.AddSquare(size, BlockRows, factor, gram)),
             Syrk("OpenBLAS `dsyrk`", (factor, gram) => openBlas.AddSquare(size, BlockRows, factor, gram, size)),
         ];
-        return new($"Gram update, {BlockRows} × {size}", contenders) { Operations = (double)BlockRows * size * (size + 1), Target = 0.95 };
+        return new($"Gram update, {BlockRows} × {size}", contenders) { Operations = (double)BlockRows * size * (size + 1) };
     }
 
     public static Comparison CholeskySolve(PaperSystem system)

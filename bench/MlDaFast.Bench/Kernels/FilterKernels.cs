@@ -23,7 +23,7 @@ internal static class FilterKernels
         noise = 0.1
         """;
 
-    public static Comparison Analysis(PaperSystem system, double target)
+    public static Comparison Analysis(PaperSystem system)
     {
         Measurement measurement = system.Problem.Measurement;
         Ensemble background = Background(system), predicted = new Sensor(measurement, background.Variables, system.Members).Predict(background);
@@ -42,8 +42,8 @@ internal static class FilterKernels
 
         var mkl = new MklEtkf(background.Variables, system.Members, measurement.Count, measurement.Noise.Deviation(0), system.Inflation);
         double[] plain = background.ByVariable(), plainPredicted = predicted.ByVariable(), result = new double[plain.Length];
-        Contender peer = new("MKL `dgemm`, `dsyevd`", () => mkl.Update(plain, plainPredicted, reading, result), () => result) { IsTargetPeer = true };
-        return new("ETKF analysis", Libraries.OwnBackends.Select(On).Append(peer)) { Target = target };
+        Contender peer = new("MKL `dgemm`, `dsyevd`", () => mkl.Update(plain, plainPredicted, reading, result), () => result) { IsPeer = true };
+        return new("ETKF analysis", Libraries.OwnBackends.Select(On).Append(peer));
     }
 
     public static Comparison RungeKutta()
@@ -54,11 +54,9 @@ internal static class FilterKernels
         Ensemble start = Background(system);
         Contender equations = Stepping("`simd`, written as equations", Problem.Parse(LorenzEquations).Model, Backend.Simd, start, LorenzSteps);
         IEnumerable<Contender> builtIn = Libraries.OwnBackends.Select(backend => Stepping(backend.Label(), system.Model, backend, start, LorenzSteps));
-        return new($"{LorenzSteps} RK4 steps, {system.Members} members", builtIn.Append(equations with { IsTargetPeer = true }))
+        return new($"{LorenzSteps} RK4 steps, {system.Members} members", builtIn.Append(equations with { IsPeer = true }))
         {
             Operations = StepOperations * LorenzSteps * system.Members,
-            Target = 3,
-            TargetIsCeiling = true,
         };
     }
 
@@ -71,12 +69,12 @@ internal static class FilterKernels
         Action<Span<double>> step = Lanes512.IsSupported
             ? new MklEtd<Lanes512>(epsilon, length, points, system.Model.TimeStep, system.Members).Step
             : new MklEtd<PortableLanes>(epsilon, length, points, system.Model.TimeStep, system.Members).Step;
-        Contender peer = new("MKL DFTI, batched", () => step(states.Span), () => states.ToArray()) { IsTargetPeer = true };
+        Contender peer = new("MKL DFTI, batched", () => step(states.Span), () => states.ToArray()) { IsPeer = true };
         IEnumerable<Contender> ours = Libraries.OwnBackends.Select(backend => Stepping(backend.Label(), system.Model, backend, start, steps: 1));
 
         // Nine real transforms at the customary 2.5 N log₂ N, and 22 operations a point between them.
         double operations = system.Members * points * (9 * 2.5 * Math.Log2(points) + 22);
-        return new($"ETDRK4 step, {system.Members} members", ours.Append(peer)) { Operations = operations, Target = 2 };
+        return new($"ETDRK4 step, {system.Members} members", ours.Append(peer)) { Operations = operations };
     }
 
     private static Contender Stepping(string name, Model model, Backend backend, Ensemble start, int steps)

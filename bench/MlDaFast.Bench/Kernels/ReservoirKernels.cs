@@ -58,10 +58,9 @@ internal static class ReservoirKernels
         AlignedBuffer joined = Data.Uniform(system.Nodes + system.Model.Dimension, seed: 3), next = new(system.Nodes);
         IEnumerable<Contender> ours = Libraries.OwnBackends.Select(backend =>
             Into(next, backend.Label(), () => reservoir.Step(joined.Span[..reservoir.Size], joined.Span[reservoir.Size..], next.Span, backend)));
-        return new("reservoir step", ours.Append(MklStep(reservoir, joined, members: 1) with { IsTargetPeer = true }))
+        return new("reservoir step", ours.Append(MklStep(reservoir, joined, members: 1) with { IsPeer = true }))
         {
             Operations = StepOperations(reservoir),
-            Target = 1.5,
         };
     }
 

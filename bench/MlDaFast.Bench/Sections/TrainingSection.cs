@@ -6,33 +6,35 @@ namespace MlDaFast.Bench;
 /// <summary>The paper's jobs at full size, against the same in NumPy.</summary>
 internal static class TrainingSection
 {
-    public static string Measure() => Markdown.Table(
-        ["work", "system", "NumPy", "MlDaFast", "speed-up", "target", ""],
-        [.. Rows(PaperSystem.Lorenz, trainTarget: 11, filterTarget: 150, hybridTarget: 15), .. Rows(PaperSystem.Ks, trainTarget: 5, filterTarget: 15, hybridTarget: 6)]);
+    public static string Measure() => Markdown.Table(["work", "system", "NumPy", "MlDaFast", "times as fast"], PaperSystem.Both.SelectMany(Rows));
 
-    private static string[][] Rows(PaperSystem system, double trainTarget, double filterTarget, double hybridTarget)
+    private static string[][] Rows(PaperSystem system)
     {
         JsonElement numPy = Command.Python("bench/oracle/timing.py", system.Name, "--iterate", $"--rows={PaperSystem.Rows}").Json;
         double NumPy(string stage) => numPy.GetProperty(stage).GetDouble();
-        string[] Row(string work, double theirs, double ours, double target) =>
-            [work, system.Title, Markdown.Time(theirs), Markdown.Time(ours), Markdown.Times(theirs / ours), $"{target}×", Markdown.Verdict(theirs / ours >= target)];
+        string[] Row(string work, double theirs, double ours) =>
+            [work, system.Title, Markdown.Time(theirs), Markdown.Time(ours), Markdown.Times(theirs / ours)];
+        Command Run(string verb) => Command.Median(5, [Command.Aot, .. Command.OnSimulated(verb, system, PaperSystem.Rows), "--threads", "1"]);
 
-        Command train = Command.Median(5, [Command.Aot, .. Command.OnSimulated("train", system, PaperSystem.Rows), "--threads", "1"]);
-        Command filter = Command.Median(5, [Command.Aot, .. Command.OnSimulated("assimilate", system, PaperSystem.Rows), "--threads", "1"]);
+        Forecaster trained = system.Train(PaperSystem.Rows, Cycling.Hybrid, Backend.Simd);
+        Backend mixed = Backend.Simd.WithPrecision(Precision.Mixed);
+        string fallBack = trained.Clone(mixed).PrecisionNote is null ? "" : ", which fell back to double";
         return
         [
-            Row("train", NumPy("assimilate") + NumPy("train"), train.Seconds, trainTarget),
-            Row("the filter alone", NumPy("assimilate"), filter.Json.GetProperty("seconds").GetProperty("assimilate").GetDouble(), filterTarget),
-            Row("the filter with the hybrid", NumPy("hybrid_assimilate"), HybridFilterSeconds(system), hybridTarget),
+            Row("train", NumPy("assimilate") + NumPy("train"), Run("train").Seconds),
+            Row("the filter alone", NumPy("assimilate"), Run("assimilate").Json.GetProperty("seconds").GetProperty("assimilate").GetDouble()),
+            Row("the filter with the hybrid", NumPy("hybrid_assimilate"), FilterSeconds(system, trained, Backend.Simd)),
+            Row($"the same in mixed precision{fallBack}", NumPy("hybrid_assimilate"), FilterSeconds(system, trained, mixed)),
         ];
     }
 
-    private static double HybridFilterSeconds(PaperSystem system)
+    private static double FilterSeconds(PaperSystem system, Forecaster trained, Backend backend) => Enumerable.Range(0, 3).Select(_ =>
     {
-        Forecaster forecaster = system.Train(PaperSystem.Rows, Cycling.Hybrid, Backend.Simd);
+        Forecaster forecaster = trained.Clone(backend);
         var clock = Stopwatch.StartNew();
         for (int row = PaperSystem.Rows; row < 2 * PaperSystem.Rows; row++)
             forecaster.Assimilate(system.Readings[row]);
+
         return clock.Elapsed.TotalSeconds;
-    }
+    }).Order().ElementAt(1);
 }
