@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace MlDaFast;
 
 /// <summary>What a <see cref="GlitchScreen"/> takes a value for.</summary>
@@ -22,7 +24,7 @@ internal enum Verdict
 internal sealed class GlitchScreen(int readings)
 {
     /// <summary>A normal error exceeds this many deviations once in 500 million values.</summary>
-    private const double SuspectDeviations = 6;
+    public const double SuspectDeviations = 6;
 
     /// <summary>An accepted error of this many deviations is evidence of a heavy tail.</summary>
     private const double TailDeviations = 3;
@@ -57,13 +59,10 @@ internal sealed class GlitchScreen(int readings)
             ? error > InnovationMonitor.ImpossibleVariations * deviation
             : error > SuspectDeviations * deviation && (Marks.Contains(Math.Abs(value)) || value is -99 or -99.9 or -99.99);
 
-    /// <summary>Judges a value without learning from it.</summary>
+    /// <summary>Judges a value that is more than <see cref="SuspectDeviations"/> off, without learning from it.</summary>
     public Verdict Judge(int reading, double value, double innovation, double deviation, double variation)
     {
         double error = Math.Abs(innovation);
-        if (!(error > SuspectDeviations * deviation))
-            return Verdict.Reading;
-
         ref History history = ref _histories[reading];
         bool repeats = history.Suspects > 0 && value == history.LastSuspect;
         if (IsFill(value, error, deviation) || (repeats && error > StuckSizes * Math.Max(variation, Math.Abs(value - innovation))))
@@ -76,6 +75,7 @@ internal sealed class GlitchScreen(int readings)
     }
 
     /// <summary>Learns from a value once its row is done. Returns the change in the number of glitches.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public int Learn(int reading, Verdict verdict, double value, double innovation, double deviation, double variation, double period)
     {
         ref History history = ref _histories[reading];
@@ -96,9 +96,9 @@ internal sealed class GlitchScreen(int readings)
         if (history.RunValues > 0)
         {
             double change = StateSpace.Wrap(value - history.Last, period);
-            double share = 1 / ++history.Changes;
+            double share = history.Changes < TailMemory ? 1 / ++history.Changes : 1.0 / TailMemory;
             history.ChangeSquare += double.MaxNative(share, 1.0 / ChangeMemory) * (change * change - history.ChangeSquare);
-            history.Tail -= double.MaxNative(share, 1.0 / TailMemory) * history.Tail;
+            history.Tail -= share * history.Tail;
         }
 
         // The threshold at most doubles in a row, so that one jump does not blind the screen.

@@ -152,7 +152,11 @@ internal sealed class InnovationMonitor
             Verdict verdict = Verdict.Reading;
             if (_verdicts is not null)
             {
-                verdict = screened ? Judge(i, reading[i], innovation, deviation, isRejected) : _verdicts[i];
+                if (!screened)
+                    verdict = _verdicts[i];
+                else if (size > GlitchScreen.SuspectDeviations * deviation)
+                    verdict = Judge(i, reading[i], innovation, deviation, isRejected);
+
                 _verdicts[i] = verdict;
             }
 

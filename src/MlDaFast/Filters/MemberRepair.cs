@@ -9,8 +9,11 @@ internal sealed class MemberRepair(FilterSetup setup)
     /// <summary>A member a hundred times as far away as both its fellows and the typical variation is on its way to infinity.</summary>
     private const double RunawaySquare = 1e4;
 
+    /// <summary>Variables taken at a time, so that each group of members finds them in the first-level cache.</summary>
+    private const int Block = 16;
+
     private readonly Domain _domain = setup.Model.Domain;
-    private readonly double[] _variation = setup.Climate.Variation;
+    private readonly double[] _scales = Array.ConvertAll(setup.Climate.Variation, variation => 1 / variation);
     private readonly AlignedBuffer _distances = new(AlignedBuffer.Pad(setup.Members));
     private readonly int[] _sound = new int[setup.Members];
 
@@ -97,23 +100,26 @@ internal sealed class MemberRepair(FilterSetup setup)
     private unsafe void Measure<T>(Ensemble states, ReadOnlySpan<double> centre)
         where T : unmanaged, ILanes<T>
     {
-        int first = _domain.FirstOwned;
-        int end = first + _domain.OwnedCount;
-        int stride = states.Stride;
-        fixed (double* rows = states, distances = _distances)
+        int end = _domain.FirstOwned + _domain.OwnedCount;
+        nint stride = states.Stride;
+        fixed (double* rows = states, distances = _distances, middles = centre, scales = _scales)
         {
             for (int lane = 0; lane < stride; lane += T.Count)
                 default(T).Store(distances + lane);
 
-            for (int variable = first; variable < end; variable++)
+            for (int first = _domain.FirstOwned; first < end; first += Block)
             {
-                T middle = T.Of(centre[variable]);
-                T scale = T.Of(1 / _variation[variable]);
-                double* row = rows + (nint)variable * stride;
-                for (int lane = 0; lane < stride; lane += T.Count)
+                for (int lane = 0; lane < states.Members; lane += T.Count)
                 {
-                    T distance = (T.Load(row + lane) - middle) * scale;
-                    T.MultiplyAdd(distance, distance, T.Load(distances + lane)).Store(distances + lane);
+                    T sum = T.Load(distances + lane);
+                    double* value = rows + first * stride + lane;
+                    for (int variable = first, last = Math.Min(first + Block, end); variable < last; variable++, value += stride)
+                    {
+                        T distance = (T.Load(value) - T.Of(middles[variable])) * T.Of(scales[variable]);
+                        sum = T.MultiplyAdd(distance, distance, sum);
+                    }
+
+                    sum.Store(distances + lane);
                 }
             }
         }

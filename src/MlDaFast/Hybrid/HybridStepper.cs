@@ -5,12 +5,6 @@ namespace MlDaFast;
 /// <summary>One closed-loop step of a hybrid: the model's forecast, the reservoirs' step, and the readout of both.</summary>
 internal sealed class HybridStepper : Stepper, IMemoryStepper, IParallelWork
 {
-    /// <summary>How far beyond the trained range, in widths of it, the correction is still trusted.</summary>
-    private const double Margin = 0.1;
-
-    /// <summary>The paper's form is left alone for longer.</summary>
-    private const double PaperMargin = 1;
-
     private const int PatchesPerItem = 16;
 
     private readonly HybridModel _hybrid;
@@ -20,7 +14,7 @@ internal sealed class HybridStepper : Stepper, IMemoryStepper, IParallelWork
     private readonly Ensemble _states;
     private readonly Ensemble _forecastCopy;
     private readonly Ensemble? _sums;
-    private readonly bool[][] _strayed;
+    private readonly ReadoutWriter[] _writers;
     private readonly Backend _backend;
     private readonly bool _correctsInPlace;
     private ReadoutProduct _product;
@@ -48,7 +42,7 @@ internal sealed class HybridStepper : Stepper, IMemoryStepper, IParallelWork
         bool isSingle = backend is { Precision: Precision.Mixed, IsReference: false } && members > 1 && hybrid.BearsSingles;
         Memory = new(_layout, members, backend, isSingle);
         _product = new(hybrid, Memory, backend);
-        _strayed = [.. Enumerable.Range(0, Memory.Threads).Select(_ => new bool[members])];
+        _writers = [.. Enumerable.Range(0, Memory.Threads).Select(_ => new ReadoutWriter(hybrid, members, Memory.Lanes))];
         Guarded = _layout.IsStandardised;
     }
 
@@ -67,11 +61,16 @@ internal sealed class HybridStepper : Stepper, IMemoryStepper, IParallelWork
     void IParallelWork.Run(int item, int worker)
     {
         var drive = new Drive(_states.Padded, _forecasts.Padded, _inputs is null ? default : _inputs.Padded, _states.Stride);
+        ReadOnlySpan<double> lengths = _isInPieces ? _clock.Piece.Length : default;
+        bool guarded = Guarded && !_layout.Alone;
         for (int patch = item * PatchesPerItem; patch < Math.Min((item + 1) * PatchesPerItem, _layout.Patches.Count); patch++)
         {
             ReadOnlySpan<double> direct = Memory.Advance(patch, worker, drive);
-            if (_destination is not null)
-                Write(patch, _product.Of(patch, worker, direct), _strayed[worker].AsSpan(0, Members));
+            if (_destination is not null
+                && _writers[worker].Write(patch, _product.Of(patch, worker, direct), _forecasts, _destination, lengths, guarded))
+            {
+                _fellBack = true;
+            }
 
             if (_isInPieces)
                 Memory.KeepOnly(patch, worker, _clock.Ticks);
@@ -164,72 +163,5 @@ internal sealed class HybridStepper : Stepper, IMemoryStepper, IParallelWork
         }
 
         _product.Pack();
-    }
-
-    private void Write(int patch, Span<double> outputs, Span<bool> strayed)
-    {
-        ReadOnlySpan<int> variables = _layout.Patches.Outputs(patch);
-        bool hasStrayed = false;
-        for (int output = 0; output < variables.Length; output++)
-            hasStrayed |= ToStates(variables[output], outputs.Slice(output * Memory.Lanes, Members), strayed);
-
-        for (int output = 0; output < variables.Length; output++)
-        {
-            if (!_layout.Patches.Writes(patch, output))
-                continue;
-
-            Span<double> values = outputs.Slice(output * Memory.Lanes, Members);
-            Span<double> next = _destination![variables[output]];
-            if (!hasStrayed && !_isInPieces)
-            {
-                values.CopyTo(next);
-                continue;
-            }
-
-            ReadOnlySpan<double> forecasts = _forecasts[variables[output]];
-            for (int member = 0; member < next.Length; member++)
-            {
-                if (_layout.GuardsWholePatch ? strayed[member] : hasStrayed && double.IsNaN(values[member]))
-                    _fellBack = true;
-                else if (_isInPieces)
-                    next[member] += _clock.Piece.Length[member] / Model.TimeStep * (values[member] - forecasts[member]);
-                else
-                    next[member] = values[member];
-            }
-        }
-
-        if (hasStrayed)
-            strayed.Clear();
-    }
-
-    /// <summary>Turns one variable's readouts into next states. One outside the trained range becomes NaN, and marks its member.</summary>
-    private bool ToStates(int variable, Span<double> values, Span<bool> strayed)
-    {
-        ReadOnlySpan<double> forecasts = _forecasts[variable];
-        bool isIncrement = _layout.IsIncrement(variable);
-        double scale = _layout.ScaleOf(variable);
-        double lowest = _hybrid.Range.Lowest[variable];
-        double highest = _hybrid.Range.Highest[variable];
-        double margin = (_layout.IsStandardised ? Margin : PaperMargin) * Math.Max(highest - lowest, _hybrid.Range.Deviation[variable]);
-        lowest -= margin;
-        highest += margin;
-        bool isGuarded = Guarded && !_layout.Alone && _layout.PeriodOf(variable) == 0;
-        if (Members == 1)
-            values[0] = isIncrement ? forecasts[0] + scale * values[0] : values[0];
-        else if (CorrectedRows.Finish(forecasts, values, isIncrement ? scale : null, lowest, highest))
-            return false;
-
-        bool hasStrayed = false;
-        for (int member = 0; isGuarded && member < values.Length; member++)
-        {
-            if (values[member] >= lowest && values[member] <= highest && forecasts[member] >= lowest && forecasts[member] <= highest)
-                continue;
-
-            values[member] = double.NaN;
-            strayed[member] = true;
-            hasStrayed = true;
-        }
-
-        return hasStrayed;
     }
 }

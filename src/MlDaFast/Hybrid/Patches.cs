@@ -55,8 +55,8 @@ internal sealed class Patches
 
     public ReadOnlySpan<int> Outputs(int patch) => CollectionsMarshal.AsSpan(_outputs).Slice(patch * OutputSize, OutputSize);
 
-    /// <summary>Whether this patch, and not an overlapping one or another process, sets an output.</summary>
-    public bool Writes(int patch, int output) => _writes[patch * OutputSize + output];
+    /// <summary>Whether this patch, and not an overlapping one or another process, sets each of its outputs.</summary>
+    public ReadOnlySpan<bool> Writes(int patch) => CollectionsMarshal.AsSpan(_writes).Slice(patch * OutputSize, OutputSize);
 
     /// <summary>Whether this process counts the patch in sums and saves it; exactly one does.</summary>
     public bool Owns(int patch) => _owned[patch];
