@@ -1,9 +1,12 @@
+using System.Diagnostics.CodeAnalysis;
+
 namespace MlDaFast;
 
 /// <summary>The floating-point numbers that a <see cref="Backend"/> computes with.</summary>
 public enum Precision
 {
     /// <summary>Double precision throughout.</summary>
+    [SuppressMessage("Naming", "CA1720", Justification = "It is the name of the precision, as the tool spells it.")]
     Double,
 
     /// <summary>
