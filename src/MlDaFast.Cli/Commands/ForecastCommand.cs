@@ -61,6 +61,9 @@ internal sealed class ForecastCommand
         Check(parsed, dataFiles, summary);
 
         TrainedModel model = summary.Time("read", () => Load(parsed, options.Backend, scheme));
+        if (model[scheme].PrecisionNote is { } note)
+            summary.Warn(note);
+
         const string Otherwise = ", or keep the last ones with --hold-inputs";
         Series? inputs = KnownInputs.Read(model.Problem, parsed.GetValue(_inputs), parsed.GetValue(_hold) ? 0 : leads - 1, summary.Warn, Otherwise);
         using var outputs = new Outputs(terminal, summary, [modelFile, .. dataFiles, parsed.GetValue(_inputs), .. parsed.GetValue(_library) ?? []]);

@@ -57,7 +57,7 @@ internal sealed class SimulateCommand
         {
             var state = new double[problem.Model.Dimension];
             var reading = new double[problem.Measurement.Count];
-            int variables = problem.Model.OwnDimension;
+            int variables = problem.Variables.Count();
             for (int row = 0; row < rows; row++)
             {
                 terminal.Cancellation.ThrowIfCancellationRequested();

@@ -1,4 +1,4 @@
-using MlDaFast.Kernels;
+using System.Collections.Concurrent;
 
 namespace MlDaFast.Cli.Reproduce;
 
@@ -37,12 +37,13 @@ internal sealed class Campaign(IEnumerable<Condition> conditions, int? trials, s
                select (condition, trial),
         ];
 
-        (double total, double done) = (units.Sum(unit => Cost(unit.Condition)), 0);
+        double total = units.Sum(unit => Cost(unit.Condition));
+        double done = 0;
         Backend oneThread = backend.WithThreads(1);
-        Workers.Run(units.Length, backend.Threads, (item, _) =>
+        ParallelOptions threads = new() { MaxDegreeOfParallelism = backend.Threads, CancellationToken = cancellation };
+        Parallel.ForEach(Partitioner.Create(units.AsEnumerable(), EnumerablePartitionerOptions.NoBuffering), threads, unit =>
         {
-            (Condition condition, int trial) = units[item];
-            cancellation.ThrowIfCancellationRequested();
+            (Condition condition, int trial) = unit;
             _store.Write(condition, trial, new Trial(condition, trial, seed, oneThread, cancellation).Run());
             lock (units)
                 showProgress((done += Cost(condition)) / total);

@@ -48,7 +48,8 @@ internal sealed record Figure(
 
     private static Figure LorenzModelError(Design design)
     {
-        var (x, xz) = (design.LorenzByEpsilon, design.LorenzByEpsilonWithZ);
+        Condition[] x = design.LorenzByEpsilon;
+        Condition[] xz = design.LorenzByEpsilonWithZ;
         string growth = $"gain at ε = {Numbers.Text(x[^1].Epsilon)} ÷ gain at {Numbers.Text(x[1].Epsilon)}";
         return new(
             3, "lorenz-model-error",

@@ -24,7 +24,7 @@ internal sealed class Pictures(Results results, long seed, Backend backend, Canc
         Panel[] panels =
             [.. sweeps.Select(sweep => Boxes("Model error ε", sweep.Title, sweep.Conditions, condition => condition.Epsilon, AtBest))];
         double highest = sweeps.SelectMany(sweep => sweep.Conditions)
-            .Max(condition => s_schemes.Max(scheme => Statistics.Quantile(AtBest(condition, scheme), 0.95)));
+            .Max(condition => s_schemes.Max(scheme => Numbers.Quantile(AtBest(condition, scheme), 0.95)));
         foreach (Panel panel in panels)
             panel.Y.Maximum = 1.05 * highest;
         return panels.Length == 1 ? new(panels, NarrowWidth) : new(panels, Columns: panels.Length);
@@ -48,7 +48,8 @@ internal sealed class Pictures(Results results, long seed, Backend backend, Canc
             iterations.Select(i => ((double)i, results.ValidTimes(condition, Scheme.Hybrid, condition.Inflations[0], i))));
         foreach (Panel panel in (Panel[])[errors, valid])
             panel.Categories([.. iterations.Select(i => Numbers.Text(i))]);
-        (errors.Y.Minimum, errors.Y.MaximumPadding) = (0, 0.2);
+        errors.Y.Minimum = 0;
+        errors.Y.MaximumPadding = 0.2;
         return new([errors, valid], Columns: 2);
     }
 
@@ -94,7 +95,8 @@ internal sealed class Pictures(Results results, long seed, Backend backend, Canc
             var panel = new Panel(null, "Grid point", 190, title);
             panel.Map([.. Enumerable.Range(1, example.Shown).Select(example.Time)], [.. Enumerable.Range(0, example.Truth.Columns)], value,
                 reach, colorTitle);
-            (panel.X.Minimum, panel.X.Maximum) = (0, example.Time(example.Shown));
+            panel.X.Minimum = 0;
+            panel.X.Maximum = example.Time(example.Shown);
             return panel;
         }
     }
@@ -105,7 +107,8 @@ internal sealed class Pictures(Results results, long seed, Backend backend, Canc
     {
         foreach (Scheme scheme in s_schemes)
             panel.MarkX(example.ValidFor(scheme), InkOf(scheme));
-        (panel.X.Minimum, panel.X.Maximum) = (0, example.Time(example.Shown));
+        panel.X.Minimum = 0;
+        panel.X.Maximum = example.Time(example.Shown);
         return panel;
     }
 

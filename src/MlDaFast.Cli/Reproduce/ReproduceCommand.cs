@@ -91,9 +91,12 @@ internal sealed class ReproduceCommand
     {
         string[] names = parsed.GetValue(_figures) ?? [];
         Figure[] figures = Choose(Figure.All(parsed.GetValue(_quick) ? Design.Quick : Design.Full), names);
-        (string folder, long seed, Shard? shard) = (parsed.GetRequiredValue(_folder), parsed.GetValue(_shared.Seed), parsed.GetValue(_shard));
-        (bool withFactorStudy, bool gatherOnly, bool asJson) =
-            (names.Contains(FactorStudy.Name), parsed.GetValue(_gather), parsed.GetValue(_shared.Json));
+        string folder = parsed.GetRequiredValue(_folder);
+        long seed = parsed.GetValue(_shared.Seed);
+        Shard? shard = parsed.GetValue(_shard);
+        bool withFactorStudy = names.Contains(FactorStudy.Name);
+        bool gatherOnly = parsed.GetValue(_gather);
+        bool asJson = parsed.GetValue(_shared.Json);
         if (gatherOnly && shard is not null)
             throw new ArgumentException("--shard runs trials and --gather runs none. Give one of them.");
         if (withFactorStudy && parsed.GetValue(_quick))

@@ -66,7 +66,8 @@ internal sealed class Reproduction(Results results, IReadOnlyList<Figure> figure
         foreach (Figure figure in figures)
         {
             Picture picture = figure.Draw(pictures);
-            (string svg, string csv) = ($"{figure.FileName}.svg", $"{figure.FileName}.csv");
+            string svg = $"{figure.FileName}.svg";
+            string csv = $"{figure.FileName}.csv";
             TextFile.Write(Path.Combine(folder, svg), picture.ToSvg(figure.Caption));
             TextFile.Write(Path.Combine(folder, csv), Outcome.Csv(figure.Conditions, results));
             page.Figure(picture, $"Figure {figure.Number}. {figure.Caption}", svg, csv);

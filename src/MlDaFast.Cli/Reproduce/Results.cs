@@ -27,8 +27,12 @@ internal sealed class Results
     {
     }
 
-    private Results(Dictionary<string, Outcome[][]> byDescription, Dictionary<Condition, Outcome[][]> byCondition, SeededRandom? resample) =>
-        (_byDescription, _byCondition, _resample) = (byDescription, byCondition, resample);
+    private Results(Dictionary<string, Outcome[][]> byDescription, Dictionary<Condition, Outcome[][]> byCondition, SeededRandom? resample)
+    {
+        _byDescription = byDescription;
+        _byCondition = byCondition;
+        _resample = resample;
+    }
 
     public int Trials(Condition condition) => ByTrial(condition).Length;
 
@@ -51,7 +55,7 @@ internal sealed class Results
         [.. Of(condition, scheme, inflation, iteration).Select(outcome => condition.System.LyapunovTimes(outcome.ValidSteps))];
 
     public double Median(Condition condition, Scheme scheme, double inflation, int iteration = 0) =>
-        Statistics.Median(ValidTimes(condition, scheme, inflation, iteration));
+        Numbers.Median(ValidTimes(condition, scheme, inflation, iteration));
 
     /// <summary>The ρ with the longest median valid time, which is how the paper tunes each scheme.</summary>
     public double BestInflation(Condition condition, Scheme scheme) =>
@@ -67,7 +71,7 @@ internal sealed class Results
 
     /// <summary>The median of an error at a scheme's best ρ. A run that failed counts as the worst.</summary>
     public double MedianError(Condition condition, Scheme scheme, Func<Outcome, double> error, int iteration = 0) =>
-        Statistics.Median(Of(condition, scheme, BestInflation(condition, scheme), iteration)
+        Numbers.Median(Of(condition, scheme, BestInflation(condition, scheme), iteration)
             .Select(outcome => outcome.Failed ? double.PositiveInfinity : error(outcome)));
 
     /// <summary>The median of one part of the error of an iteration's analyses.</summary>
@@ -84,7 +88,7 @@ internal sealed class Results
             return new(statistic(this), double.NaN, double.NaN);
         double[] values =
             [.. Enumerable.Range(0, Resamples).Select(seed => statistic(new(_byDescription, _byCondition, new SeededRandom(seed))))];
-        return new(statistic(this), Statistics.Quantile(values, 0.025), Statistics.Quantile(values, 0.975));
+        return new(statistic(this), Numbers.Quantile(values, 0.025), Numbers.Quantile(values, 0.975));
     }
 
     // A description is slow to build, and a bootstrap asks thousands of times.

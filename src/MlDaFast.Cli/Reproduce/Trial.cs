@@ -19,9 +19,14 @@ internal sealed class Trial
 
     public Trial(Condition condition, int number, long seed, Backend backend, CancellationToken cancellation)
     {
-        (_condition, _system, _number, _backend, _cancellation) = (condition, condition.System, number, backend, cancellation);
+        _condition = condition;
+        _system = condition.System;
+        _number = number;
+        _backend = backend;
+        _cancellation = cancellation;
         _seed = new SeededRandom(seed).Fork(number).NextSeed();
-        (_model, _measurement) = (_system.Create(condition.Epsilon), Measurement.Of(condition.Measured, condition.Noise));
+        _model = _system.Create(condition.Epsilon);
+        _measurement = Measurement.Of(condition.Measured, condition.Noise);
         int rows = FirstLead(_system.Forecasts - 1) + _system.Leads;
         (_truth, _readings) = Simulation.Run(_system.Create(0), _measurement, rows, _seed, backend: backend);
     }

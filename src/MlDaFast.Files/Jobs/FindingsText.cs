@@ -33,7 +33,7 @@ internal static class FindingsText
         {
             yield return estimate.Status switch
             {
-                EstimateStatus.Converged => $"Estimated {name} = {Rounded.Of(estimate.Value, estimate.Deviation)} (one standard error).",
+                EstimateStatus.Converged => $"Estimated {name} = {Rounded.WithError(estimate.Value, estimate.Deviation)} (one standard error).",
                 EstimateStatus.AtBound => $"Estimated {name} to lie at its bound, {Rounded.Of(estimate.Value, 6)}.",
                 _ => $"No estimate of {name}: {Obstacle(estimate)}.",
             };

@@ -22,6 +22,7 @@ public static class Job
             : HybridTrainer.Train(setup.Family, setup.Recording, training);
         JobSummary summary = setup.Summary;
         summary.Add(result.Notes, result.Seconds);
+        summary.Add(PrecisionNotes(result));
         summary.Findings = JobFindings.Of(setup, result);
         summary.Headline = $"Trained on {Describe(data.Recording)}.";
         summary.Describe(data.Recording.Rows, result.Hybrid.Filter.Health);
@@ -116,6 +117,7 @@ public static class Job
         TrainingSettings settings = given.Method == TrainingMethod.Paper ? given : given with { Horizon = given.Horizon ?? leads };
         TrainingResult trained = TrainWith(settings);
         setup.Summary.Add(trained.Notes, trained.Seconds);
+        setup.Summary.Add(PrecisionNotes(trained));
         setup.Summary.Findings = JobFindings.Of(setup, trained);
         List<(string, Forecaster)> schemes = [("baseline", trained.Baseline), ("hybrid", trained.Hybrid)];
         if (alsoAlone)
@@ -130,6 +132,8 @@ public static class Job
         TrainingResult TrainWith(TrainingSettings training) => HybridTrainer.Train(
             setup.Family, rows, setup.Training with { Settings = setup.Training.Settings with { Training = training } });
     }
+
+    private static string[] PrecisionNotes(TrainingResult result) => result.Hybrid.PrecisionNote is { } note ? [note] : [];
 
     private static string Describe(Recording recording) =>
         Wording.Count(recording.Rows, "row") + (recording.RunStarts.Count > 1 ? $" in {recording.RunStarts.Count} runs" : "");

@@ -24,6 +24,7 @@ internal sealed record Chart(string Title, Panel Panel, bool IsWide = false)
         panel.X.TicklineColor = grey;
         panel.X.MajorTickSize = 4;
         panel.X.IntervalLength = 70;
+        panel.Y.IntervalLength = 26;
         panel.Y.TickStyle = TickStyle.None;
         return panel;
     }

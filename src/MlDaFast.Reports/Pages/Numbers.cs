@@ -13,5 +13,10 @@ internal static class Numbers
         _ => value.ToString(format, CultureInfo.InvariantCulture),
     };
 
+    /// <summary>A quantile of some values, interpolated between the sorted ones. NaN if there are none.</summary>
+    public static double Quantile(IEnumerable<double> values, double probability) => Statistics.Quantile(values, probability);
+
+    public static double Median(IEnumerable<double> values) => Statistics.Median(values);
+
     public static string Count(int count, string noun) => $"{Text(count, "N0")} {noun}{(count == 1 ? "" : "s")}";
 }

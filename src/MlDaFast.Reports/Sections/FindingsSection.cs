@@ -36,7 +36,7 @@ internal static class FindingsSection
             named.Key,
             named.Value.Status switch
             {
-                EstimateStatus.Converged => Rounded.Of(named.Value.Value, named.Value.Deviation),
+                EstimateStatus.Converged => Rounded.WithError(named.Value.Value, named.Value.Deviation),
                 EstimateStatus.AtBound => $"at its bound, {Rounded.Of(named.Value.Value, 6)}",
                 _ => $"none: {FindingsText.Obstacle(named.Value)}",
             },

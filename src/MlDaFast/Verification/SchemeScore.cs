@@ -10,7 +10,6 @@ public sealed class SchemeScore
         Innovations = innovations;
         Health = health;
         Rmse = forecasts.Errors.Finish();
-        ErrorByLead = forecasts.ErrorQuantile(0.5);
     }
 
     /// <summary>The name that the scheme was given.</summary>
@@ -34,7 +33,7 @@ public sealed class SchemeScore
     /// <summary>
     /// The median normalised error at each lead: NaN where there was nothing to compare with, and infinite where most had blown up.
     /// </summary>
-    public IReadOnlyList<double> ErrorByLead { get; }
+    public IReadOnlyList<double> ErrorByLead => field ??= Forecasts.ErrorQuantile(0.5);
 
     /// <summary>
     /// The root mean square of the filter's innovations after training, each divided by its expected size. A consistent filter has 1.

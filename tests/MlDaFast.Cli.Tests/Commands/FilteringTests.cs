@@ -65,7 +65,8 @@ public sealed class FilteringTests : IDisposable
     public void The_gate_counts_a_wild_reading()
     {
         string[] lines = File.ReadAllLines(_work.Data);
-        (lines[400], lines[410]) = ("1e6", "NaN");
+        lines[400] = "1e6";
+        lines[410] = "NaN";
         Mlda run = Assimilate(_work.Scratch.Write("wild.csv", string.Join('\n', lines)), _work.Out, "--set", "filter.gate=50", "--json");
         Assert.Equal(1, run.Json.GetProperty("health").GetProperty("rejected").GetInt32());
         Assert.All(Workspace.Values(_work.Out, "x", "y", "z"), value => Assert.InRange(value, -60, 60));

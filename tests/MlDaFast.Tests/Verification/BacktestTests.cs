@@ -34,7 +34,8 @@ public class BacktestTests
         });
 
         Forecaster byHand = s_trained.Hybrid.Clone();
-        var (forecast, row) = (new Series(100, 3), Training);
+        var forecast = new Series(100, 3);
+        int row = Training;
         Assert.Equal(8, result.Starts.Count);
         foreach ((int index, int start) in result.Starts.Index())
         {
@@ -113,7 +114,8 @@ public class BacktestTests
     public void Members_that_run_away_count_as_blown_up_before_they_overflow()
     {
         // At the fourth lead of the last of three forecasts, the members' differences grow by a factor of 1e60, and stay finite.
-        var (inputs, sensor) = (new Series(430, 1), Measurement.Of([0], 0.1));
+        var inputs = new Series(430, 1);
+        var sensor = Measurement.Of([0], 0.1);
         inputs[422][0] = 1e60;
         var readings = new Series(Sample.Normal(430, seed: 2, deviation: 0.1), 1);
         var model = new StepFunctionModel((x, u) => x[0] = u[0] > 0 ? u[0] * x[0] : Math.Clamp(x[0], -1, 1), [0], 1, inputCount: 1);
@@ -142,10 +144,13 @@ public class BacktestTests
     public void The_normal_CRPS_is_its_defining_integral(double error, double deviation)
     {
         const double Step = 1e-4;
-        double below = 0, integral = 0;
+        double below = 0;
+        double integral = 0;
         for (int i = -200_000; i < 200_000; i++)
         {
-            double x = (i + 0.5) * Step, z = (x - error) / deviation, mass = Step * Math.Exp(-z * z / 2) / (deviation * Math.Sqrt(2 * Math.PI));
+            double x = (i + 0.5) * Step;
+            double z = (x - error) / deviation;
+            double mass = Step * Math.Exp(-z * z / 2) / (deviation * Math.Sqrt(2 * Math.PI));
             integral += Step * Math.Pow(below + mass / 2 - (x > 0 ? 1 : 0), 2);
             below += mass;
         }
