@@ -38,7 +38,7 @@ public static class Report
         JobFindings findings = model.Summary.Findings;
         Evaluation? review = TrainingReview.Of(model, cancellation);
         var page = new HtmlPage(title, "MlDaFast training");
-        page.Verdict([FindingsText.Corrections(findings), model.Summary.Headline, .. review?.Sentences ?? []]);
+        page.Verdict([FindingsText.Corrections(findings), string.Join(' ', [model.Summary.Headline, .. review?.Sentences ?? []])]);
         if (review is not null)
         {
             page.Tiles(Opening.Tiles(review));
@@ -72,12 +72,13 @@ public static class Report
 
         var section = new ForecastSection(model, scheme, forecast);
         var page = new HtmlPage(title, "MlDaFast forecast");
-        string until = model.Rows - 1 == forecast.Start ? $", until {model.TimeLabel(forecast.Leads)}" : "";
+        string until = model.Rows - 1 == forecast.Start ? $", up to the time {model.TimeLabel(forecast.Leads)}" : "";
         page.Verdict(
         [
             $"A forecast of {Numbers.Count(forecast.Leads, "row")} from row {forecast.Start}{until}.",
             model[scheme].Filter.Health.IsLost ? "The filter had lost the state, so do not trust it." : "The filter was following the readings.",
             scheme == ForecastScheme.Hybrid ? FindingsText.Corrections(model.Summary.Findings) : "It is the baseline's, and uses no learnt correction.",
+            .. scheme == ForecastScheme.Hybrid ? model.Summary.Findings.Terms.Select(term => term.Summary) : [],
         ]);
         page.Tiles(section.Tiles());
         Opening.AddNotes(page, notes ?? []);

@@ -48,8 +48,8 @@ internal sealed record Figure(
 
     private static Figure LorenzModelError(Design design)
     {
-        Condition[] x = design.LorenzByEpsilon;
-        Condition[] xz = design.LorenzByEpsilonWithZ;
+        IReadOnlyList<Condition> x = design.LorenzByEpsilon;
+        IReadOnlyList<Condition> xz = design.LorenzByEpsilonWithZ;
         string growth = $"gain at ε = {Numbers.Text(x[^1].Epsilon)} ÷ gain at {Numbers.Text(x[1].Epsilon)}";
         return new(
             3, "lorenz-model-error",

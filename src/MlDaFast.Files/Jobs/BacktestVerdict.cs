@@ -8,6 +8,9 @@ internal static class BacktestVerdict
     /// <summary>Errors that differ by less than this factor are level.</summary>
     private const double LevelErrors = 1.05;
 
+    /// <summary>Errors that differ by more are worth a sentence even where valid time has decided.</summary>
+    private const double StrikingErrors = 2;
+
     /// <summary>Valid times are coarser, so they must differ by more.</summary>
     private const double LevelTimes = 1.15;
 
@@ -22,13 +25,18 @@ internal static class BacktestVerdict
         string? byValidTime = CompareValidTimes(scores, baseline, hybrid);
         yield return byValidTime ?? CompareErrors(scores, baseline, hybrid, columns);
 
+        // Valid time does not see how small an error is before the threshold, nor how large after it.
+        double ratio = hybrid.Rmse.Scaled / baseline.Rmse.Scaled;
+        if (byValidTime is not null && Math.Max(ratio, 1 / ratio) > StrikingErrors && double.IsFinite(ratio + 1 / ratio))
+            yield return $"Its RMSE is {Rounded.Of(ratio, 2)} times the baseline's ({Figures(hybrid.Rmse, baseline.Rmse, columns)}).";
+
         bool isHybridBest = byValidTime is null ? hybrid.Rmse.Scaled <= baseline.Rmse.Scaled : hybrid.MedianValidSteps > baseline.MedianValidSteps;
         if (CompareReferences(scores, isHybridBest ? hybrid : baseline, columns) is { } sentence)
             yield return sentence;
     }
 
     /// <summary>A reference's name in a sentence.</summary>
-    public static string NameOf(ReferenceScore reference) => reference.Name switch
+    private static string NameOf(ReferenceScore reference) => reference.Name switch
     {
         "mean" => "the training mean",
         "linear" => "a linear ARX",
@@ -38,14 +46,13 @@ internal static class BacktestVerdict
     /// <summary>Null if valid time does not separate the schemes, and their RMSE can.</summary>
     private static string? CompareValidTimes(BacktestResult scores, SchemeScore baseline, SchemeScore hybrid)
     {
-        bool Outlasts(SchemeScore scheme) => 2 * scheme.StillValid >= scores.Starts.Count;
         double ratio = hybrid.MedianValidSteps / baseline.MedianValidSteps;
         bool isMeasurable = scores.Starts.Count >= FewestForecasts && Math.Max(hybrid.MedianValidSteps, baseline.MedianValidSteps) >= FewestValidRows;
-        bool separates = isMeasurable && Math.Max(ratio, 1 / ratio) >= LevelTimes && !(Outlasts(baseline) && Outlasts(hybrid));
+        bool separates = isMeasurable && Math.Max(ratio, 1 / ratio) >= LevelTimes && !(baseline.Outlasts && hybrid.Outlasts);
         if (!separates && double.IsFinite(Math.Min(hybrid.Rmse.Scaled, baseline.Rmse.Scaled)))
             return null;
 
-        string bound = Outlasts(baseline) == Outlasts(hybrid) ? "" : Outlasts(hybrid) ? "at least " : "at most ";
+        string bound = baseline.Outlasts == hybrid.Outlasts ? "" : hybrid.Outlasts ? "at least " : "at most ";
         return Invariant($"The hybrid lasts {bound}{ratio:F2} times as long as the baseline.");
     }
 
@@ -60,8 +67,8 @@ internal static class BacktestVerdict
         string figures = Figures(hybrid.Rmse, baseline.Rmse, columns);
         return ratio switch
         {
-            > LevelErrors => Invariant($"The baseline is better: the hybrid's RMSE is {ratio:#,0.##} times as large ({figures})."),
-            < 1 / LevelErrors => Invariant($"The hybrid is better: its RMSE is {ratio:G2} times the baseline's ({figures})."),
+            > LevelErrors => $"The baseline is better: the hybrid's RMSE is {Rounded.Of(ratio)} times as large ({figures}).",
+            < 1 / LevelErrors => $"The hybrid is better: its RMSE is {Rounded.Of(ratio, 2)} times the baseline's ({figures}).",
             _ => $"The hybrid and the baseline are level in RMSE ({figures}).",
         };
     }
@@ -85,7 +92,7 @@ internal static class BacktestVerdict
         ReferenceScore first = scores.References.MinBy(reference => OrInfinity(reference.Rmse.ScaledByLead[0]))!;
         double ratio = first.Rmse.ScaledByLead[0] / scores.Schemes.Min(scheme => scheme.Rmse.ScaledByLead[0]);
         return scores.Starts.Count >= FewestForecasts && ratio < 1 / LevelErrors
-            ? Invariant($"At lead 1 {NameOf(first)}, which needs no model, beats both: its RMSE is {ratio:G2} times as large.")
+            ? $"At lead 1 {NameOf(first)}, which needs no model, beats both: its RMSE is {Rounded.Of(ratio, 2)} times the better one's."
             : null;
     }
 

@@ -16,7 +16,9 @@ public sealed class Evaluation
         summary.Headline = string.Join('\n', Sentences);
         summary.Details = new SkillTable(this).ToText();
         summary.WriteResult = json => SkillJson.Write(json, this);
-        summary.Add(scores.Notes);
+
+        // The table marks the valid times that are only lower bounds, which is usual for a system that is not chaotic.
+        summary.Add(BacktestNotes.Faults(scores.Data, scores.Schemes));
     }
 
     /// <summary>The problem as it was given.</summary>

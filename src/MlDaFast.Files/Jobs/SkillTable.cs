@@ -66,7 +66,7 @@ internal sealed class SkillTable(Evaluation evaluation)
     private void AddValidTimes()
     {
         double step = evaluation.TimeStep;
-        AddLine("median valid time, rows", scheme => $"{scheme.MedianValidSteps:0.#}");
+        AddLine("median valid time, rows", scheme => $"{(scheme.Outlasts ? "≥ " : "")}{scheme.MedianValidSteps:0.#}");
         if (_scores.Starts.Count > 1)
             AddLine("  middle half of the forecasts", scheme => $"{scheme.ValidStepsQuantile(0.25):0} to {scheme.ValidStepsQuantile(0.75):0}");
         AddLine("  in model time", scheme => $"{Rounded.Of(scheme.MedianValidSteps * step, 4)}");

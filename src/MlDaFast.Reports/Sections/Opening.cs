@@ -20,7 +20,7 @@ internal static class Opening
         SchemeScore baseline = scores["baseline"];
         bool isOneColumn = hybrid.Rmse.ByColumn.Count == 1;
         string Error(ErrorScore errors) => Rounded.Of(isOneColumn ? errors.ByColumn[0] : errors.Scaled);
-        string Valid(SchemeScore scheme) => $"{(2 * scheme.StillValid >= scores.Starts.Count ? "≥ " : "")}{Rounded.Of(scheme.MedianValidSteps, 5)} rows";
+        string Valid(SchemeScore scheme) => $"{(scheme.Outlasts ? "≥ " : "")}{Rounded.Of(scheme.MedianValidSteps, 5)} rows";
         ReferenceScore best = scores.References.MinBy(reference => double.IsNaN(reference.Rmse.Scaled) ? double.MaxValue : reference.Rmse.Scaled)!;
 
         yield return (isOneColumn ? "Hybrid's RMSE" : "Hybrid's scaled RMSE", Error(hybrid.Rmse), $"baseline: {Error(baseline.Rmse)}");

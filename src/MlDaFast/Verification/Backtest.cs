@@ -85,7 +85,7 @@ public static class Backtest
         for (int index = 0; index < scores.Length && options.EnsembleStarts > 0; index++)
             scores[index].Ensemble = ScoreEnsembles(data, scores[index], schemes[index].Forecaster, scores.Min(ValidLeads));
 
-        return new(data, scores, ReferenceForecasts.Score(data), [.. BacktestNotes.Of(data, scores)]);
+        return new(data, scores, ReferenceForecasts.Score(data));
     }
 
     /// <summary>How many steps of an ensemble add little to the cost of training on some rows and replaying others.</summary>

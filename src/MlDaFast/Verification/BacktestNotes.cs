@@ -3,7 +3,7 @@ namespace MlDaFast;
 /// <summary>What a reader must know to read a backtest's scores rightly.</summary>
 internal static class BacktestNotes
 {
-    public static IEnumerable<string> Of(BacktestData data, SchemeScore[] scores)
+    public static IEnumerable<string> Faults(BacktestData data, IEnumerable<SchemeScore> scores)
     {
         int made = data.Starts.Length;
         int scored = data.ScoredStarts.Length;
@@ -21,17 +21,15 @@ internal static class BacktestNotes
                     + "so their later leads miss the interval and are in neither the spread nor the CRPS.";
             }
 
-            // A few such forecasts leave the quartiles as they are, and a free run cannot be made longer.
-            if (4 * score.StillValid >= scored && data.Options.Leads != BacktestOptions.AllLeads)
-            {
-                string bound = 2 * score.StillValid >= scored
-                    ? "the median valid time is only a lower bound"
-                    : "the upper valid times are only lower bounds";
-                yield return $"{score.Name}: {score.StillValid} of {scored} forecasts were still valid at the last lead, so {bound}.";
-            }
-
             if (score.Health.IsLost)
                 yield return $"{score.Name}: the filter had lost the state at the last row. Raise its inflation or its model noise.";
         }
     }
+
+    /// <summary>Says whose forecasts were too short to fail. A few leave the quartiles as they are, and a free run cannot be longer.</summary>
+    public static IEnumerable<string> LowerBounds(BacktestData data, IEnumerable<SchemeScore> scores) =>
+        from score in scores
+        where 4 * score.StillValid >= score.ValidSteps.Count && data.Options.Leads != BacktestOptions.AllLeads
+        let bound = score.Outlasts ? "the median valid time is only a lower bound" : "the upper valid times are only lower bounds"
+        select $"{score.Name}: {score.StillValid} of {score.ValidSteps.Count} forecasts were still valid at the last lead, so {bound}.";
 }

@@ -3,12 +3,12 @@ namespace MlDaFast;
 /// <summary>The skill of each scheme in a <see cref="Backtest"/>.</summary>
 public sealed class BacktestResult
 {
-    internal BacktestResult(BacktestData data, SchemeScore[] schemes, ReferenceScore[] references, string[] notes)
+    internal BacktestResult(BacktestData data, SchemeScore[] schemes, ReferenceScore[] references)
     {
         Data = data;
         Schemes = schemes;
         References = references;
-        Notes = notes;
+        Notes = [.. BacktestNotes.Faults(data, schemes), .. BacktestNotes.LowerBounds(data, schemes)];
     }
 
     /// <summary>The rows from which the scored forecasts start. A forecast with nothing to compare it with is not scored.</summary>
