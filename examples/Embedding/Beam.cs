@@ -8,7 +8,9 @@ internal readonly struct Beam(double friction, double drag) : IDynamics
 {
     public void Evaluate(ReadOnlySpan<Vector<double>> state, ReadOnlySpan<Vector<double>> inputs, Span<Vector<double>> rates)
     {
-        Vector<double> position = state[0], speed = state[1], force = inputs[0];
+        Vector<double> position = state[0];
+        Vector<double> speed = state[1];
+        Vector<double> force = inputs[0];
         rates[0] = speed;
         rates[1] = force + position - position * position * position - friction * speed - drag * speed * Vector.Abs(speed);
     }

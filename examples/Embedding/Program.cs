@@ -2,7 +2,9 @@ using Embedding;
 using MlDaFast;
 
 const double TimeStep = 0.2;
-const int HistoryRows = 5000, LiveRows = 2000, Leads = 50;
+const int HistoryRows = 5000;
+const int LiveRows = 2000;
+const int Leads = 50;
 
 // Our model knows nothing of the air's drag, and the sensor sees only the position.
 var model = new RungeKuttaModel<Beam>(new Beam(friction: 0.15, drag: 0), start: [1, 0], TimeStep, inputCount: 1);
@@ -18,6 +20,8 @@ var options = new TrainingOptions { Inputs = new Series(force.AsMemory(0, Histor
 TrainingResult trained = HybridTrainer.Train(model, sensor, readings.Slice(0, HistoryRows), options);
 foreach (string note in trained.Notes)
     Console.WriteLine($"note: {note}");
+foreach (LearntTerm term in trained.Terms)
+    Console.WriteLine($"learnt: {term.Summary}");
 
 Console.WriteLine($"Root mean square error in the position, {Leads} rows ahead, over {LiveRows} live cycles:");
 RunLive("model alone", trained.Baseline);

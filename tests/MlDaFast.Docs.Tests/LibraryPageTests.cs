@@ -59,7 +59,10 @@ public sealed class LibraryPageTests
     [Fact]
     public void Training_and_backtesting()
     {
-        (Model model, Measurement sensors, Series history, Series readings) = (s_model, s_sensors, s_history, s_data.Readings);
+        Model model = s_model;
+        Measurement sensors = s_sensors;
+        Series history = s_history;
+        Series readings = s_data.Readings;
 
         var settings = new HybridSettings
         {
@@ -82,7 +85,9 @@ public sealed class LibraryPageTests
     [Fact]
     public void Live_use()
     {
-        (TrainingResult trained, Series arriving, int complete) = (s_trained, s_data.Readings.Slice(5000, 50), 0);
+        TrainingResult trained = s_trained;
+        Series arriving = s_data.Readings.Slice(5000, 50);
+        int complete = 0;
 
         Forecaster forecaster = trained.Hybrid.Clone();
         var forecast = new Series(rows: 100, forecaster.Model.Dimension);
@@ -121,7 +126,8 @@ public sealed class LibraryPageTests
     [Fact]
     public void Uncertain_parameters()
     {
-        (Measurement sensors, Series history) = (s_sensors, s_history.Slice(0, 2000));
+        Measurement sensors = s_sensors;
+        Series history = s_history.Slice(0, 2000);
 
         ParameterEstimate[] found = ParameterEstimator.Estimate(values => new Lorenz63(b: values[0]), guess: [30.8], sensors, history);
         var better = new Lorenz63(b: found[0].Value);
@@ -131,11 +137,31 @@ public sealed class LibraryPageTests
     }
 
     [Fact]
+    public void Times_and_runs()
+    {
+        Measurement sensors = s_sensors;
+        Series monday = s_history.Slice(0, 500);
+        int[] rows = [.. Enumerable.Range(2000, 600).Where(row => row % 7 != 3)];
+        var tuesday = new Series(Array.ConvertAll(rows, row => s_history[row][0]), 1);
+        double[] tuesdayTimes = Array.ConvertAll(rows, row => 0.01 * row);
+
+        var family = new ModelFamily([new("b", Guess: 30.8, Lowest: 0)], values => new Lorenz63(b: values[0]), _ => sensors);
+        Recording runs = Recording.Join(new Recording(monday, timeStep: 0.01), new Recording(tuesday, tuesdayTimes));
+        ParameterEstimate b = HybridTrainer.Train(family, runs).Estimates["b"];
+
+        Assert.Equal(EstimateStatus.Converged, b.Status);
+        Assert.Equal(28, b.Value, 0.2);
+    }
+
+    [Fact]
     public void Files()
     {
         using var scratch = new Scratch();
-        (string path, string dataPath) = (scratch["model.mlda"], scratch["data.csv"]);
-        (Forecaster forecaster, Model model, Measurement sensors) = (s_trained.Hybrid.Clone(), s_model, s_sensors);
+        string path = scratch["model.mlda"];
+        string dataPath = scratch["data.csv"];
+        Forecaster forecaster = s_trained.Hybrid.Clone();
+        Model model = s_model;
+        Measurement sensors = s_sensors;
 
         new SavedModel(forecaster).Save(path);
         Forecaster restored = SavedModel.Load(path, model, sensors).Hybrid;
@@ -164,7 +190,10 @@ public sealed class LibraryPageTests
     [Fact]
     public void Own_filter()
     {
-        (Model model, Measurement sensors, Series history, HybridSettings settings) = (s_model, s_sensors, s_history, s_settings);
+        Model model = s_model;
+        Measurement sensors = s_sensors;
+        Series history = s_history;
+        HybridSettings settings = s_settings;
 
         var options = new TrainingOptions { Settings = settings, CreateAnalysis = members => new StochasticEnkf(sensors, members) };
 
@@ -176,8 +205,11 @@ public sealed class LibraryPageTests
     [Fact]
     public void Analyses_made_elsewhere()
     {
-        (Model model, Measurement sensors, HybridSettings settings) = (s_model, s_sensors, s_settings);
-        (Series analyses, Series recent) = (s_data.Truth.Slice(0, 5000), s_data.Readings.Slice(5000, 600));
+        Model model = s_model;
+        Measurement sensors = s_sensors;
+        HybridSettings settings = s_settings;
+        Series analyses = s_data.Truth.Slice(0, 5000);
+        Series recent = s_data.Readings.Slice(5000, 600);
 
         HybridModel hybrid = HybridTrainer.Fit(model, analyses, new() { Settings = settings });
 
@@ -193,7 +225,10 @@ public sealed class LibraryPageTests
     [Fact]
     public void Iterating_by_hand()
     {
-        (Model model, Measurement sensors, Series history, HybridSettings settings) = (s_model, s_sensors, s_history, s_settings);
+        Model model = s_model;
+        Measurement sensors = s_sensors;
+        Series history = s_history;
+        HybridSettings settings = s_settings;
 
         var analyses = new Series(history.Rows, model.Dimension);
         var options = new TrainingOptions { Settings = settings, OnAnalysis = (row, mean) => mean.CopyTo(analyses[row]) };
@@ -219,7 +254,8 @@ public sealed class LibraryPageTests
         Series states = s_data.Truth;
 
         var regression = new RidgeRegression(features: reservoir.Size, targets: 3);
-        double[] nodes = new double[reservoir.Size], next = new double[reservoir.Size];
+        var nodes = new double[reservoir.Size];
+        var next = new double[reservoir.Size];
         for (int row = 0; row + 1 < states.Rows; row++)
         {
             reservoir.Step(nodes, states[row], next);
@@ -246,7 +282,8 @@ public sealed class LibraryPageTests
     {
         public void Evaluate(ReadOnlySpan<Vector<double>> state, ReadOnlySpan<Vector<double>> inputs, Span<Vector<double>> rates)
         {
-            Vector<double> x = state[0], v = state[1];
+            Vector<double> x = state[0];
+            Vector<double> v = state[1];
             rates[0] = v;
             rates[1] = damping * (Vector<double>.One - x * x) * v - x;
         }

@@ -3,17 +3,18 @@ namespace MlDaFast.Reports;
 /// <summary>One quantity through time: what was seen of it, and estimates or forecasts with their intervals.</summary>
 internal sealed class Track(string name)
 {
-    private const int MostDots = 260;
+    private const int MostDots = 130;
+    private const int FewestForFrame = 25;
     private const int MostPoints = 700;
 
     private readonly List<(Ink Ink, (double X, double Y)[] Points)> _lines = [];
     private readonly List<(Ink Ink, (double X, double Low, double High)[] Points)> _bands = [];
     private (double X, double Y)[] _seen = [];
 
-    /// <summary>Whether what was seen is too dense for dots.</summary>
-    public bool IsDense => _seen.Length > MostDots;
-
     public bool HasSeen => _seen.Length > 0;
+
+    /// <summary>Dots, or a line where they would be too dense.</summary>
+    public Ink SeenInk(string label) => _seen.Length > MostDots ? Ink.Dense(label) : Ink.Dots(label);
 
     public void See(IEnumerable<(double X, double Y)> points) => _seen = [.. points.Where(point => double.IsFinite(point.Y))];
 
@@ -40,7 +41,7 @@ internal sealed class Track(string name)
                 (x.Place(part.Average(i => points[i].X)), Place(part.Min(i => points[i].Low)), Place(part.Max(i => points[i].High)))));
         }
 
-        foreach ((Ink ink, (double X, double Y)[] points) in IsDense ? [(Ink.Dense(""), _seen), .. _lines] : _lines.Append((Ink.Dots(""), _seen)))
+        foreach ((Ink ink, (double X, double Y)[] points) in _lines.Prepend((SeenInk(""), _seen)))
             panel.Line(ink, Thinning.Extremes(points, MostPoints).Select(point => (x.Place(point.X), Place(point.Y))));
 
         if (start > times.Min())
@@ -53,7 +54,7 @@ internal sealed class Track(string name)
     private (double Low, double High) Frame()
     {
         double[] drawn = [.. _lines.SelectMany(line => line.Points).Select(point => point.Y).Where(double.IsFinite)];
-        double[] anchor = _seen.Length > MostDots / 10 || drawn.Length == 0
+        double[] anchor = _seen.Length > FewestForFrame || drawn.Length == 0
             ? [.. _seen.Select(point => point.Y).DefaultIfEmpty()]
             : [Statistics.Quantile(drawn, 0.1), Statistics.Quantile(drawn, 0.9), .. _seen.Select(point => point.Y)];
         double[] edges = [.. _bands.SelectMany(band => band.Points).SelectMany(point => (double[])[point.Low, point.High])];

@@ -9,7 +9,7 @@ internal static class PageStyle
         main { max-width: 58rem; margin: 0 auto; padding: 2.5rem 1rem 4rem; overflow-wrap: anywhere; }
         .kind { margin: 0; font-size: 0.8rem; font-weight: 600; letter-spacing: 0.08em; text-transform: uppercase; color: #0b629b; }
         h1 { font-size: 1.7rem; line-height: 1.2; margin: 0.2rem 0 1.2rem; }
-        h2 { font-size: 1.25rem; margin: 2.8rem 0 0.7rem; padding-top: 1rem; border-top: 1px solid #dde2e8; }
+        h2 { font-size: 1.25rem; line-height: 1.3; margin: 2.8rem 0 0.7rem; padding-top: 1rem; border-top: 1px solid #dde2e8; }
         h3 { font-size: 1rem; margin: 1.6rem 0 0.4rem; }
         p { margin: 0.6rem 0; }
         .verdict { background: #edf5fb; border-left: 5px solid #0072b2; border-radius: 0 8px 8px 0; padding: 0.7rem 1.2rem; }

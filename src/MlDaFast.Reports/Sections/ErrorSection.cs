@@ -71,7 +71,7 @@ internal static class ErrorSection
         Panel panel = Chart.Axes(LeadTitle, height: 280);
         for (int index = curves.Length - 1; index >= 0; index--)
             panel.Line(curves[index].Ink, points[index].Select(point => (point.X, double.IsFinite(point.Y) ? Place(point.Y) : double.NaN)));
-        double lowest = isLogarithmic ? Math.Floor(Math.Log10(Math.Max(errors.Min(), 1e-9 * highest))) : 0;
+        double lowest = isLogarithmic ? Math.Log10(0.7 * Math.Max(errors.Min(), 1e-9 * highest)) : 0;
         panel.Show(1, curves[0].ByLead.Count, lowest, Place(highest) + 0.05 * (Place(highest) - lowest));
         panel.X.MinimumMajorStep = 1;
         if (!isLogarithmic)

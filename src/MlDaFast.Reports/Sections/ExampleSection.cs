@@ -50,7 +50,6 @@ internal sealed class ExampleSection
         page.Heading("Forecasts against measurements");
         int[] starts = Statistics.Thin(_data.ScoredStarts, _data.WholeReadings == 1 ? MostStarts : 1);
         List<Chart> measured = [];
-        bool isDense = false;
         foreach (int start in starts[..^1])
         {
             Forecast(start);
@@ -60,10 +59,9 @@ internal sealed class ExampleSection
         // The last start's filter is followed row by row, for its estimates of what is not measured.
         int last = starts[^1];
         Track[] hidden = FollowHidden(last, earliest: starts.Length > 1 ? starts[^2] : _data.FirstRow - 1);
-        foreach (int column in _columns)
+        Track[] tracks = [.. _columns.Select(column => Measured(column, $", from row {last}"))];
+        foreach ((int column, Track track) in _columns.Zip(tracks))
         {
-            Track track = Measured(column, $", from row {last}");
-            isDense |= track.IsDense;
             measured.Add(track.Draw(_data.Recording.Times[last]));
             if (_hybrid.Forecast.Leads > LongestLegible)
                 measured.Add(Measured(column, $", the last {EnlargedLeads} rows", _hybrid.Forecast.Leads - EnlargedLeads).Draw(_hybrid.Forecast.Times[^EnlargedLeads]));
@@ -71,7 +69,7 @@ internal sealed class ExampleSection
 
         Ink[] schemes = [Ink.Baseline("baseline"), Ink.Hybrid("hybrid"), Ink.Hybrid("its 90% interval").AsBand()];
         string which = _columns.Length < _data.WholeReadings ? $" These are {_columns.Length} of the {_data.WholeReadings} measured columns." : "";
-        page.Charts(measured, [isDense ? Ink.Dense("measured") : Ink.Dots("measured"), .. schemes],
+        page.Charts(measured, [.. tracks.Take(1).Select(track => track.SeenInk("measured")), .. schemes],
             $"No forecast sees a reading after the upright line. The interval includes the sensor's noise.{which}");
         if (_data.OwnedReadings.Length >= FewestMapColumns && _hybrid.Forecast.Leads > 1)
             page.Charts(Maps(), [], "The same forecasts across the columns, in units of each one's standard deviation. Grey is a gap or a blow-up.");
@@ -81,7 +79,7 @@ internal sealed class ExampleSection
         page.Heading("Hidden variables");
         page.Charts(
             [.. hidden.Select(track => track.Draw(_data.Recording.Times[last], isWide: hidden.Length <= 2))],
-            hidden[0].HasSeen ? [hidden[0].IsDense ? Ink.Dense("true") : Ink.Dots("true"), .. schemes] : schemes,
+            hidden[0].HasSeen ? [hidden[0].SeenInk("true"), .. schemes] : schemes,
             $"No sensor reads these directly. Up to the upright line they are the filter's estimates, and then the forecasts from row {last}.");
     }
 

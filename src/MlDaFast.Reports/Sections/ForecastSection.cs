@@ -33,7 +33,7 @@ internal sealed class ForecastSection(TrainedModel model, ForecastScheme scheme,
         page.Heading("Forecast of the readings");
         page.Charts(
             [.. measured.Select(track => track.Draw(start))],
-            measured.Any(track => track.HasSeen) ? [Ink.Dots("measured"), .. legend] : legend,
+            measured.Any(track => track.HasSeen) ? [measured[0].SeenInk("measured"), .. legend] : legend,
             _interval is null ? "No interval was asked for." : "The interval includes the sensor's noise.");
 
         int[] hidden = ExampleSection.HiddenVariables(model[scheme], MostVariables);

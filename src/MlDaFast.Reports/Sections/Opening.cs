@@ -20,16 +20,16 @@ internal static class Opening
         SchemeScore baseline = scores["baseline"];
         bool isOneColumn = hybrid.Rmse.ByColumn.Count == 1;
         string Error(ErrorScore errors) => Rounded.Of(isOneColumn ? errors.ByColumn[0] : errors.Scaled);
-        string Valid(SchemeScore scheme) => $"{(scheme.Outlasts ? "≥ " : "")}{Rounded.Of(scheme.MedianValidSteps, 5)} rows";
+        string Valid(SchemeScore scheme) => $"{(scheme.Outlasts ? "≥ " : "")}{Rounded.Of(scheme.MedianValidSteps, 5)}";
         ReferenceScore best = scores.References.MinBy(reference => double.IsNaN(reference.Rmse.Scaled) ? double.MaxValue : reference.Rmse.Scaled)!;
 
         yield return (isOneColumn ? "Hybrid's RMSE" : "Hybrid's scaled RMSE", Error(hybrid.Rmse), $"baseline: {Error(baseline.Rmse)}");
-        yield return ("Best RMSE with no model", Error(best.Rmse), ErrorSection.LabelOf(best));
-        yield return ("Median valid time", Valid(hybrid), $"baseline: {Valid(baseline)}");
+        yield return ("With no model", Error(best.Rmse), ErrorSection.LabelOf(best));
+        yield return ("Median valid rows", Valid(hybrid), $"baseline: {Valid(baseline)}");
         if (hybrid.Ensemble is { } ensemble)
         {
             string beside = $"baseline: {Numbers.Text(baseline.Ensemble?.Coverage ?? double.NaN, "0%")}";
-            yield return ("Inside the 90% interval", Numbers.Text(ensemble.Coverage, "0%"), beside);
+            yield return ("In its 90% interval", Numbers.Text(ensemble.Coverage, "0%"), beside);
         }
     }
 
