@@ -27,7 +27,9 @@ public static class Report
         return page.ToString();
     }
 
-    /// <summary>What was learnt, and forecasts of the last training rows. A model that was loaded has no rows, and gets only the first.</summary>
+    /// <summary>
+    /// What was learnt, and forecasts of the last training rows. A model that was loaded has no rows, and gets only the first.
+    /// </summary>
     /// <param name="model">The model, which is left as it is.</param>
     /// <param name="title">The page's heading.</param>
     /// <param name="cancellation">Stops the forecasts with an <see cref="OperationCanceledException"/>.</param>
@@ -42,7 +44,8 @@ public static class Report
         if (review is not null)
         {
             page.Tiles(Opening.Tiles(review));
-            page.Aside($"The scores are of {Numbers.Count(review.Scores.Starts.Count, "forecast")} of {Numbers.Count(review.Scores.Leads, "row")} "
+            page.Aside($"The scores are of {Numbers.Count(review.Scores.Starts.Count, "forecast")} "
+                + $"of {Numbers.Count(review.Scores.Leads, "row")} "
                 + "that were trained on, so they flatter the fit. A backtest scores rows that training has not seen.");
         }
 
@@ -62,7 +65,11 @@ public static class Report
     /// <param name="notes">Warnings to show.</param>
     /// <exception cref="ArgumentException">The forecast is of another model's columns.</exception>
     public static string OfForecast(
-        TrainedModel model, Prediction forecast, string title = "Forecast", ForecastScheme scheme = ForecastScheme.Hybrid, IEnumerable<string>? notes = null)
+        TrainedModel model,
+        Prediction forecast,
+        string title = "Forecast",
+        ForecastScheme scheme = ForecastScheme.Hybrid,
+        IEnumerable<string>? notes = null)
     {
         ArgumentNullException.ThrowIfNull(model);
         ArgumentNullException.ThrowIfNull(forecast);
@@ -76,8 +83,12 @@ public static class Report
         page.Verdict(
         [
             $"A forecast of {Numbers.Count(forecast.Leads, "row")} from row {forecast.Start}{until}.",
-            model[scheme].Filter.Health.IsLost ? "The filter had lost the state, so do not trust it." : "The filter was following the readings.",
-            scheme == ForecastScheme.Hybrid ? FindingsText.Corrections(model.Summary.Findings) : "It is the baseline's, and uses no learnt correction.",
+            model[scheme].Filter.Health.IsLost
+                ? "The filter had lost the state, so do not trust it."
+                : "The filter was following the readings.",
+            scheme == ForecastScheme.Hybrid
+                ? FindingsText.Corrections(model.Summary.Findings)
+                : "It is the baseline's, and uses no learnt correction.",
             .. scheme == ForecastScheme.Hybrid ? model.Summary.Findings.Terms.Select(term => term.Summary) : [],
         ]);
         page.Tiles(section.Tiles());

@@ -17,7 +17,8 @@ internal static class TrainingReview
 
         Recording rows = training.Slice(Math.Max(training.Rows - MostRows, 0), Math.Min(training.Rows, MostRows));
         int longestRun = rows.RunStarts.Max(first => rows.RunEnd(first) - first);
-        int leads = Math.Clamp(model.Summary.Findings.Settings?.Training.Horizon ?? Math.Min(UsualLeads, longestRun / 4), 1, Math.Max(longestRun / 2, 1));
+        int leads = Math.Clamp(
+            model.Summary.Findings.Settings?.Training.Horizon ?? Math.Min(UsualLeads, longestRun / 4), 1, Math.Max(longestRun / 2, 1));
         Backend backend = model[ForecastScheme.Hybrid].Filter.Setup.Backend;
         BacktestOptions plan = new()
         {

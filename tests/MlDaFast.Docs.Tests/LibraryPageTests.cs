@@ -53,7 +53,8 @@ public sealed class LibraryPageTests
         var mixed = Measurement.Linear(new double[,] { { 1, 1, 0 }, { 0, 0, 2 } }, Noise.Correlated(new[,] { { 1, 0.3 }, { 0.3, 1 } }));
         var power = Measurement.Nonlinear(count: 1, (state, reading) => reading[0] = state[0] * state[0], noise: 0.5);
 
-        Assert.Equal([2, 2, 1], new[] { direct, mixed, power }.Select(measurement => Simulation.Run(s_model, measurement, 1).Readings.Columns));
+        Assert.Equal(
+            [2, 2, 1], new[] { direct, mixed, power }.Select(measurement => Simulation.Run(s_model, measurement, 1).Readings.Columns));
     }
 
     [Fact]

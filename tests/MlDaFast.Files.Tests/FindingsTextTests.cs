@@ -11,7 +11,8 @@ public class FindingsTextTests
         {
             Findings = new()
             {
-                Estimates = new Dictionary<string, ParameterEstimate> { ["k"] = new(3.517, 1e-6) { Status = status }, ["c"] = new(0.30041, 0.0023) },
+                Estimates = new Dictionary<string, ParameterEstimate>
+                    { ["k"] = new(3.517, 1e-6) { Status = status }, ["c"] = new(0.30041, 0.0023) },
                 Settings = new(),
             },
         };

@@ -123,7 +123,8 @@ public class JobTests
     [Fact]
     public void A_backtest_gives_the_same_scores_as_objects_text_and_JSON()
     {
-        Evaluation result = Job.Backtest(s_problem, RecordedTable.Read(s_problem, [Rows(..)]), new() { TrainingRows = 300, Leads = 20, Every = 10 });
+        Evaluation result =
+            Job.Backtest(s_problem, RecordedTable.Read(s_problem, [Rows(..)]), new() { TrainingRows = 300, Leads = 20, Every = 10 });
         JsonElement json = JsonElement.Parse(result.Summary.ToJson());
         Assert.Equal(result.Scores["hybrid"].Rmse.ByColumn[0], json.GetProperty("hybrid").GetProperty("rmse").GetProperty("x").GetDouble());
         Assert.Equal(20, json.GetProperty("linear").GetProperty("rmse_by_lead").GetProperty("x").GetArrayLength());
@@ -176,5 +177,6 @@ public class JobTests
     ]);
 
     private static MemoryStream Log(Range rows) => new(Encoding.UTF8.GetBytes("time,x,force\n" + string.Concat(
-        Enumerable.Range(0, 400).Take(rows).Select(row => FormattableString.Invariant($"{row / 10.0},{s_data.Readings[row][0]},{s_forces[row]}\n")))));
+        Enumerable.Range(0, 400).Take(rows)
+            .Select(row => FormattableString.Invariant($"{row / 10.0},{s_data.Readings[row][0]},{s_forces[row]}\n")))));
 }

@@ -16,10 +16,12 @@ internal static class BenchCommand
     {
         var shared = new SharedOptions();
         Option<int?> nodes = SharedOptions.Count<int?>("--nodes", $"The reservoir's size. The default is {DefaultNodes}.", most: MostNodes);
-        var command = new Command("bench", "Compares the backends on this machine, in under a minute.") { nodes, shared.Threads, shared.Json };
+        var command =
+            new Command("bench", "Compares the backends on this machine, in under a minute.") { nodes, shared.Threads, shared.Json };
         command.SetAction(parsed =>
         {
-            Results results = Measure(terminal, parsed.GetValue(nodes) ?? DefaultNodes, parsed.GetValue(shared.Threads) ?? Environment.ProcessorCount);
+            Results results =
+                Measure(terminal, parsed.GetValue(nodes) ?? DefaultNodes, parsed.GetValue(shared.Threads) ?? Environment.ProcessorCount);
             if (parsed.GetValue(shared.Json))
                 terminal.PrintJson(json => Write(json, results));
             else
@@ -39,12 +41,14 @@ internal static class BenchCommand
             for (int backend = 0; backend < backends.Length; backend++)
             {
                 terminal.Cancellation.ThrowIfCancellationRequested();
-                terminal.ShowProgress($"{workloads[work].Title} on {backends[backend]}", (double)(work * backends.Length + backend) / seconds.Length);
+                terminal.ShowProgress(
+                    $"{workloads[work].Title} on {backends[backend]}", (double)(work * backends.Length + backend) / seconds.Length);
                 seconds[work, backend] = workloads[work].Seconds(backends[backend].WithThreads(threads));
             }
         }
 
-        return new(nodes, threads, workloads, backends, seconds, [.. probes.Where(probe => probe.Backend is null).Select(probe => probe.Name)]);
+        return new(
+            nodes, threads, workloads, backends, seconds, [.. probes.Where(probe => probe.Backend is null).Select(probe => probe.Name)]);
     }
 
     private static void Write(Utf8JsonWriter json, Results results)
@@ -68,9 +72,11 @@ internal static class BenchCommand
 
     private static void Print(TextWriter output, Results results)
     {
-        void PrintRow(string title, IEnumerable<string> cells) => output.WriteLine($"{title,-24}{string.Concat(cells.Select(cell => cell.PadLeft(12)))}");
+        void PrintRow(string title, IEnumerable<string> cells) =>
+            output.WriteLine($"{title,-24}{string.Concat(cells.Select(cell => cell.PadLeft(12)))}");
 
-        output.WriteLine($"Kuramoto-Sivashinsky with {results.Nodes} nodes, on {results.Threads} thread{(results.Threads == 1 ? "" : "s")}. The best time of one call:");
+        output.WriteLine($"Kuramoto-Sivashinsky with {results.Nodes} nodes, "
+            + $"on {results.Threads} thread{(results.Threads == 1 ? "" : "s")}. The best time of one call:");
         output.WriteLine();
         PrintRow("", results.Backends.Select(backend => backend.Name));
         foreach ((int row, Workload workload) in results.Workloads.Index())

@@ -34,7 +34,8 @@ internal sealed class Workloads(int nodes, CancellationToken cancellation)
 
     private Series Readings => field ??= Simulation.Run(new KuramotoSivashinsky(), _measurement, Rows + 1).Readings;
 
-    private Ensemble Filtered => field ??= Assimilation.Run(_model, _measurement, Readings.Slice(0, Rows), new() { Settings = _settings }).Filter.Ensemble;
+    private Ensemble Filtered =>
+        field ??= Assimilation.Run(_model, _measurement, Readings.Slice(0, Rows), new() { Settings = _settings }).Filter.Ensemble;
 
     /// <summary>Random values as an ensemble's only variable, which begins on a cache line as the library's own buffers do.</summary>
     private static Ensemble Uniform(int count)

@@ -13,7 +13,8 @@ internal sealed class BacktestCommand
 
     private readonly ProblemOptions _options = new();
     private readonly ColumnOptions _columns = new();
-    private readonly Option<int?> _train = SharedOptions.Count<int?>("--train", "The first rows, which are trained on. With --test, all by default.");
+    private readonly Option<int?> _train =
+        SharedOptions.Count<int?>("--train", "The first rows, which are trained on. With --test, all by default.");
     private readonly Option<string[]> _test = new("--test")
     {
         Description = "A separate recording to score on, where the filter starts afresh. Repeatable.",
@@ -30,12 +31,16 @@ internal sealed class BacktestCommand
         CustomParser = ParseSteps,
     };
 
-    private readonly Option<int?> _every = SharedOptions.Count<int?>("--every", "The rows from one forecast's start to the next; 1 by default.", "K");
-    private readonly Option<string?> _truth = SharedOptions.File("--truth", "The true state of each row that is scored on, for valid times.");
-    private readonly Option<string?> _out = SharedOptions.File("--out", "Also writes every forecast: scheme, start, lead, then the variables.");
+    private readonly Option<int?> _every =
+        SharedOptions.Count<int?>("--every", "The rows from one forecast's start to the next; 1 by default.", "K");
+    private readonly Option<string?> _truth =
+        SharedOptions.File("--truth", "The true state of each row that is scored on, for valid times.");
+    private readonly Option<string?> _out =
+        SharedOptions.File("--out", "Also writes every forecast: scheme, start, lead, then the variables.");
     private readonly Option<string?> _equations = SharedOptions.Equations();
     private readonly Option<string?> _report = SharedOptions.Report();
-    private readonly Option<bool> _alone = new("--reservoir-alone") { Description = "Also scores a reservoir that forecasts with no model." };
+    private readonly Option<bool> _alone =
+        new("--reservoir-alone") { Description = "Also scores a reservoir that forecasts with no model." };
 
     public static Command Create(Terminal terminal)
     {
@@ -72,7 +77,9 @@ internal sealed class BacktestCommand
         string[] testFiles = parsed.GetValue(_test) ?? [];
         PredictionColumns columns = _columns.Read(parsed);
         using var run = new ProblemRun(_options, parsed, terminal, rank, [parsed.GetValue(_truth), .. testFiles]);
-        RecordedTable? test = testFiles.Length > 0 ? run.Summary.Time("read", () => run.Data.ReadAnother(run.Open(testFiles), run.Summary.Warn)) : null;
+        RecordedTable? test = testFiles.Length > 0
+            ? run.Summary.Time("read", () => run.Data.ReadAnother(run.Open(testFiles), run.Summary.Warn))
+            : null;
         RecordedTable scored = test ?? run.Data;
         TimedTable? table = run.Tables.Open(parsed.GetValue(_out), ["scheme", "start", "lead", .. columns.Names(run.Problem)]);
         Stream? equations = run.OpenEquations(parsed.GetValue(_equations));

@@ -49,7 +49,9 @@ internal sealed class Checkpoints(TrainedModel model, string path, int mostRows,
         _firstUnsaved = null;
     }
 
-    /// <summary>The same input, with saves made while it waits. They are on the reader's thread, and so never in the middle of a row.</summary>
+    /// <summary>
+    /// The same input, with saves made while it waits. They are on the reader's thread, and so never in the middle of a row.
+    /// </summary>
     public Stream SavingWhileIdle(Stream input) => new IdleInput(input, SaveIfDue);
 
     private sealed class IdleInput(Stream input, Action onIdle) : SequentialStream

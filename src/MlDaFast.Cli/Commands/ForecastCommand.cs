@@ -15,21 +15,27 @@ internal sealed class ForecastCommand
     private readonly Argument<string> _model = new("MODEL") { Description = "A saved model, from 'mlda train' or --save." };
     private readonly Argument<string[]> _data = new("DATA")
     {
-        Description = "The rows that follow those MODEL has seen. With -, they come from standard input, and each is answered by a forecast.",
+        Description =
+            "The rows that follow those MODEL has seen. With -, they come from standard input, and each is answered by a forecast.",
         Arity = ArgumentArity.ZeroOrMore,
     };
 
     private readonly Option<int> _steps = SharedOptions.Count<int>("--steps", "The number of rows to forecast.", "P", required: true);
-    private readonly Option<string?> _out = SharedOptions.File("--out", "The table to write, a row for each lead; - for standard output.", required: true);
+    private readonly Option<string?> _out =
+        SharedOptions.File("--out", "The table to write, a row for each lead; - for standard output.", required: true);
     private readonly Option<bool> _newRun = new("--new-run") { Description = "DATA does not follow on, so the filter starts afresh." };
-    private readonly Option<string?> _save = SharedOptions.File("--save", "Saves the model as it stands after DATA. It may be MODEL itself.", "MODEL");
+    private readonly Option<string?> _save =
+        SharedOptions.File("--save", "Saves the model as it stands after DATA. It may be MODEL itself.", "MODEL");
     private readonly Option<int?> _saveEvery = SharedOptions.Count<int?>(
         "--save-every", $"With - as DATA, the most rows between two saves; {UsualSaveRows} by default.");
     private readonly Option<bool> _baseline = new("--baseline") { Description = "Forecasts with the model alone." };
-    private readonly Option<string?> _members = SharedOptions.File("--members", "Also writes every member's forecast: lead, member, then the variables.");
+    private readonly Option<string?> _members =
+        SharedOptions.File("--members", "Also writes every member's forecast: lead, member, then the variables.");
     private readonly Option<string?> _report = SharedOptions.Report();
-    private readonly Option<string?> _inputs = SharedOptions.File("--inputs", "The known inputs of the rows after DATA, for a model that has any.");
-    private readonly Option<bool> _hold = new("--hold-inputs") { Description = "Keeps the last row's known inputs throughout the forecast." };
+    private readonly Option<string?> _inputs =
+        SharedOptions.File("--inputs", "The known inputs of the rows after DATA, for a model that has any.");
+    private readonly Option<bool> _hold =
+        new("--hold-inputs") { Description = "Keeps the last row's known inputs throughout the forecast." };
     private readonly Option<string[]> _library =
         new("--library") { Description = "The compiled model's library, which a saved model never loads unasked.", HelpName = "FILE" };
 
@@ -57,7 +63,8 @@ internal sealed class ForecastCommand
         int leads = parsed.GetValue(_steps);
         ForecastScheme scheme = parsed.GetValue(_baseline) ? ForecastScheme.Baseline : ForecastScheme.Hybrid;
         var summary = new Summary(terminal, parsed.GetValue(_shared.Json));
-        JobOptions options = new() { Backend = _shared.GetBackend(parsed), Warn = summary.Warn, Progress = terminal, Cancellation = terminal.Cancellation };
+        JobOptions options =
+            new() { Backend = _shared.GetBackend(parsed), Warn = summary.Warn, Progress = terminal, Cancellation = terminal.Cancellation };
         Check(parsed, dataFiles, summary);
 
         TrainedModel model = summary.Time("read", () => Load(parsed, options.Backend, scheme));
@@ -65,8 +72,10 @@ internal sealed class ForecastCommand
             summary.Warn(note);
 
         const string Otherwise = ", or keep the last ones with --hold-inputs";
-        Series? inputs = KnownInputs.Read(model.Problem, parsed.GetValue(_inputs), parsed.GetValue(_hold) ? 0 : leads - 1, summary.Warn, Otherwise);
-        using var outputs = new Outputs(terminal, summary, [modelFile, .. dataFiles, parsed.GetValue(_inputs), .. parsed.GetValue(_library) ?? []]);
+        Series? inputs =
+            KnownInputs.Read(model.Problem, parsed.GetValue(_inputs), parsed.GetValue(_hold) ? 0 : leads - 1, summary.Warn, Otherwise);
+        using var outputs =
+            new Outputs(terminal, summary, [modelFile, .. dataFiles, parsed.GetValue(_inputs), .. parsed.GetValue(_library) ?? []]);
         Stream? save = outputs.File(parsed.GetValue(_save), updates: modelFile);
         Stream? page = outputs.File(parsed.GetValue(_report));
         PredictionColumns columns = _columns.Read(parsed);
@@ -85,7 +94,10 @@ internal sealed class ForecastCommand
         if (writer.LeftTrainedRange)
             summary.Warn("The forecast left the range that the hybrid was trained on; the model alone advanced it there.");
         if (writer.Replaced > 0)
-            summary.Warn($"Members of the forecast that the model could not advance were replaced, {Wording.Count(writer.Replaced, "time")}.");
+        {
+            summary.Warn(
+                $"Members of the forecast that the model could not advance were replaced, {Wording.Count(writer.Replaced, "time")}.");
+        }
 
         long rows = model.Rows - rowsBefore;
         if (ending is not null)
@@ -117,7 +129,11 @@ internal sealed class ForecastCommand
         if (savePath is not null)
             model.Save(savePath);
         if (savePath is not null && ending is InvalidDataException)
-            throw new InvalidDataException($"{ending.Message} The model was saved as it stood after the {Wording.Count(rows, "row")} before that.");
+        {
+            throw new InvalidDataException(
+                $"{ending.Message} The model was saved as it stood after the {Wording.Count(rows, "row")} before that.");
+        }
+
         ExceptionDispatchInfo.Throw(ending);
     }
 
@@ -167,7 +183,8 @@ internal sealed class ForecastCommand
     private void Check(ParseResult parsed, string[] dataFiles, Summary summary)
     {
         bool isLive = dataFiles.Contains(Outputs.Standard);
-        string? setting = parsed.GetValue(_shared.Set)?.FirstOrDefault(each => !each.StartsWith("data.", StringComparison.OrdinalIgnoreCase));
+        string? setting =
+            parsed.GetValue(_shared.Set)?.FirstOrDefault(each => !each.StartsWith("data.", StringComparison.OrdinalIgnoreCase));
         if (setting is not null)
         {
             throw new ArgumentException(

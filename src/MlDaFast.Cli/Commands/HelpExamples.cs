@@ -29,7 +29,8 @@ internal sealed class HelpExamples(HelpAction help) : SynchronousCommandLineActi
     private static string[] For(Command command) => command.Name switch
     {
         _ when command is RootCommand => [FirstTry, "mlda train --help"],
-        "simulate" => ["mlda simulate examples/lorenz63.toml --set model.parameters.epsilon=0 --steps 20000 --out data.csv --truth truth.csv"],
+        "simulate" =>
+            ["mlda simulate examples/lorenz63.toml --set model.parameters.epsilon=0 --steps 20000 --out data.csv --truth truth.csv"],
         "assimilate" => ["mlda assimilate examples/convection.toml examples/convection.csv --out states.csv"],
         "train" => ["mlda train examples/convection.toml examples/convection.csv --out convection.mlda"],
         "forecast" =>

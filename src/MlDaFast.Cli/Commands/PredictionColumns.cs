@@ -17,7 +17,8 @@ internal sealed record PredictionColumns(bool Readings, PredictionOptions Option
         string[] moments = Options.Spread ? ["_mean", "_spread"] : [];
         string[] suffixes = [.. moments, .. Options.Quantiles.Select(probability => $"_q{probability}")];
         IEnumerable<string> readings = Readings ? problem.Columns.Select(column => $"{column}_predicted") : [];
-        return [.. problem.Variables, .. readings, .. problem.Variables.SelectMany(variable => suffixes.Select(suffix => variable + suffix))];
+        return [.. problem.Variables, .. readings,
+            .. problem.Variables.SelectMany(variable => suffixes.Select(suffix => variable + suffix))];
     }
 
     /// <summary>Writes one lead, counted from 0. Every process must call it.</summary>
@@ -30,7 +31,8 @@ internal sealed record PredictionColumns(bool Readings, PredictionOptions Option
             return;
 
         Series[] moments = Options.Spread ? [forecast.Means!, forecast.Spreads!] : [];
-        double[][] statistics = [.. moments.Concat(forecast.Quantiles.Take(Options.Quantiles.Count)).Select(each => share.Gather(each[lead]).ToArray())];
+        double[][] statistics =
+            [.. moments.Concat(forecast.Quantiles.Take(Options.Quantiles.Count)).Select(each => share.Gather(each[lead]).ToArray())];
         for (int variable = 0; variable < statistics[0].Length; variable++)
         {
             foreach (double[] statistic in statistics)

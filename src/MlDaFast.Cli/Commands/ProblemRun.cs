@@ -5,7 +5,9 @@ using MlDaFast.Files;
 
 namespace MlDaFast.Cli.Commands;
 
-/// <summary>What assimilate, train and backtest share: the problem and the data that the command line names, and the files to write.</summary>
+/// <summary>
+/// What assimilate, train and backtest share: the problem and the data that the command line names, and the files to write.
+/// </summary>
 internal sealed class ProblemRun : IDisposable
 {
     private readonly Terminal _terminal;
@@ -24,7 +26,10 @@ internal sealed class ProblemRun : IDisposable
         if (piped > 1)
             throw new ArgumentException("Standard input can be read only once. Name a file in place of the other '-'.");
         if (piped > 0 && rank is not null)
-            throw new ArgumentException("With --mpi every rank reads the data, but only one has standard input. Name a file in place of '-'.");
+        {
+            throw new ArgumentException(
+                "With --mpi every rank reads the data, but only one has standard input. Name a file in place of '-'.");
+        }
 
         Summary = new(terminal, parsed.GetValue(options.Shared.Json));
         Options = new()
@@ -62,7 +67,8 @@ internal sealed class ProblemRun : IDisposable
     public static void WriteText(Stream? file, Func<string> text) => file?.Write(Encoding.UTF8.GetBytes(text()));
 
     public TableSource[] Open(string[] paths) => Array.ConvertAll(
-        paths, path => path == Outputs.Standard ? TableSource.FromStream(_terminal.OpenInput(), Terminal.InputName) : TableSource.FromFile(path));
+        paths, path =>
+            path == Outputs.Standard ? TableSource.FromStream(_terminal.OpenInput(), Terminal.InputName) : TableSource.FromFile(path));
 
     /// <summary>Reads a table that has the model's variables for each row of another; null if none is named.</summary>
     public Series? ReadStates(string? path, RecordedTable data)
@@ -81,7 +87,10 @@ internal sealed class ProblemRun : IDisposable
     {
         WriteText(file, findings.ToProblemText);
         if (file is not null && findings.OtherCorrections.Count > 0)
-            Summary.Warn($"The equations that were written lack {string.Join(" and ", findings.OtherCorrections)}, for which there is no formula.");
+        {
+            Summary.Warn(
+                $"The equations that were written lack {string.Join(" and ", findings.OtherCorrections)}, for which there is no formula.");
+        }
     }
 
     /// <summary>Puts the files in place, unless the run was interrupted, and prints the result.</summary>

@@ -30,9 +30,10 @@ internal sealed class SimulateCommand
         int rows = parsed.GetValue(_steps);
         Series? inputs = KnownInputs.Read(problem, parsed.GetValue(_inputs), rows, summary.Warn);
         using var outputs = new Outputs(terminal, summary, [problem.Source, parsed.GetValue(_inputs)]);
+        string[] variables = [.. problem.Variables];
         var tables = new TimedTables(outputs, problem.Model, parsed.GetValue(_options.Shared.WithTime));
         TimedTable data = tables.OpenSeries(parsed.GetValue(_out), [.. problem.Columns, .. problem.Inputs])!;
-        TimedTable? truth = tables.OpenSeries(parsed.GetValue(_truth), [.. problem.Variables]);
+        TimedTable? truth = tables.OpenSeries(parsed.GetValue(_truth), variables);
 
         var simulation = Simulation.Along(problem.Model, problem.Measurement, inputs, parsed.GetValue(_options.Shared.Seed), backend);
         summary.Time("simulate", Simulate);
@@ -55,9 +56,8 @@ internal sealed class SimulateCommand
 
         void Simulate()
         {
-            var state = new double[problem.Model.Dimension];
+            var state = new double[variables.Length];
             var reading = new double[problem.Measurement.Count];
-            int variables = problem.Variables.Count();
             for (int row = 0; row < rows; row++)
             {
                 terminal.Cancellation.ThrowIfCancellationRequested();
@@ -66,7 +66,7 @@ internal sealed class SimulateCommand
                 TableWriter cells = data.BeginRow(row * problem.Model.TimeStep);
                 cells.Write(reading);
                 cells.Write(known);
-                truth?.BeginRow(row * problem.Model.TimeStep).Write(state.AsSpan(0, variables));
+                truth?.BeginRow(row * problem.Model.TimeStep).Write(state);
                 terminal.ShowProgress("simulating", (row + 1.0) / rows);
             }
 

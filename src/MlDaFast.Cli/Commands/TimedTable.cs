@@ -3,7 +3,9 @@ using MlDaFast.Files;
 
 namespace MlDaFast.Cli.Commands;
 
-/// <summary>An output table whose rows may begin with their run and their time. Each way to begin a row returns the writer of the rest.</summary>
+/// <summary>
+/// An output table whose rows may begin with their run and their time. Each way to begin a row returns the writer of the rest.
+/// </summary>
 internal sealed class TimedTable(TableWriter writer, bool hasRun, bool hasTime)
 {
     public TableWriter BeginRow(RecordedTable data, int row) =>

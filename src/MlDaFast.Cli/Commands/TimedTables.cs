@@ -1,6 +1,8 @@
 namespace MlDaFast.Cli.Commands;
 
-/// <summary>Opens a command's tables, which begin with the columns <c>run</c> and <c>time</c> if <c>--with-time</c> asks for them.</summary>
+/// <summary>
+/// Opens a command's tables, which begin with the columns <c>run</c> and <c>time</c> if <c>--with-time</c> asks for them.
+/// </summary>
 /// <param name="outputs">The command's files.</param>
 /// <param name="model">The model, whose grid gives a field its shape in a format that has shapes.</param>
 /// <param name="withTime">Whether that option was given.</param>
@@ -25,7 +27,10 @@ internal sealed class TimedTables(Outputs outputs, Model model, bool withTime, b
 
         string[] added = hasRun ? ["run", "time"] : hasTime ? ["time"] : [];
         if (added.Intersect(columns).FirstOrDefault() is { } taken)
-            throw new ArgumentException($"--with-time would add a column '{taken}', but the table has one. Rename that, or leave the option out.");
+        {
+            throw new ArgumentException(
+                $"--with-time would add a column '{taken}', but the table has one. Rename that, or leave the option out.");
+        }
 
         return new(outputs.Table(path, [.. added, .. columns], isLive, model)!, hasRun, hasTime);
     }

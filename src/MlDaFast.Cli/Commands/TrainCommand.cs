@@ -36,7 +36,8 @@ internal sealed class TrainCommand
         Stream? page = run.Outputs.File(parsed.GetValue(_report));
         EstimateWriter? means = parsed.GetValue(_analyses) is { } path ? new(run, path, withSpread: false) : null;
 
-        TrainedModel model = Job.Train(run.Problem, run.Data, run.Options with { Analyses = analyses, OnEstimate = means is null ? null : means.Write });
+        TrainedModel model =
+            Job.Train(run.Problem, run.Data, run.Options with { Analyses = analyses, OnEstimate = means is null ? null : means.Write });
         means?.AccountIn(model.Summary);
         run.Summary.Time("write", () => model.Save(file));
         run.WriteEquations(equations, model.Summary.Findings);

@@ -14,7 +14,8 @@ internal static class Ranks
     /// <summary>Makes <paramref name="run"/> the action of a command that can be split. In one process it is given no share.</summary>
     public static void SetAction(Command command, Terminal terminal, Action<ParseResult, Terminal, RankShare?> run)
     {
-        var mpi = new Option<bool>(MpiFlag) { Description = "Splits a field over the ranks of mpirun or srun, one thread each by default." };
+        var mpi =
+            new Option<bool>(MpiFlag) { Description = "Splits a field over the ranks of mpirun or srun, one thread each by default." };
         command.Add(mpi);
         command.SetAction(parsed =>
         {

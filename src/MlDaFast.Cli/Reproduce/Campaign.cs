@@ -63,7 +63,8 @@ internal sealed class Campaign(IEnumerable<Condition> conditions, int? trials, s
             if (finished.Length == 0)
             {
                 throw new InvalidDataException(
-                    $"{outputFolder} has no finished {system.Key.Title} trial of these figures with this seed. Run without --gather first.");
+                    $"{outputFolder} has no finished {system.Key.Title} trial of these figures with this seed. "
+                        + "Run without --gather first.");
             }
 
             foreach (Condition condition in system)

@@ -20,9 +20,11 @@ internal enum Verdict
 /// <summary>The values of a statistic that agree with a claim, ends included.</summary>
 internal readonly record struct ClaimedRange(double Low, double High, string Text)
 {
-    public static ClaimedRange Above(double value) => new(Math.BitIncrement(value), double.PositiveInfinity, $"above {Numbers.Text(value)}");
+    public static ClaimedRange Above(double value) =>
+        new(Math.BitIncrement(value), double.PositiveInfinity, $"above {Numbers.Text(value)}");
 
-    public static ClaimedRange Below(double value) => new(double.NegativeInfinity, Math.BitDecrement(value), $"below {Numbers.Text(value)}");
+    public static ClaimedRange Below(double value) =>
+        new(double.NegativeInfinity, Math.BitDecrement(value), $"below {Numbers.Text(value)}");
 
     public static ClaimedRange Between(double low, double high) => new(low, high, $"{Numbers.Text(low)} to {Numbers.Text(high)}");
 

@@ -28,12 +28,14 @@ internal sealed class Design
         inflations: [1.01, 1.02, 1.05, 1.1, 1.2, 1.4],
         epsilons: [0, 0.01, UsualEpsilon, 0.2],
         noises: [0.02, UsualNoise, 0.5, 2],
-        ksGrids: [(0, [1.01, 1.02, 1.05, 1.1]), (0.01, [1.05, 1.1, 1.2, 1.4]), (UsualEpsilon, [1.25, 1.4, 1.6, 2]), (0.2, [1.4, 1.6, 2, 2.6])],
+        ksGrids:
+            [(0, [1.01, 1.02, 1.05, 1.1]), (0.01, [1.05, 1.1, 1.2, 1.4]), (UsualEpsilon, [1.25, 1.4, 1.6, 2]), (0.2, [1.4, 1.6, 2, 2.6])],
         passes: 5);
 
     /// <summary>The ends of each sweep, with short trainings and many forecasts from each: enough to show each claim's direction.</summary>
     public static Design Quick { get; } = new(
-        TestSystem.Lorenz with { Trials = 2, TrainingRows = 5000, Forecasts = 20, Reservoir = TestSystem.Lorenz.Reservoir with { Size = 300 } },
+        TestSystem.Lorenz with
+            { Trials = 2, TrainingRows = 5000, Forecasts = 20, Reservoir = TestSystem.Lorenz.Reservoir with { Size = 300 } },
         TestSystem.Ks with { Trials = 1, TrainingRows = 10_000, Forecasts = 20, Reservoir = TestSystem.Ks.Reservoir with { Size = 1000 } },
         inflations: [1.01, 1.05, 1.2],
         epsilons: [0, 0.01, UsualEpsilon],

@@ -26,5 +26,6 @@ internal sealed class ErrorSums(int variables, int[] measured)
         return error;
     }
 
-    private double Over(IEnumerable<int> some) => Math.Sqrt(some.Sum(variable => _errors[variable]) / some.Sum(variable => _truths[variable]));
+    private double Over(IEnumerable<int> some) =>
+        Math.Sqrt(some.Sum(variable => _errors[variable]) / some.Sum(variable => _truths[variable]));
 }

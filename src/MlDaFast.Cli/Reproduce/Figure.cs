@@ -111,7 +111,8 @@ internal sealed record Figure(
                     r => Valid(r, last) / Valid(r, 1)),
             ]);
 
-        double Cut(Results results, Func<SplitError, double> part) => results.AnalysisError(ks, 2, part) / results.AnalysisError(ks, 0, part);
+        double Cut(Results results, Func<SplitError, double> part) =>
+            results.AnalysisError(ks, 2, part) / results.AnalysisError(ks, 0, part);
         double Total(Results results, int iteration) => results.AnalysisError(ks, iteration, error => error.Total);
         double Fall(Results results, int from, int to) => Total(results, from) - Total(results, to);
         double Valid(Results results, int iteration) => results.Median(ks, Scheme.Hybrid, ks.Inflations[0], iteration);

@@ -29,7 +29,8 @@ internal sealed record Outcome(
     int Trial, Scheme Scheme, double Inflation, int Iteration, int ValidSteps, SplitError Forecast, SplitError Analysis)
 {
     public const string Header = "trial,scheme,inflation,iteration,valid_steps,"
-        + "forecast_error,forecast_error_measured,forecast_error_unmeasured,analysis_error,analysis_error_measured,analysis_error_unmeasured";
+        + "forecast_error,forecast_error_measured,forecast_error_unmeasured,"
+        + "analysis_error,analysis_error_measured,analysis_error_unmeasured";
 
     public bool Failed => ValidSteps == 0;
 
@@ -39,7 +40,8 @@ internal sealed record Outcome(
         string[] cells = line.Split(',');
         if (cells.Length != Header.Count(',') + 1 || !Enum.TryParse(cells[1], ignoreCase: true, out Scheme scheme))
             throw new FormatException();
-        return new((int)Cell(0), scheme, Cell(2), (int)Cell(3), (int)Cell(4), new(Cell(5), Cell(6), Cell(7)), new(Cell(8), Cell(9), Cell(10)));
+        return new(
+            (int)Cell(0), scheme, Cell(2), (int)Cell(3), (int)Cell(4), new(Cell(5), Cell(6), Cell(7)), new(Cell(8), Cell(9), Cell(10)));
 
         double Cell(int index) => double.Parse(cells[index], CultureInfo.InvariantCulture);
     }

@@ -109,7 +109,8 @@ internal sealed class ReproduceCommand
         if (!gatherOnly)
         {
             CreateFolder(folder);
-            ran = campaign.Run(shard ?? Shard.Whole, backend, fraction => _terminal.ShowProgress("trials", fraction), _terminal.Cancellation);
+            ran =
+                campaign.Run(shard ?? Shard.Whole, backend, fraction => _terminal.ShowProgress("trials", fraction), _terminal.Cancellation);
         }
 
         if (shard is not null)

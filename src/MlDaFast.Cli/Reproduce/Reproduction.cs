@@ -30,7 +30,8 @@ internal sealed class Reproduction(Results results, IReadOnlyList<Figure> figure
         }
     }
 
-    private IEnumerable<Condition> Conditions => figures.SelectMany(figure => figure.Conditions).DistinctBy(condition => condition.Description);
+    private IEnumerable<Condition> Conditions =>
+        figures.SelectMany(figure => figure.Conditions).DistinctBy(condition => condition.Description);
 
     /// <summary>Writes every file, and returns the path of the page.</summary>
     public string Write(string folder, Pictures pictures)

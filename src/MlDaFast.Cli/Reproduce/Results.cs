@@ -93,5 +93,7 @@ internal sealed class Results
 
     // A description is slow to build, and a bootstrap asks thousands of times.
     private Outcome[][] ByTrial(Condition condition) =>
-        _byCondition.TryGetValue(condition, out Outcome[][]? trials) ? trials : _byCondition[condition] = _byDescription[condition.Description];
+        _byCondition.TryGetValue(condition, out Outcome[][]? trials)
+            ? trials
+            : _byCondition[condition] = _byDescription[condition.Description];
 }

@@ -30,7 +30,9 @@ internal static class BacktestVerdict
         if (byValidTime is not null && Math.Max(ratio, 1 / ratio) > StrikingErrors && double.IsFinite(ratio + 1 / ratio))
             yield return $"Its RMSE is {Rounded.Of(ratio, 2)} times the baseline's ({Figures(hybrid.Rmse, baseline.Rmse, columns)}).";
 
-        bool isHybridBest = byValidTime is null ? hybrid.Rmse.Scaled <= baseline.Rmse.Scaled : hybrid.MedianValidSteps > baseline.MedianValidSteps;
+        bool isHybridBest = byValidTime is null
+            ? hybrid.Rmse.Scaled <= baseline.Rmse.Scaled
+            : hybrid.MedianValidSteps > baseline.MedianValidSteps;
         if (CompareReferences(scores, isHybridBest ? hybrid : baseline, columns) is { } sentence)
             yield return sentence;
     }
@@ -47,7 +49,8 @@ internal static class BacktestVerdict
     private static string? CompareValidTimes(BacktestResult scores, SchemeScore baseline, SchemeScore hybrid)
     {
         double ratio = hybrid.MedianValidSteps / baseline.MedianValidSteps;
-        bool isMeasurable = scores.Starts.Count >= FewestForecasts && Math.Max(hybrid.MedianValidSteps, baseline.MedianValidSteps) >= FewestValidRows;
+        bool isMeasurable =
+            scores.Starts.Count >= FewestForecasts && Math.Max(hybrid.MedianValidSteps, baseline.MedianValidSteps) >= FewestValidRows;
         bool separates = isMeasurable && Math.Max(ratio, 1 / ratio) >= LevelTimes && !(baseline.Outlasts && hybrid.Outlasts);
         if (!separates && double.IsFinite(Math.Min(hybrid.Rmse.Scaled, baseline.Rmse.Scaled)))
             return null;
@@ -82,8 +85,11 @@ internal static class BacktestVerdict
         if (overall.Rmse.Scaled < best.Rmse.Scaled)
         {
             // Once the state is forgotten any one path is worse than the mean, so the early leads may still be worth having.
-            int ahead = Enumerable.Range(0, scores.Leads).TakeWhile(lead => !(best.Rmse.ScaledByLead[lead] > overall.Rmse.ScaledByLead[lead])).Count();
-            string until = ahead > 0 && scores.Starts.Count >= FewestForecasts ? $"; the {best.Name} is ahead of it up to lead {ahead}" : "";
+            int ahead = Enumerable.Range(0, scores.Leads)
+                .TakeWhile(lead => !(best.Rmse.ScaledByLead[lead] > overall.Rmse.ScaledByLead[lead])).Count();
+            string until = ahead > 0 && scores.Starts.Count >= FewestForecasts
+                ? $"; the {best.Name} is ahead of it up to lead {ahead}"
+                : "";
             string wins = best.Rmse.Scaled < LevelErrors * overall.Rmse.Scaled ? "does as well as" : "beats";
             return $"Over all {Wording.Count(scores.Leads, "lead")} {NameOf(overall)}, which needs no model, {wins} the {best.Name} "
                 + $"(RMSE {Figures(overall.Rmse, best.Rmse, columns)}){until}.";

@@ -73,7 +73,8 @@ internal static class FindingsJson
 
             return estimates;
         }
-        catch (Exception exception) when (exception is JsonException or InvalidOperationException or KeyNotFoundException or FormatException)
+        catch (Exception exception)
+            when (exception is JsonException or InvalidOperationException or KeyNotFoundException or FormatException)
         {
             throw new InvalidDataException("The saved model's estimates are damaged.", exception);
         }
@@ -116,7 +117,8 @@ internal static class FindingsJson
     {
         json.WriteStartObject("settings");
         WriteIntegrator(json, findings.Integrator);
-        foreach (IGrouping<string, (string, object)> table in Setting.ValuesOf(settings).Where(table => findings.IsTrained || table.Key == "filter"))
+        foreach (IGrouping<string, (string, object)> table in Setting.ValuesOf(settings)
+            .Where(table => findings.IsTrained || table.Key == "filter"))
         {
             json.WriteStartObject(table.Key);
             foreach ((string key, object value) in table)

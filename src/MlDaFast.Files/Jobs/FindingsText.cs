@@ -22,9 +22,12 @@ internal static class FindingsText
     public static string Corrections(JobFindings findings)
     {
         string[] equations = [.. findings.Terms.Select(term => term.Variable).Distinct()];
-        string terms = $"{Wording.Count(findings.Terms.Count, "term")} in the equation{(equations.Length > 1 ? "s" : "")} of {Wording.List(equations)}";
+        string terms = $"{Wording.Count(findings.Terms.Count, "term")} "
+            + $"in the equation{(equations.Length > 1 ? "s" : "")} of {Wording.List(equations)}";
         string[] parts = equations.Length > 0 ? [terms, .. findings.OtherCorrections] : [.. findings.OtherCorrections];
-        return parts.Length > 0 ? $"The hybrid corrects the model with {string.Join(", and ", parts)}." : "No correction improved the model.";
+        return parts.Length > 0
+            ? $"The hybrid corrects the model with {string.Join(", and ", parts)}."
+            : "No correction improved the model.";
     }
 
     public static IEnumerable<string> Lines(JobFindings findings)
@@ -33,7 +36,8 @@ internal static class FindingsText
         {
             yield return estimate.Status switch
             {
-                EstimateStatus.Converged => $"Estimated {name} = {Rounded.WithError(estimate.Value, estimate.Deviation)} (one standard error).",
+                EstimateStatus.Converged =>
+                    $"Estimated {name} = {Rounded.WithError(estimate.Value, estimate.Deviation)} (one standard error).",
                 EstimateStatus.AtBound => $"Estimated {name} to lie at its bound, {Rounded.Of(estimate.Value, 6)}.",
                 _ => $"No estimate of {name}: {Obstacle(estimate)}.",
             };
@@ -60,7 +64,8 @@ internal static class FindingsText
             return "";
 
         var text = new StringBuilder();
-        text.Append(FormattableString.Invariant($"# The settings used, with --seed {settings.Seed}. To keep them, put these tables in the problem file.\n"));
+        text.Append(FormattableString.Invariant(
+            $"# The settings used, with --seed {settings.Seed}. To keep them, put these tables in the problem file.\n"));
         if (findings.Integrator is { } integrator)
             text.Append(Of(integrator)).Append('\n');
 

@@ -14,7 +14,10 @@ internal static class HealthNotes
         if (after.Replaced - before.Replaced is > 0 and long replaced)
             yield return $"The filter replaced {Wording.Count(replaced, "member")} that the model could not advance, in the new rows.";
         if (after.Recoveries - before.Recoveries is > 0 and long recoveries)
-            yield return $"The filter lost the state, and widened its ensemble to recover it, {Wording.Count(recoveries, "time")} in the new rows.";
+        {
+            yield return $"The filter lost the state, and widened its ensemble to recover it, "
+                + $"{Wording.Count(recoveries, "time")} in the new rows.";
+        }
 
         if (after.IsLost)
             yield return $"The filter had lost the state at the last of the new rows, so do not trust the forecast. {Advice}";

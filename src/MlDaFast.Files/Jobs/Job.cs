@@ -2,10 +2,14 @@ using System.Diagnostics;
 
 namespace MlDaFast.Files;
 
-/// <summary>The whole job, from a problem and its data to a result. The tool, the C library and the Python package all do it here.</summary>
+/// <summary>
+/// The whole job, from a problem and its data to a result. The tool, the C library and the Python package all do it here.
+/// </summary>
 public static class Job
 {
-    /// <summary>Estimates the problem's unknowns, learns what its model gets wrong, and stands ready to forecast from the last row.</summary>
+    /// <summary>
+    /// Estimates the problem's unknowns, learns what its model gets wrong, and stands ready to forecast from the last row.
+    /// </summary>
     /// <exception cref="ArgumentException">A size or a setting is wrong, or there are too few rows.</exception>
     /// <exception cref="InvalidDataException">The data has no reading.</exception>
     /// <exception cref="NumericalException">The model or its filter blew up.</exception>
@@ -46,16 +50,19 @@ public static class Job
         options ??= new();
         var setup = new JobSetup(problem, data, options, trains: false);
         int rows = options.OnEstimate is null ? setup.Recording.Rows : 0;
-        Limits.RequireMemory(2.0 * rows * problem.Model.OwnDimension, $"Keeping {rows} estimates", "Take them one at a time with OnEstimate.");
+        Limits.RequireMemory(
+            2.0 * rows * problem.Model.OwnDimension, $"Keeping {rows} estimates", "Take them one at a time with OnEstimate.");
         var means = new Series(rows, problem.Model.OwnDimension);
         var spreads = new Series(rows, problem.Model.OwnDimension);
         EstimateObserver observe = options.OnEstimate ?? Keep;
         TrainingOptions filtering = setup.Training with
         {
             Smooth = options.Smooth,
-            FirstBackground = options.FirstMembers is { } members ? ToEnsemble(setup.SelectStates(members, nameof(options.FirstMembers))) : null,
+            FirstBackground =
+                options.FirstMembers is { } members ? ToEnsemble(setup.SelectStates(members, nameof(options.FirstMembers))) : null,
             OnAnalysis = options.MeansOnly && !options.Smooth ? (row, mean) => observe(row, setup.Show(mean), []) : null,
-            OnEstimate = options.MeansOnly && !options.Smooth ? null : (row, mean, spread) => observe(row, setup.Show(mean), setup.Show(spread)),
+            OnEstimate = options.MeansOnly && !options.Smooth ? null : (row, mean, spread) =>
+                observe(row, setup.Show(mean), setup.Show(spread)),
         };
 
         AssimilationResult result = Assimilation.Run(setup.Family, setup.Recording, filtering);
@@ -101,8 +108,11 @@ public static class Job
 
         // With an ensemble from every start, its mean can be set beside the other schemes.
         long rows = setup.Recording.Rows + (plan.Test?.Rows ?? 0);
-        if (plan.EnsembleStarts > 0 && (long)starts.Length * leads <= MlDaFast.Backtest.AffordableEnsembleSteps(schemes[0].Forecaster, rows))
+        if (plan.EnsembleStarts > 0
+            && (long)starts.Length * leads <= MlDaFast.Backtest.AffordableEnsembleSteps(schemes[0].Forecaster, rows))
+        {
             plan = plan with { EnsembleStarts = starts.Length };
+        }
 
         long began = Stopwatch.GetTimestamp();
         BacktestResult scores = MlDaFast.Backtest.Run(schemes, setup.Recording, plan);

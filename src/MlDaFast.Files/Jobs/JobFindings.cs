@@ -13,7 +13,9 @@ public sealed record JobFindings
     /// </summary>
     public IReadOnlyDictionary<string, ParameterEstimate> Estimates { get; internal init; } = new Dictionary<string, ParameterEstimate>();
 
-    /// <summary>The standard deviation of each measured column's noise. Where it depends on the reading, it is that of the mean one.</summary>
+    /// <summary>
+    /// The standard deviation of each measured column's noise. Where it depends on the reading, it is that of the mean one.
+    /// </summary>
     public IReadOnlyDictionary<string, double> Noise { get; internal init; } = new Dictionary<string, double>();
 
     /// <summary>The terms that were added to the equations.</summary>
@@ -39,7 +41,8 @@ public sealed record JobFindings
     internal IReadOnlyList<string> EstimatedNoise { get; init; } = [];
 
     /// <summary>The noise of every column, if any was estimated. Only the first process of a split run has it.</summary>
-    internal Noise? WholeNoise => EstimatedNoise.Count > 0 ? MlDaFast.Noise.Independent([.. Problem!.Columns.Select(column => Noise[column])]) : null;
+    internal Noise? WholeNoise =>
+        EstimatedNoise.Count > 0 ? MlDaFast.Noise.Independent([.. Problem!.Columns.Select(column => Noise[column])]) : null;
 
     /// <summary>A problem file with the estimates as its parameters, and <see cref="Terms"/> in its equations.</summary>
     /// <exception cref="ArgumentException">Terms were learnt, but the problem's model is not written as equations.</exception>
@@ -69,9 +72,11 @@ public sealed record JobFindings
         };
 
     internal static JobFindings Of(JobSetup setup, AssimilationResult result) =>
-        Of(setup.Problem, result.Model, result.Measurement, setup.Recording) with { Estimates = result.Estimates, Settings = result.Settings };
+        Of(setup.Problem, result.Model, result.Measurement, setup.Recording)
+            with { Estimates = result.Estimates, Settings = result.Settings };
 
-    internal static JobFindings Of(JobSetup setup, TrainingResult result) => Of(setup.Problem, result.Model, result.Measurement, setup.Recording) with
+    internal static JobFindings Of(JobSetup setup, TrainingResult result) =>
+        Of(setup.Problem, result.Model, result.Measurement, setup.Recording) with
     {
         Estimates = result.Estimates,
         Terms = result.Terms,
@@ -99,7 +104,8 @@ public sealed record JobFindings
         {
             Problem = problem,
             Noise = noise,
-            EstimatedNoise = [.. problem.Columns.Where((column, reading) => !problem.Measurement.Noise.IsKnown(reading) && noise.ContainsKey(column))],
+            EstimatedNoise =
+                [.. problem.Columns.Where((column, reading) => !problem.Measurement.Noise.IsKnown(reading) && noise.ContainsKey(column))],
             Integrator = model.Integrator,
         };
     }

@@ -30,7 +30,9 @@ public sealed record JobOptions
     /// <summary>For <see cref="Job.Assimilate"/>: the background for the first row, with a row of variables for each member.</summary>
     public Series? FirstMembers { get; init; }
 
-    /// <summary>For <see cref="Job.Train"/>: the variables at each row, estimated elsewhere, to learn from in place of the filter's.</summary>
+    /// <summary>
+    /// For <see cref="Job.Train"/>: the variables at each row, estimated elsewhere, to learn from in place of the filter's.
+    /// </summary>
     public Series? Analyses { get; init; }
 
     /// <summary>For <see cref="Job.Backtest"/>: whether a reservoir with no model is trained and scored too.</summary>

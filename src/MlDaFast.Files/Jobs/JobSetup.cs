@@ -23,7 +23,8 @@ internal sealed class JobSetup
         Model = options.Share.Select(problem.Model);
         Recording = Select(data.Recording);
         int? members = settings.Filter.Members ?? options.FirstMembers?.Rows;
-        Limits.RequireMemory(Model, Recording.Readings.Columns, settings with { Filter = settings.Filter with { Members = members } }, trains);
+        Limits.RequireMemory(
+            Model, Recording.Readings.Columns, settings with { Filter = settings.Filter with { Members = members } }, trains);
         Training = new()
         {
             Settings = settings,
@@ -34,7 +35,9 @@ internal sealed class JobSetup
         };
     }
 
-    /// <summary>The whole problem. <see cref="Family"/>, <see cref="Model"/> and <see cref="Recording"/> are this process's share.</summary>
+    /// <summary>
+    /// The whole problem. <see cref="Family"/>, <see cref="Model"/> and <see cref="Recording"/> are this process's share.
+    /// </summary>
     public Problem Problem { get; }
 
     public ModelFamily Family { get; }
@@ -65,7 +68,8 @@ internal sealed class JobSetup
     }
 
     /// <summary>The whole problem's variables, from each process's share of a state. Only the first process gets them.</summary>
-    public ReadOnlySpan<double> Show(ReadOnlySpan<double> state) => state.IsEmpty ? state : _options.Share.Gather(state[..Model.OwnDimension]);
+    public ReadOnlySpan<double> Show(ReadOnlySpan<double> state) =>
+        state.IsEmpty ? state : _options.Share.Gather(state[..Model.OwnDimension]);
 
     private void CheckReadings(Recording recording, bool trains)
     {
@@ -84,6 +88,9 @@ internal sealed class JobSetup
         if (trains && !isSeen.Contains(true))
             throw new InvalidDataException("In the data every reading is missing, so there is nothing to learn from.");
         if (isSeen.Contains(false))
-            Summary.Note($"In the data every value is missing in {Wording.List([.. Problem.Columns.Where((_, column) => !isSeen[column])])}.");
+        {
+            Summary.Note(
+                $"In the data every value is missing in {Wording.List([.. Problem.Columns.Where((_, column) => !isSeen[column])])}.");
+        }
     }
 }

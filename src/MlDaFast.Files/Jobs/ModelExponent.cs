@@ -18,7 +18,8 @@ internal static class ModelExponent
 
         try
         {
-            double exponent = LyapunovExponent.Largest(model, Rows, inputs: setup.Recording.Inputs, cancellation: setup.Training.Cancellation);
+            double exponent =
+                LyapunovExponent.Largest(model, Rows, inputs: setup.Recording.Inputs, cancellation: setup.Training.Cancellation);
             return exponent * model.TimeStep * Rows > LeastGrowth ? exponent : null;
         }
         catch (NumericalException)

@@ -13,7 +13,9 @@ internal sealed class SkillTable(Evaluation evaluation)
     private readonly BacktestResult _scores = evaluation.Scores;
     private readonly StringBuilder _text = new();
 
-    /// <summary>Whether a scheme's ensembles were forecast from every start to the last lead, so that their mean compares with the rest.</summary>
+    /// <summary>
+    /// Whether a scheme's ensembles were forecast from every start to the last lead, so that their mean compares with the rest.
+    /// </summary>
     public static bool HasWholeEnsembles(BacktestResult scores, SchemeScore scheme) =>
         scheme.Ensemble is { } ensemble && ensemble.Starts == scores.Starts.Count && ensemble.CoverageByLead.Count == scores.Leads;
 
@@ -23,7 +25,9 @@ internal sealed class SkillTable(Evaluation evaluation)
         _text.Append(Wording.Count(_scores.Starts.Count, "forecast"))
             .Append(areAlike ? " of " : " of up to ")
             .Append(Wording.Count(_scores.Leads, "row"))
-            .Append(_scores.AgainstTruth ? ", scored against the truth (RMSE: the measurements):\n\n" : ", scored against the measurements:\n\n");
+            .Append(_scores.AgainstTruth
+                ? ", scored against the truth (RMSE: the measurements):\n\n"
+                : ", scored against the measurements:\n\n");
         AddLine("", [.. _scores.Schemes.Select(scheme => scheme.Name), .. _scores.References.Select(reference => reference.Name)]);
         AddErrors();
         AddValidTimes();
@@ -68,7 +72,11 @@ internal sealed class SkillTable(Evaluation evaluation)
         double step = evaluation.TimeStep;
         AddLine("median valid time, rows", scheme => $"{(scheme.Outlasts ? "≥ " : "")}{scheme.MedianValidSteps:0.#}");
         if (_scores.Starts.Count > 1)
-            AddLine("  middle half of the forecasts", scheme => $"{scheme.ValidStepsQuantile(0.25):0} to {scheme.ValidStepsQuantile(0.75):0}");
+        {
+            AddLine(
+                "  middle half of the forecasts", scheme => $"{scheme.ValidStepsQuantile(0.25):0} to {scheme.ValidStepsQuantile(0.75):0}");
+        }
+
         AddLine("  in model time", scheme => $"{Rounded.Of(scheme.MedianValidSteps * step, 4)}");
         if (evaluation.LyapunovExponent is { } exponent)
         {

@@ -13,7 +13,9 @@ public sealed class StateEstimates
         Filter = filter;
     }
 
-    /// <summary>The estimate of <see cref="Problem.Variables"/> at each row. It has no rows if <see cref="JobOptions.OnEstimate"/> took them.</summary>
+    /// <summary>
+    /// The estimate of <see cref="Problem.Variables"/> at each row. It has no rows if <see cref="JobOptions.OnEstimate"/> took them.
+    /// </summary>
     public Series Means { get; }
 
     /// <summary>The standard deviation of each of <see cref="Means"/>.</summary>

@@ -7,7 +7,9 @@ public sealed partial class TrainedModel
     /// <param name="path">The file.</param>
     /// <param name="options">The backend, and the code of a model that the file does not hold.</param>
     /// <exception cref="IOException">The file cannot be read.</exception>
-    /// <exception cref="InvalidDataException">It is damaged, truncated or newer, holds no problem, or needs code that was not given.</exception>
+    /// <exception cref="InvalidDataException">
+    /// It is damaged, truncated or newer, holds no problem, or needs code that was not given.
+    /// </exception>
     public static TrainedModel Load(string path, LoadOptions? options = null) => From(SavedModel.Open(path, options ?? new()));
 
     /// <summary>Loads a model from the rest of a stream, which stays the caller's to close.</summary>
@@ -25,7 +27,8 @@ public sealed partial class TrainedModel
 
     private static TrainedModel From(SavedModel saved)
     {
-        Problem problem = saved.Problem ?? throw new InvalidDataException("The model was saved without a problem. Load it as a SavedModel.");
+        Problem problem =
+            saved.Problem ?? throw new InvalidDataException("The model was saved without a problem. Load it as a SavedModel.");
         var summary = new JobSummary(saved.Hybrid.Filter.Setup.Backend, warn: null)
         {
             Headline = $"A saved model that has seen {Wording.Count(saved.Hybrid.Filter.Rows, "row")}.",

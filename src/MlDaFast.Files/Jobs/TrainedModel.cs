@@ -99,7 +99,8 @@ public sealed partial class TrainedModel
     /// <param name="scheme">Which forecaster to ask.</param>
     /// <exception cref="ArgumentException">A size is wrong, or an input is not finite.</exception>
     /// <exception cref="NumericalException">The forecast blew up.</exception>
-    public Prediction Forecast(int leads, PredictionOptions? options = null, Series? futureInputs = null, ForecastScheme scheme = ForecastScheme.Hybrid)
+    public Prediction Forecast(
+        int leads, PredictionOptions? options = null, Series? futureInputs = null, ForecastScheme scheme = ForecastScheme.Hybrid)
     {
         Require.Length(futureInputs?.Columns ?? Problem.Inputs.Count, Problem.Inputs.Count, "Each row of futureInputs");
         return CreatePredictor(leads, options, scheme).Forecast(futureInputs is null ? default : futureInputs.Values);

@@ -14,7 +14,8 @@ internal sealed record Chart(string Title, Panel Panel, bool IsWide = false)
     /// <summary>Empty axes in the report's light style.</summary>
     public static Panel Axes(string xTitle, int height = 250, string? yTitle = null)
     {
-        var panel = new Panel(Panel.Shorten(xTitle, LongestName / 2), yTitle is null ? null : Panel.Shorten(yTitle, LongestName / 3), height);
+        var panel =
+            new Panel(Panel.Shorten(xTitle, LongestName / 2), yTitle is null ? null : Panel.Shorten(yTitle, LongestName / 3), height);
         OxyColor grey = OxyColor.Parse("#98A1AD");
         panel.Model.PlotMargins = new(yTitle is null ? 46 : 64, 6, 14, 44);
         panel.Model.PlotAreaBorderColor = grey;

@@ -4,7 +4,8 @@ namespace MlDaFast.Reports;
 internal static class Thinning
 {
     /// <summary>The indices of at most <paramref name="most"/> stretches of nearly equal length.</summary>
-    public static IEnumerable<int[]> Stretches(int count, int most) => Enumerable.Range(0, count).Chunk(Math.Max((count + most - 1) / most, 1));
+    public static IEnumerable<int[]> Stretches(int count, int most) =>
+        Enumerable.Range(0, count).Chunk(Math.Max((count + most - 1) / most, 1));
 
     /// <summary>Keeps the lowest and the highest point of each stretch, so that a fast oscillation still shows its size.</summary>
     public static IEnumerable<(double X, double Y)> Extremes(IReadOnlyList<(double X, double Y)> points, int most) => points.Count <= most

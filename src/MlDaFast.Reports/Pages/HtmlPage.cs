@@ -46,7 +46,8 @@ internal sealed class HtmlPage(string title, string? kind = null)
 
     public void Table(TextTable table)
     {
-        string rows = Row("th", table.Header) + string.Concat(table.Rows.Select(row => Row("td", row.Skip(1).Select(KeepShortWhole).Prepend(row[0]))));
+        string rows = Row("th", table.Header) + string.Concat(
+            table.Rows.Select(row => Row("td", row.Skip(1).Select(KeepShortWhole).Prepend(row[0]))));
         Append($"<div class=\"table\"><table>\n{rows}</table></div>");
     }
 
@@ -92,7 +93,8 @@ internal sealed class HtmlPage(string title, string? kind = null)
     // A browser would break an interval over two lines to make room for a sentence beside it.
     private static string KeepShortWhole(string cell) => cell.Length <= LongestUnbrokenCell ? cell.Replace(' ', '\u00A0') : cell;
 
-    private static string Row(string tag, IEnumerable<string> cells) => $"<tr>{string.Concat(cells.Select(cell => Element(tag, cell)))}</tr>\n";
+    private static string Row(string tag, IEnumerable<string> cells) =>
+        $"<tr>{string.Concat(cells.Select(cell => Element(tag, cell)))}</tr>\n";
 
     private static string Element(string tag, string text, string? style = null) =>
         $"<{tag}{(style is null ? "" : $" class=\"{style}\"")}>{Escape(text)}</{tag}>";
@@ -109,7 +111,8 @@ internal sealed class HtmlPage(string title, string? kind = null)
             LineStyle.Solid => "solid",
             _ => "dashed",
         };
-        return $"<li><i class=\"{style}\" style=\"color:#{ink.Color.R:x2}{ink.Color.G:x2}{ink.Color.B:x2}\"></i>{Escape(ink.Name ?? "")}</li>";
+        return $"<li><i class=\"{style}\" style=\"color:#{ink.Color.R:x2}{ink.Color.G:x2}{ink.Color.B:x2}\"></i>"
+            + $"{Escape(ink.Name ?? "")}</li>";
     }
 
     private string Draw(Chart chart, bool isWide)

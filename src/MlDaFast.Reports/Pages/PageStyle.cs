@@ -1,6 +1,6 @@
 namespace MlDaFast.Reports;
 
-/// <summary>A page's style sheet. Each chart is drawn twice, and a narrow screen shows the smaller, so that its labels keep their size.</summary>
+/// <summary>A page's style. Each chart is drawn twice, and a narrow screen shows the smaller, whose labels keep their size.</summary>
 internal static class PageStyle
 {
     public const string Css = """
@@ -19,9 +19,11 @@ internal static class PageStyle
         .tiles dt, .tiles .beside { font-size: 0.82rem; line-height: 1.35; color: #56606e; }
         .tiles dd { margin: 0; }
         .tiles .value { font-size: 1.55rem; font-weight: 600; font-variant-numeric: tabular-nums; }
-        .note { background: #fff7e3; border-left: 4px solid #e69f00; border-radius: 0 6px 6px 0; padding: 0.45rem 0.9rem; font-size: 0.92rem; }
+        .note { background: #fff7e3; border-left: 4px solid #e69f00; border-radius: 0 6px 6px 0;
+            padding: 0.45rem 0.9rem; font-size: 0.92rem; }
         .aside, figcaption { font-size: 0.88rem; color: #56606e; }
-        .formula, pre { font-family: ui-monospace, "DejaVu Sans Mono", Menlo, Consolas, monospace; background: #f4f6f8; border-radius: 6px; }
+        .formula, pre { font-family: ui-monospace, "DejaVu Sans Mono", Menlo, Consolas, monospace;
+            background: #f4f6f8; border-radius: 6px; }
         .formula { padding: 0.6rem 0.9rem; font-size: 0.95rem; }
         pre { padding: 0.8rem; font-size: 0.82rem; white-space: pre-wrap; }
         details { margin: 0.7rem 0; }
@@ -38,7 +40,8 @@ internal static class PageStyle
         .chart.wide { grid-column: 1 / -1; }
         .chart > p { margin: 0; font-size: 0.9rem; font-weight: 600; }
         .chart .small { display: none; }
-        .legend { display: flex; flex-wrap: wrap; gap: 0.1rem 1.1rem; margin: 0 0 0.4rem; padding: 0; list-style: none; font-size: 0.85rem; }
+        .legend { display: flex; flex-wrap: wrap; gap: 0.1rem 1.1rem; margin: 0 0 0.4rem; padding: 0;
+            list-style: none; font-size: 0.85rem; }
         .legend i { display: inline-block; width: 1.5rem; margin-right: 0.4rem; vertical-align: middle; border-top: 2.5px solid; }
         .legend .dashed { border-top-style: dashed; }
         .legend .dotted { border-top-style: dotted; }

@@ -59,7 +59,8 @@ internal static class ErrorSection
     private static Chart Draw(string title, (Ink Ink, IReadOnlyList<double> ByLead)[] curves)
     {
         (double X, double Y)[][] points = [.. curves.Select(curve => Thinning.RootMeanSquares(curve.ByLead, MostPoints))];
-        double[] errors = [.. points.SelectMany(curve => curve).Select(point => point.Y).Where(error => error > 0 && double.IsFinite(error)).DefaultIfEmpty(1)];
+        double[] errors = [.. points.SelectMany(curve => curve).Select(point => point.Y)
+            .Where(error => error > 0 && double.IsFinite(error)).DefaultIfEmpty(1)];
 
         // One curve that runs away must not flatten the rest.
         double[] peaks = [.. points.Select(curve => curve.Select(point => point.Y).Where(double.IsFinite).DefaultIfEmpty().Max())];

@@ -2,7 +2,9 @@ using MlDaFast.Files;
 
 namespace MlDaFast.Reports;
 
-/// <summary>A few of a backtest's forecasts, made again with their intervals. They are evenly spaced, not chosen for how they look.</summary>
+/// <summary>
+/// A few of a backtest's forecasts, made again with their intervals. They are evenly spaced, not chosen for how they look.
+/// </summary>
 internal sealed class ExampleSection
 {
     private const int MostStarts = 3;
@@ -64,15 +66,24 @@ internal sealed class ExampleSection
         {
             measured.Add(track.Draw(_data.Recording.Times[last]));
             if (_hybrid.Forecast.Leads > LongestLegible)
-                measured.Add(Measured(column, $", the last {EnlargedLeads} rows", _hybrid.Forecast.Leads - EnlargedLeads).Draw(_hybrid.Forecast.Times[^EnlargedLeads]));
+            {
+                Track end = Measured(column, $", the last {EnlargedLeads} rows", _hybrid.Forecast.Leads - EnlargedLeads);
+                measured.Add(end.Draw(_hybrid.Forecast.Times[^EnlargedLeads]));
+            }
         }
 
         Ink[] schemes = [Ink.Baseline("baseline"), Ink.Hybrid("hybrid"), Ink.Hybrid("its 90% interval").AsBand()];
-        string which = _columns.Length < _data.WholeReadings ? $" These are {_columns.Length} of the {_data.WholeReadings} measured columns." : "";
+        string which = _columns.Length < _data.WholeReadings
+            ? $" These are {_columns.Length} of the {_data.WholeReadings} measured columns."
+            : "";
         page.Charts(measured, [.. tracks.Take(1).Select(track => track.SeenInk("measured")), .. schemes],
             $"No forecast sees a reading after the upright line. The interval includes the sensor's noise.{which}");
         if (_data.OwnedReadings.Length >= FewestMapColumns && _hybrid.Forecast.Leads > 1)
-            page.Charts(Maps(), [], "The same forecasts across the columns, in units of each one's standard deviation. Grey is a gap or a blow-up.");
+        {
+            page.Charts(Maps(), [], "The same forecasts across the columns, in units of each one's standard deviation. "
+                + "Grey is a gap or a blow-up.");
+        }
+
         if (hidden.Length == 0)
             return;
 
@@ -80,7 +91,8 @@ internal sealed class ExampleSection
         page.Charts(
             [.. hidden.Select(track => track.Draw(_data.Recording.Times[last], isWide: hidden.Length <= 2))],
             hidden[0].HasSeen ? [hidden[0].SeenInk("true"), .. schemes] : schemes,
-            $"No sensor reads these directly. Up to the upright line they are the filter's estimates, and then the forecasts from row {last}.");
+            $"No sensor reads these directly. Up to the upright line they are the filter's estimates, "
+                + $"and then the forecasts from row {last}.");
     }
 
     private void Forecast(int start)
@@ -98,7 +110,8 @@ internal sealed class ExampleSection
         int first = firstLead > 0 ? start + 1 + firstLead : FirstShown(start);
         var track = new Track(Chart.Name(_evaluation.Problem.Columns[_evaluation.Share.WholeReading(column)]) + suffix);
         track.See(Rows(first, start + forecast.Leads).Select(row => (_data.Recording.Times[row], Seen(row))));
-        track.Band(Ink.Hybrid(""), Curves.Band(forecast, forecast.ReadingQuantiles[0], forecast.ReadingQuantiles[1], column).Skip(firstLead));
+        track.Band(
+            Ink.Hybrid(""), Curves.Band(forecast, forecast.ReadingQuantiles[0], forecast.ReadingQuantiles[1], column).Skip(firstLead));
         track.Line(Ink.Baseline(""), Curves.Line(forecast, _baseline.Forecast.Readings, column).Skip(firstLead));
         track.Line(Ink.Hybrid(""), Curves.Line(forecast, forecast.Readings, column).Skip(firstLead));
         return track;
@@ -123,7 +136,9 @@ internal sealed class ExampleSection
         {
             _hybrid.Replay.AssimilateThrough(row);
             filter.GetSpread(spread);
-            past.Add((_data.Recording.Times[row], [.. _hidden.Select(i => filter.Mean[i])], [.. _hidden.Select(i => ReadingInterval.HalfWidth * spread[i])]));
+            past.Add((_data.Recording.Times[row],
+                [.. _hidden.Select(i => filter.Mean[i])],
+                [.. _hidden.Select(i => ReadingInterval.HalfWidth * spread[i])]));
         }
 
         Forecast(start);
@@ -135,12 +150,18 @@ internal sealed class ExampleSection
             VariableTraits traits = filter.Model.TraitsOf(variable);
             var track = new Track(filter.Model.VariableName(variable));
             if (_data.Options.Truth is { } truth)
-                track.See(Rows(start + 1 - past.Count, start + forecast.Leads).Select(row => (_data.Recording.Times[row], truth[row][variable])));
+            {
+                track.See(
+                    Rows(start + 1 - past.Count, start + forecast.Leads).Select(row => (_data.Recording.Times[row], truth[row][variable])));
+            }
+
             track.Band(Ink.Hybrid(""), past
-                .Select(row => (row.Time, traits.Clamp(row.Means[index] - row.Reaches[index]), traits.Clamp(row.Means[index] + row.Reaches[index])))
+                .Select(row =>
+                    (row.Time, traits.Clamp(row.Means[index] - row.Reaches[index]), traits.Clamp(row.Means[index] + row.Reaches[index])))
                 .Concat(Curves.Band(forecast, forecast.Quantiles[0], forecast.Quantiles[1], variable)));
             track.Line(Ink.Baseline(""), Curves.Line(forecast, _baseline.Forecast.States, variable));
-            track.Line(Ink.Hybrid(""), past.Select(row => (row.Time, row.Means[index])).Concat(Curves.Line(forecast, forecast.States, variable)));
+            track.Line(
+                Ink.Hybrid(""), past.Select(row => (row.Time, row.Means[index])).Concat(Curves.Line(forecast, forecast.States, variable)));
             return track;
         }
     }

@@ -21,7 +21,8 @@ internal static class Opening
         bool isOneColumn = hybrid.Rmse.ByColumn.Count == 1;
         string Error(ErrorScore errors) => Rounded.Of(isOneColumn ? errors.ByColumn[0] : errors.Scaled);
         string Valid(SchemeScore scheme) => $"{(scheme.Outlasts ? "≥ " : "")}{Rounded.Of(scheme.MedianValidSteps, 5)}";
-        ReferenceScore best = scores.References.MinBy(reference => double.IsNaN(reference.Rmse.Scaled) ? double.MaxValue : reference.Rmse.Scaled)!;
+        ReferenceScore best =
+            scores.References.MinBy(reference => double.IsNaN(reference.Rmse.Scaled) ? double.MaxValue : reference.Rmse.Scaled)!;
 
         yield return (isOneColumn ? "Hybrid's RMSE" : "Hybrid's scaled RMSE", Error(hybrid.Rmse), $"baseline: {Error(baseline.Rmse)}");
         yield return ("With no model", Error(best.Rmse), ErrorSection.LabelOf(best));
@@ -38,8 +39,12 @@ internal static class Opening
     {
         BacktestData data = scores.Data;
         string where = data.Options.Test is null ? "the rows that follow" : "a separate recording";
-        string length = data.Options.Leads == BacktestOptions.AllLeads ? "to the end of the run" : $"{Numbers.Count(scores.Leads, "row")} ahead";
-        return $"The baseline is the model as it is written, with its parameters estimated; the hybrid has what was learnt too. Both were trained on "
-            + $"{Numbers.Count(data.Training.Rows, "row")}, and forecast {length} from {Numbers.Count(scores.Starts.Count, "start")} in {where}.";
+        string length = data.Options.Leads == BacktestOptions.AllLeads
+            ? "to the end of the run"
+            : $"{Numbers.Count(scores.Leads, "row")} ahead";
+        return "The baseline is the model as it is written, with its parameters estimated; the hybrid has what was learnt too. "
+            + "Both were trained on "
+            + $"{Numbers.Count(data.Training.Rows, "row")}, and forecast {length} "
+            + $"from {Numbers.Count(scores.Starts.Count, "start")} in {where}.";
     }
 }

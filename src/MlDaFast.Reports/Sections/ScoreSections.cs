@@ -10,7 +10,8 @@ internal sealed class ScoreSections(Evaluation evaluation)
 
     private readonly BacktestResult _scores = evaluation.Scores;
 
-    private IEnumerable<(Ink Ink, SchemeScore Scheme)> Inked => _scores.Schemes.Select((scheme, index) => (Ink.Nth(index, scheme.Name), scheme));
+    private IEnumerable<(Ink Ink, SchemeScore Scheme)> Inked =>
+        _scores.Schemes.Select((scheme, index) => (Ink.Nth(index, scheme.Name), scheme));
 
     public void AddValidTimes(HtmlPage page)
     {
@@ -71,12 +72,13 @@ internal sealed class ScoreSections(Evaluation evaluation)
     {
         page.Heading("Innovations");
         page.Paragraph("An innovation is a reading minus the filter's prediction of it, here divided by the size that the filter expected. "
-            + "A consistent filter stays near 1. Far above, it trusts its model too much or has lost the state; far below, it expects too much noise.");
+            + "A consistent filter stays near 1. Far above, it trusts its model too much or has lost the state; "
+            + "far below, it expects too much noise.");
         bool coincide = _scores.Schemes.All(scheme => scheme.InnovationRatio == _scores.Schemes[0].InnovationRatio);
         page.Charts(
             [InnovationSizes(), InnovationShape()],
             [.. Inked.Select(each => each.Ink), Ink.Guide with { Name = "consistent" }],
-            $"The outer bins hold all that lie beyond.{(coincide ? " Every scheme forecasts from the same filter here, so the curves coincide." : "")}");
+            "The outer bins hold all that lie beyond." + (coincide ? " The schemes share a filter here, so their curves coincide." : ""));
         page.Table(Table(
             ("RMS of the innovations", scheme => Numbers.Text(scheme.InnovationRatio, "0.00")),
             ("Readings rejected or discounted", scheme => Numbers.Text(scheme.Health.Rejected + scheme.Health.Glitches)),
@@ -89,7 +91,8 @@ internal sealed class ScoreSections(Evaluation evaluation)
 
     private static IEnumerable<(double X, double Y)> SpreadOverError(EnsembleScore score) =>
         Thinning.RootMeanSquares(score.SpreadByLead, MostPoints / 2)
-            .Zip(Thinning.RootMeanSquares(score.ErrorByLead, MostPoints / 2), (spread, error) => (spread.X, Math.Min(spread.Y / error.Y, 10)));
+            .Zip(Thinning.RootMeanSquares(score.ErrorByLead, MostPoints / 2),
+                (spread, error) => (spread.X, Math.Min(spread.Y / error.Y, 10)));
 
     private Chart Survival()
     {
@@ -112,7 +115,8 @@ internal sealed class ScoreSections(Evaluation evaluation)
         foreach ((Ink ink, SchemeScore scheme) in Inked)
             panel.Line(ink, curve(scheme.Ensemble!));
         panel.MarkY(ideal, Ink.Guide);
-        double peak = _scores.Schemes.SelectMany(scheme => curve(scheme.Ensemble!)).Select(point => point.Y).Where(double.IsFinite).DefaultIfEmpty().Max();
+        double peak = _scores.Schemes.SelectMany(scheme => curve(scheme.Ensemble!)).Select(point => point.Y).Where(double.IsFinite)
+            .DefaultIfEmpty().Max();
         panel.Show(1, _scores.Schemes.Max(scheme => scheme.Ensemble!.CoverageByLead.Count), 0, Math.Max(highest, 1.02 * peak));
         panel.X.MinimumMajorStep = 1;
         return new(title, panel);

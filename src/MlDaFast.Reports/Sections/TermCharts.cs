@@ -10,8 +10,11 @@ internal static class TermCharts
 
     public static void AddTo(HtmlPage page, LearntTerm term)
     {
-        if (term.Graph is not { } graph || !graph.Values.Any(double.IsFinite) || graph.Axes.Any(axis => axis.Count < 2 || !(axis[^1] > axis[0])))
+        if (term.Graph is not { } graph || !graph.Values.Any(double.IsFinite)
+            || graph.Axes.Any(axis => axis.Count < 2 || !(axis[^1] > axis[0])))
+        {
             return;
+        }
 
         if (graph.Axes.Count == 1)
         {
@@ -46,8 +49,10 @@ internal static class TermCharts
         double half = (at[1] - at[0]) / 2;
         panel.Band(Ink.Dense(""), points.SelectMany(i => ((double[])[at[i] - half, at[i] + half])
             .Select(edge => (x.Place(edge), y.Place(floor), y.Place(floor + strip * graph.Density[i] / densest)))), opacity: 110);
-        double Edge(int i, int side) => y.Place(Math.Clamp(graph.Values[i] + side * BandErrors * graph.Deviations[i], floor - size, high + size));
-        panel.Band(Ink.Hybrid(""), points.Where(i => !double.IsNaN(graph.Deviations[i])).Select(i => (x.Place(at[i]), Edge(i, -1), Edge(i, 1))));
+        double Edge(int i, int side) =>
+            y.Place(Math.Clamp(graph.Values[i] + side * BandErrors * graph.Deviations[i], floor - size, high + size));
+        panel.Band(
+            Ink.Hybrid(""), points.Where(i => !double.IsNaN(graph.Deviations[i])).Select(i => (x.Place(at[i]), Edge(i, -1), Edge(i, 1))));
         panel.Line(Ink.Hybrid(""), points.Select(i => (x.Place(at[i]), y.Place(graph.Values[i]))));
         panel.MarkY(y.Place(0), Ink.Guide);
         panel.Show(x.Place(at[0]), x.Place(at[^1]), y.Place(floor), y.Place(high + 0.04 * (high - low)));
@@ -66,7 +71,8 @@ internal static class TermCharts
 
         Panel panel = Chart.Axes(x.Describe(term.Of[0]), height: 320, y.Describe(term.Of[1]));
         panel.Map(
-            [.. first.Select(x.Place)], [.. second.Select(y.Place)], (i, j) => color.Place(values[i * second.Count + j]), color.Place(reach),
+            [.. first.Select(x.Place)], [.. second.Select(y.Place)], (i, j) =>
+                color.Place(values[i * second.Count + j]), color.Place(reach),
             colorTitle: null, isSigned);
         panel.Dots(visited.Select(i => (x.Place(first[i / second.Count]), y.Place(second[i % second.Count]))));
         return new(color.Describe(title), panel);

@@ -16,7 +16,9 @@ public sealed class Predictor
     private FreeRun _failed;
 
     /// <summary>Allocates the room for forecasts of <paramref name="leads"/> rows.</summary>
-    /// <exception cref="ArgumentException">The count is below 1 or too large for one array, or a probability is not from 0 to 1.</exception>
+    /// <exception cref="ArgumentException">
+    /// The count is below 1 or too large for one array, or a probability is not from 0 to 1.
+    /// </exception>
     public Predictor(Forecaster forecaster, int leads, PredictionOptions? options = null)
     {
         ArgumentNullException.ThrowIfNull(forecaster);
@@ -46,7 +48,9 @@ public sealed class Predictor
     public int Replaced => _members?.Replaced ?? _point.Replaced;
 
     /// <summary>Forecasts, and returns <see cref="Prediction"/>.</summary>
-    /// <param name="futureInputs">The known inputs of the rows after the last one assimilated: at least one row fewer than the leads.</param>
+    /// <param name="futureInputs">
+    /// The known inputs of the rows after the last one assimilated: at least one row fewer than the leads.
+    /// </param>
     /// <param name="times">The model time of each lead; empty for one every time step.</param>
     /// <exception cref="ArgumentException">A length is wrong, an input is not finite, or the times do not rise.</exception>
     /// <exception cref="InvalidOperationException">No row of the present run has been assimilated.</exception>

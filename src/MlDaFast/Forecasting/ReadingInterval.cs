@@ -1,6 +1,8 @@
 namespace MlDaFast;
 
-/// <summary>Quantiles of a future reading: those of the members' predictions, which may be skewed or bounded, widened by the noise.</summary>
+/// <summary>
+/// Quantiles of a future reading: those of the members' predictions, which may be skewed or bounded, widened by the noise.
+/// </summary>
 internal static class ReadingInterval
 {
     /// <summary>The probability below the 90% interval, and above it.</summary>

@@ -37,7 +37,10 @@ public static class Backtest
         ArgumentNullException.ThrowIfNull(recording);
         ArgumentNullException.ThrowIfNull(options);
         if (options.Test is not null && (options.TrainingRows < 0 || options.TrainingRows > recording.Rows))
-            throw new ArgumentException($"Training on {options.TrainingRows} rows is asked for, but there are {recording.Rows}.", nameof(options));
+        {
+            throw new ArgumentException(
+                $"Training on {options.TrainingRows} rows is asked for, but there are {recording.Rows}.", nameof(options));
+        }
 
         Recording scored = options.Test ?? recording;
         return BacktestStarts.Choose(scored.RunStarts, scored.Rows, options);
@@ -50,7 +53,9 @@ public static class Backtest
     /// <param name="readings">Every row, those of training too.</param>
     /// <param name="options">Which forecasts to make.</param>
     /// <exception cref="ArgumentException">A size or an option is wrong, or there is nothing to score.</exception>
-    /// <exception cref="NumericalException">A scheme's filter blows up. A forecast that does so is only scored as no longer valid.</exception>
+    /// <exception cref="NumericalException">
+    /// A scheme's filter blows up. A forecast that does so is only scored as no longer valid.
+    /// </exception>
     public static BacktestResult Run(IReadOnlyList<(string Name, Forecaster Forecaster)> schemes, Series readings, BacktestOptions options)
     {
         ArgumentNullException.ThrowIfNull(readings);
@@ -64,10 +69,13 @@ public static class Backtest
     /// <param name="schemes">
     /// Named forecasters of one system and measurement that have seen exactly the training rows. They are left as they are.
     /// </param>
-    /// <param name="recording">The training rows, and then, unless there is a <see cref="BacktestOptions.Test"/>, those to score on.</param>
+    /// <param name="recording">
+    /// The training rows, and then, unless there is a <see cref="BacktestOptions.Test"/>, those to score on.
+    /// </param>
     /// <param name="options">Which forecasts to make.</param>
     /// <inheritdoc cref="Run(IReadOnlyList{ValueTuple{string, Forecaster}}, Series, BacktestOptions)" path="/exception"/>
-    public static BacktestResult Run(IReadOnlyList<(string Name, Forecaster Forecaster)> schemes, Recording recording, BacktestOptions options)
+    public static BacktestResult Run(
+        IReadOnlyList<(string Name, Forecaster Forecaster)> schemes, Recording recording, BacktestOptions options)
     {
         Forecaster first = FirstOf(schemes);
         var data = new BacktestData(first.Model, first.Filter.Measurement, recording, options);
@@ -137,10 +145,14 @@ public static class Backtest
     {
         int[] starts = Statistics.Thin(data.ScoredStarts, data.Options.EnsembleStarts);
         long rows = (long)data.Training.Rows + data.Recording.Rows - data.FirstRow;
-        int leads = starts.Sum(start => (long)data.LeadsFrom(start)) <= AffordableEnsembleSteps(trained, rows) ? data.Leads : ValidLeads(score);
-        EnsembleLane[] lanes = [.. Enumerable.Range(0, LaneCount(data, trained, starts.Length)).Select(_ => new EnsembleLane(data, trained, leads))];
+        int leads = starts.Sum(start => (long)data.LeadsFrom(start)) <= AffordableEnsembleSteps(trained, rows)
+            ? data.Leads
+            : ValidLeads(score);
+        EnsembleLane[] lanes =
+            [.. Enumerable.Range(0, LaneCount(data, trained, starts.Length)).Select(_ => new EnsembleLane(data, trained, leads))];
         var tally = new EnsembleTally(data, leads);
-        InBatches(data, $"ensembles of the {score.Name}", starts, lanes, (lane, start) => lane.ForecastFrom(start), lane => lane.Tally.MoveTo(tally));
+        string stage = $"ensembles of the {score.Name}";
+        InBatches(data, stage, starts, lanes, (lane, start) => lane.ForecastFrom(start), lane => lane.Tally.MoveTo(tally));
         return tally.Finish(ValidLeads(score), crpsLeads);
     }
 

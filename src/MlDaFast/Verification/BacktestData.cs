@@ -25,7 +25,8 @@ internal sealed class BacktestData
         int variables = model.OwnDimension;
         OwnedReadings = [.. Enumerable.Range(0, measurement.Count).Where(Domain.OwnsReading)];
         WholeReadings = (int)Domain.Sum(OwnedReadings.Length);
-        ForeignValues = (long)Domain.Sum(OwnedReadings.Where(column => screened.Removed[column] > 0).Sum(column => CountForeign(given, column)));
+        ForeignValues =
+            (long)Domain.Sum(OwnedReadings.Where(column => screened.Removed[column] > 0).Sum(column => CountForeign(given, column)));
         VariablePeriods = [.. Enumerable.Range(0, variables).Select(variable => model.TraitsOf(variable).Period ?? 0)];
         ComparedColumns = options.Truth is null ? OwnedReadings : [.. Enumerable.Range(0, variables).Where(Domain.Owns)];
         if (options.Truth is { } truth)

@@ -26,7 +26,9 @@ internal static class BacktestNotes
         }
     }
 
-    /// <summary>Says whose forecasts were too short to fail. A few leave the quartiles as they are, and a free run cannot be longer.</summary>
+    /// <summary>
+    /// Says whose forecasts were too short to fail. A few leave the quartiles as they are, and a free run cannot be longer.
+    /// </summary>
     public static IEnumerable<string> LowerBounds(BacktestData data, IEnumerable<SchemeScore> scores) =>
         from score in scores
         where 4 * score.StillValid >= score.ValidSteps.Count && data.Options.Leads != BacktestOptions.AllLeads

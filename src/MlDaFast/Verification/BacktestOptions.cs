@@ -35,7 +35,9 @@ public sealed record BacktestOptions
     /// <summary>The variables at each row that is scored on, NaN where unknown. Without it, valid times are against the readings.</summary>
     public Series? Truth { get; init; }
 
-    /// <summary>The known inputs of every row, where the readings are a <see cref="Series"/>. Forecasts are given the later ones too.</summary>
+    /// <summary>
+    /// The known inputs of every row, where the readings are a <see cref="Series"/>. Forecasts are given the later ones too.
+    /// </summary>
     public Series? Inputs { get; init; }
 
     /// <summary>Decides how many forecasts run at once. The scores do not depend on it.</summary>

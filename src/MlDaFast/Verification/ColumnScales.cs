@@ -1,6 +1,8 @@
 namespace MlDaFast;
 
-/// <summary>The middle and the size of each measured column, from screened readings. A periodic column's are taken around its circle.</summary>
+/// <summary>
+/// The middle and the size of each measured column, from screened readings. A periodic column's are taken around its circle.
+/// </summary>
 internal sealed class ColumnScales
 {
     public ColumnScales(Screening screened, Measurement measurement, Model model)

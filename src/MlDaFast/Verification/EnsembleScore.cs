@@ -38,7 +38,9 @@ public sealed record EnsembleScore
     /// </summary>
     public int BlowUps { get; internal init; }
 
-    /// <summary><see cref="Coverage"/> at each lead from the first: at all of them if that costs little, or else at <see cref="Leads"/>.</summary>
+    /// <summary>
+    /// <see cref="Coverage"/> at each lead from the first: at all of them if that costs little, or else at <see cref="Leads"/>.
+    /// </summary>
     public IReadOnlyList<double> CoverageByLead { get; internal init; } = [];
 
     /// <summary>The errors of the members' mean, over the leads of <see cref="CoverageByLead"/>.</summary>

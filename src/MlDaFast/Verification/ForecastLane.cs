@@ -15,7 +15,9 @@ internal sealed class ForecastLane
         Replay = new(data, trained, innovations);
         Forecaster forecaster = Replay.Forecaster;
         _point = new(forecaster.CreatePointRun(), forecaster.Filter.Measurement, data.Recording);
-        _members = _options.NeedsEnsemble ? new(forecaster.CreateMemberRun(calibrated: true), forecaster.Filter.Measurement, data.Recording) : null;
+        _members = _options.NeedsEnsemble
+            ? new(forecaster.CreateMemberRun(calibrated: true), forecaster.Filter.Measurement, data.Recording)
+            : null;
         Forecast = new(forecaster, data.LeadsFrom(data.Starts[0]), _options);
         Curve = new(data.Leads);
     }

@@ -1,12 +1,15 @@
 namespace MlDaFast;
 
-/// <summary>What a backtest keeps of one scheme's forecasts: every valid time, the sums of errors, and bounded samples of the rest.</summary>
+/// <summary>
+/// What a backtest keeps of one scheme's forecasts: every valid time, the sums of errors, and bounded samples of the rest.
+/// </summary>
 internal sealed class ForecastTally(BacktestData data)
 {
     private const int MostErrorValues = 1 << 21;
     private const int FewestCurves = 25;
 
-    private readonly HashSet<int> _curveStarts = [.. Statistics.Thin(data.ScoredStarts, Math.Max(MostErrorValues / data.Leads, FewestCurves))];
+    private readonly HashSet<int> _curveStarts =
+        [.. Statistics.Thin(data.ScoredStarts, Math.Max(MostErrorValues / data.Leads, FewestCurves))];
     private readonly List<double[]> _curves = [];
 
     public List<int> ValidSteps { get; } = [];

@@ -43,10 +43,14 @@ public sealed class SchemeScore
     /// <summary>The filter's health after the last row.</summary>
     public FilterHealth Health { get; }
 
-    /// <summary>How honest the ensemble's uncertainty was; null if that was not asked for, or there were no readings to judge it by.</summary>
+    /// <summary>
+    /// How honest the ensemble's uncertainty was; null if that was not asked for, or there were no readings to judge it by.
+    /// </summary>
     public EnsembleScore? Ensemble { get; internal set; }
 
-    /// <summary>Whether half the forecasts were still valid at the last lead, so that the median valid time is only a lower bound.</summary>
+    /// <summary>
+    /// Whether half the forecasts were still valid at the last lead, so that the median valid time is only a lower bound.
+    /// </summary>
     internal bool Outlasts => 2 * StillValid >= ValidSteps.Count;
 
     internal ForecastTally Forecasts { get; }

@@ -9,7 +9,9 @@ public static class ValidTime
     /// <summary>The paper's threshold κ.</summary>
     public const double Threshold = 0.9;
 
-    /// <summary>The paper's valid time, in rows: the error's norm is divided by the truth's root mean square norm over the forecast.</summary>
+    /// <summary>
+    /// The paper's valid time, in rows: the error's norm is divided by the truth's root mean square norm over the forecast.
+    /// </summary>
     /// <exception cref="ArgumentException">The shapes differ, the truth has no value, or the threshold is not above zero.</exception>
     public static int Steps(Series forecast, Series truth, double threshold = Threshold) =>
         Compare(forecast, truth, []).FirstBeyond(Require.Positive(threshold)) ?? truth.Rows;
@@ -21,7 +23,9 @@ public static class ValidTime
     /// <param name="readings">The readings that came.</param>
     /// <param name="scales">Each column's standard deviation over the training rows.</param>
     /// <param name="threshold">The error at which the forecast is no longer valid.</param>
-    /// <exception cref="ArgumentException">The shapes differ, there is no reading, or a scale or the threshold is not above zero.</exception>
+    /// <exception cref="ArgumentException">
+    /// The shapes differ, there is no reading, or a scale or the threshold is not above zero.
+    /// </exception>
     public static int MeasuredSteps(Series predicted, Series readings, ReadOnlySpan<double> scales, double threshold = Threshold)
     {
         ArgumentNullException.ThrowIfNull(readings);

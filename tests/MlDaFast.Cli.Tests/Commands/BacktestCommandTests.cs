@@ -62,5 +62,6 @@ public sealed class BacktestCommandTests
         Assert.DoesNotContain("f.csv", scratch.Files);
     }
 
-    private static double ValidRows(JsonElement json, string scheme) => json.GetProperty(scheme).GetProperty("median_valid_rows").GetDouble();
+    private static double ValidRows(JsonElement json, string scheme) =>
+        json.GetProperty(scheme).GetProperty("median_valid_rows").GetDouble();
 }

@@ -112,7 +112,8 @@ public sealed class ForecastTests : IDisposable
 
     private static string[] Rows(string table) => table.Split('\n')[1..^1];
 
-    private string Forecast(params string[] options) => Mlda.Succeeds(["forecast", _work.Model, .. options, "--steps", "4", "--out", "-"]).Out;
+    private string Forecast(params string[] options) =>
+        Mlda.Succeeds(["forecast", _work.Model, .. options, "--steps", "4", "--out", "-"]).Out;
 
     private Mlda Live(string input, params string[] options) =>
         Mlda.Run(["forecast", _work.Model, "-", "--steps", "4", "--out", "-", .. options], input, default);

@@ -11,7 +11,7 @@ public sealed class RecordingCommandTests : IDisposable
 
     [Theory]
     [InlineData("uneven-times", "time_s")]
-    [InlineData("forced-spring", null)]
+    [InlineData("forced-spring", "")]
     [InlineData("several-runs", "time")]
     [InlineData("clock-change", "timestamp")]
     [Trait("Category", "Slow")]
@@ -22,10 +22,11 @@ public sealed class RecordingCommandTests : IDisposable
         int rows = File.ReadLines(data).Count() - 1;
         Mlda.Succeeds("assimilate", problem, data, "--out", _scratch["states.csv"], "--spread", "--smooth", "--with-time");
         Assert.Equal(rows, Cells(_scratch["states.csv"], "time").Length);
-        if (clock is not null)
+        if (clock != "")
             Assert.Equal(Cells(data, clock), Cells(_scratch["states.csv"], "time"));
 
-        JsonElement trained = Mlda.Succeeds("train", problem, data, "--out", _scratch["m.mlda"], "--report", _scratch["t.html"], "--json").Json;
+        JsonElement trained =
+            Mlda.Succeeds("train", problem, data, "--out", _scratch["m.mlda"], "--report", _scratch["t.html"], "--json").Json;
         Assert.Equal(rows, trained.GetProperty("rows").GetInt32());
         Assert.All(Problem.Load(problem).Estimated, each =>
             Assert.Equal("converged", trained.GetProperty("estimates").GetProperty(each).GetProperty("status").GetString()));
@@ -35,7 +36,8 @@ public sealed class RecordingCommandTests : IDisposable
             "--report", _scratch["f.html"]);
         Assert.Equal(5, Cells(_scratch["f.csv"], "time").Distinct().Except(Cells(_scratch["states.csv"], "time")).Count());
 
-        JsonElement scores = Mlda.Succeeds("backtest", problem, data, "--train", $"{rows * 3 / 4}", "--steps", "10", "--every", "7", "--json").Json;
+        JsonElement scores =
+            Mlda.Succeeds("backtest", problem, data, "--train", $"{rows * 3 / 4}", "--steps", "10", "--every", "7", "--json").Json;
         Assert.True(Rmse(scores, "baseline") < Rmse(scores, "persistence"), scores.ToString());
     }
 
@@ -46,10 +48,12 @@ public sealed class RecordingCommandTests : IDisposable
         JsonElement json = Mlda.Succeeds(
             "backtest", work.Problem, work.Part(..400), "--test", work.Part(500..), "--warm-up", "60", "--steps", "all", "--out", work.Out,
             "--readings", "--quantiles", "0.05,0.95", "--json").Json;
-        Assert.Equal("scheme,start,lead,x,y,z,x_predicted,x_q0.05,x_q0.95,y_q0.05,y_q0.95,z_q0.05,z_q0.95", File.ReadLines(work.Out).First());
+        Assert.Equal(
+            "scheme,start,lead,x,y,z,x_predicted,x_q0.05,x_q0.95,y_q0.05,y_q0.95,z_q0.05,z_q0.95", File.ReadLines(work.Out).First());
         Assert.Equal(Enumerable.Repeat("59", 80), Cells(work.Out, "start"));
 
-        double[] errors = [.. Workspace.Values(work.Out, "x_predicted")[40..].Zip(Workspace.Values(work.Data, "x")[560..], (a, b) => a - b)];
+        double[] errors =
+            [.. Workspace.Values(work.Out, "x_predicted")[40..].Zip(Workspace.Values(work.Data, "x")[560..], (a, b) => a - b)];
         Assert.Equal(Math.Sqrt(errors.Average(error => error * error)), Rmse(json, "hybrid"), 1e-12);
         Assert.Equal(Math.Abs(errors[^1]), json.GetProperty("hybrid").GetProperty("rmse_by_lead").GetProperty("x")[39].GetDouble(), 1e-12);
     }
@@ -75,7 +79,8 @@ public sealed class RecordingCommandTests : IDisposable
         Mlda.Succeeds("assimilate", work.Problem, work.Part(..100), "--out", work["alone.csv"]);
         Assert.Equal([300, 100], Cells(work.Out, "run").CountBy(run => run).Select(run => run.Value));
         Assert.Equal(Workspace.Values(work["alone.csv"], "x")[^1], Workspace.Values(work.Out, "x")[^1], 0.05);
-        Assert.Contains("400 rows in 2 runs", Mlda.Succeeds("train", work.Problem, work.Part(300..), work.Part(..100), "--out", work.Model).Out);
+        Assert.Contains(
+            "400 rows in 2 runs", Mlda.Succeeds("train", work.Problem, work.Part(300..), work.Part(..100), "--out", work.Model).Out);
     }
 
     [Fact]
@@ -84,7 +89,8 @@ public sealed class RecordingCommandTests : IDisposable
         string problem = Case("weekly-counts", "problem.toml");
         string[] given = ["--set", "model.estimate=[]", "--set", "model.parameters.beta=0.3"];
         Mlda.Succeeds(["simulate", problem, "--steps", "60", "--out", _scratch["d.csv"], "--truth", _scratch["truth.csv"], .. given]);
-        Mlda.Succeeds(["assimilate", problem, _scratch["d.csv"], "--out", _scratch["a.csv"], "--ensemble-out", _scratch["e.csv"], .. given]);
+        Mlda.Succeeds(
+            ["assimilate", problem, _scratch["d.csv"], "--out", _scratch["a.csv"], "--ensemble-out", _scratch["e.csv"], .. given]);
         Mlda.Succeeds(["assimilate", problem, _scratch["d.csv"], "--out", _scratch["a.csv"], "--ensemble", _scratch["e.csv"], .. given]);
         Mlda.Succeeds([
             "backtest", problem, _scratch["d.csv"], "--train", "50", "--steps", "3", "--truth", _scratch["truth.csv"], "--readings",
@@ -140,7 +146,8 @@ public sealed class RecordingCommandTests : IDisposable
 
     private static string Case(string name, string file) => Path.Combine(Repository.Root, "tests", "cases", name, file);
 
-    private static double Rmse(JsonElement json, string scheme) => json.GetProperty(scheme).GetProperty("rmse").EnumerateObject().First().Value.GetDouble();
+    private static double Rmse(JsonElement json, string scheme) =>
+        json.GetProperty(scheme).GetProperty("rmse").EnumerateObject().First().Value.GetDouble();
 
     private static string[] Cells(string path, string column)
     {

@@ -23,7 +23,8 @@ public sealed class RefusalTests : IDisposable
 
     [Fact]
     public void A_Gram_matrix_that_does_not_factorise_asks_for_a_ridge() => AssertRefused(
-        ["train", _work.Problem, _work.Part(..70), "--out", _work.Model, "--set", "training.ridge=0", "--set", "reservoir.size=200"], 1, "Gram",
+        ["train", _work.Problem, _work.Part(..70), "--out", _work.Model, "--set", "training.ridge=0", "--set", "reservoir.size=200"],
+        1, "Gram",
         "training.ridge");
 
     [Fact]

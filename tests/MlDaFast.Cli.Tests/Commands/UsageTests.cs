@@ -22,7 +22,8 @@ public sealed class UsageTests
     [InlineData("train")]
     [InlineData("forecast")]
     [InlineData("backtest")]
-    public void Help_has_an_example(string command) => Assert.Contains($"Examples:\n  mlda {command} ", Mlda.Succeeds(command, "--help").Out);
+    public void Help_has_an_example(string command) =>
+        Assert.Contains($"Examples:\n  mlda {command} ", Mlda.Succeeds(command, "--help").Out);
 
     [Fact]
     public void Info_accounts_for_every_native_backend()

@@ -21,9 +21,12 @@ public partial class ReportTests
         Evaluation result = Backtest(Problem.Parse(Problems.Builtin + Problems.Quick), rows: 400, leads: 60);
         string page = Report.OfBacktest(result);
         Assert.Equal(
-            ["What was learnt", "Forecasts against measurements", "Hidden variables", "Error by lead", "Valid time", "Uncertainty", "Innovations", "Settings"],
+            ["What was learnt", "Forecasts against measurements", "Hidden variables", "Error by lead",
+                "Valid time", "Uncertainty", "Innovations", "Settings"],
             Heading.Matches(page).Select(match => match.Groups[1].Value));
-        Assert.Contains($"<div class=\"verdict\"><p>{WebUtility.HtmlEncode(result.Sentences[0])}</p>", page[..page.IndexOf("<h2>", StringComparison.Ordinal)]);
+        Assert.Contains(
+            $"<div class=\"verdict\"><p>{WebUtility.HtmlEncode(result.Sentences[0])}</p>",
+            page[..page.IndexOf("<h2>", StringComparison.Ordinal)]);
         Assert.Contains($"<td>{result.Scores["baseline"].MedianValidSteps}</td><td>{result.Scores["hybrid"].MedianValidSteps}</td>", page);
         Assert.DoesNotMatch("(src|href)=\"(?!data:)", page);
 
@@ -119,7 +122,8 @@ public partial class ReportTests
         for (int cell = 3; cell < readings.Values.Length; cell += 7)
             readings.Values[cell] = double.NaN;
 
-        TableColumn Column(string name, int column) => TableColumn.Of(name, Enumerable.Range(0, rows).Select(row => readings[row][column]).ToArray());
+        TableColumn Column(string name, int column) =>
+            TableColumn.Of(name, Enumerable.Range(0, rows).Select(row => readings[row][column]).ToArray());
         return RecordedTable.Read(problem, [TableSource.FromColumns([.. problem.Columns.Select(Column)])]);
     }
 }

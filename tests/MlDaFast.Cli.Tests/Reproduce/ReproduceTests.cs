@@ -71,7 +71,8 @@ public sealed class ReproduceTests : IDisposable
     [Fact]
     public void A_study_with_few_trials_does_not_cut_the_figures_short()
     {
-        TestSystem tiny = TestSystem.Lorenz with { TrainingRows = 50, Leads = 120, Reservoir = TestSystem.Lorenz.Reservoir with { Size = 10 } };
+        TestSystem tiny =
+            TestSystem.Lorenz with { TrainingRows = 50, Leads = 120, Reservoir = TestSystem.Lorenz.Reservoir with { Size = 10 } };
         var figure = new Condition(tiny with { Trials = 3 }, [0], Epsilon: 0.1, Noise: 0.1, Inflations: [1.1]);
         Condition study = figure with { System = tiny with { Trials = 1, Forecasts = 2 } };
         var campaign = new Campaign([figure, study], trials: null, Folder("mixed"), seed: 0);
@@ -102,5 +103,6 @@ public sealed class ReproduceTests : IDisposable
     private string[] Lines(string folder) => File.ReadAllLines(Path.Combine(Folder(folder), Table));
 
     private int UnitsRun(string folder, params string[] options) =>
-        Mlda.Succeeds(["reproduce", "1", "--quick", "--json", "--out", Folder(folder), .. options]).Json.GetProperty("units_run").GetInt32();
+        Mlda.Succeeds(["reproduce", "1", "--quick", "--json", "--out", Folder(folder), .. options]).Json.GetProperty("units_run")
+            .GetInt32();
 }

@@ -14,7 +14,8 @@ internal sealed record Mlda(int Status, string Out, string Error)
     {
         using var bytes = new MemoryStream();
         using TextWriter output = new StreamWriter(bytes) { AutoFlush = true }, error = new StringWriter();
-        var terminal = new Terminal(() => new MemoryStream(Encoding.UTF8.GetBytes(input)), output, error, showsProgress: false, cancellation)
+        var terminal = new Terminal(
+            () => new MemoryStream(Encoding.UTF8.GetBytes(input)), output, error, showsProgress: false, cancellation)
         {
             OutBytes = bytes,
         };

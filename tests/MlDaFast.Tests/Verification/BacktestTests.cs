@@ -62,7 +62,8 @@ public class BacktestTests
         static List<(int, double)> Forecasts(Series readings)
         {
             var ends = new List<(int, double)>();
-            Run(s_options with { EnsembleStarts = 0, OnForecast = (_, start, forecast) => ends.Add((start, forecast.Values[^1])) }, readings);
+            ForecastObserver keep = (_, start, forecast) => ends.Add((start, forecast.Values[^1]));
+            Run(s_options with { EnsembleStarts = 0, OnForecast = keep }, readings);
             return ends;
         }
     }
@@ -103,7 +104,8 @@ public class BacktestTests
             (x, u) => x[0] = u[0] == 1000 && Math.Abs(x[0] - inputs[454][0]) < 1e-12 ? double.NaN : u[0], [0], 1, inputCount: 1);
 
         Forecaster baseline = Train(frail, sensor, readings, inputs, modelNoise: 0.05).Baseline;
-        BacktestOptions options = new() { TrainingRows = Training, Leads = 20, Every = 20, Inputs = inputs, Truth = truth, EnsembleStarts = 0 };
+        BacktestOptions options =
+            new() { TrainingRows = Training, Leads = 20, Every = 20, Inputs = inputs, Truth = truth, EnsembleStarts = 0 };
         BacktestResult result = Backtest.Run([("model", baseline)], readings, options);
         Assert.Equal([20, 20, 17], result["model"].ValidSteps);
         Assert.Equal((1, 2), (result["model"].BlowUps, result["model"].StillValid));
@@ -130,7 +132,8 @@ public class BacktestTests
 
     [Fact]
     public void A_forecaster_that_has_seen_the_test_rows_is_refused() =>
-        Assert.Contains("must not see", Assert.Throws<ArgumentException>(() => Run(s_options with { TrainingRows = Training - 1 })).Message);
+        Assert.Contains(
+            "must not see", Assert.Throws<ArgumentException>(() => Run(s_options with { TrainingRows = Training - 1 })).Message);
 
     [Fact]
     public void It_can_be_cancelled() =>

@@ -43,7 +43,8 @@ public class RecordingBacktestTests
         double[] times = [.. Enumerable.Range(0, 60).Select(row => row + 0.45 * Math.Sin(row * row))];
         var recording = new Recording(new Series(Array.ConvertAll(times, time => 2 * time), 1), times);
         List<double> reached = [];
-        BacktestOptions options = new() { TrainingRows = 40, Leads = 3, Every = 100, OnPrediction = (_, made) => reached.AddRange(made.Times) };
+        BacktestOptions options =
+            new() { TrainingRows = 40, Leads = 3, Every = 100, OnPrediction = (_, made) => reached.AddRange(made.Times) };
         BacktestResult result = Backtest.Run([("model", Trained(recording.Slice(0, 40)))], recording, options);
         Assert.Equal(times[40..43], reached);
         Assert.InRange(result["model"].Rmse.ByColumn[0], 0, 0.05);
@@ -86,7 +87,8 @@ public class RecordingBacktestTests
     {
         Model turning = s_ramp.WithTraits([new() { Period = 25 }]);
         Recording wrapped = new(new Series(Array.ConvertAll(Ramp(200).Readings.Values.ToArray(), value => value % 25), 1), 1);
-        BacktestResult result = Backtest.Run([("model", Trained(wrapped.Slice(0, 150), turning))], wrapped, new() { TrainingRows = 150, Leads = 3 });
+        BacktestResult result =
+            Backtest.Run([("model", Trained(wrapped.Slice(0, 150), turning))], wrapped, new() { TrainingRows = 150, Leads = 3 });
         Assert.InRange(result["model"].Rmse.ByColumn[0], 0, 0.05);
         Assert.Equal(1, result["model"].Ensemble.Coverage);
         Check.Close([2, 4, 6], [.. result.References[0].Rmse.ByColumnAndLead[0]], 1e-9);
@@ -117,7 +119,8 @@ public class RecordingBacktestTests
     private static Forecaster Trained(Recording rows, Model model = null)
     {
         model = (model ?? s_ramp).WithTraits([(model ?? s_ramp).TraitsOf(0) with { StartSpread = model is null ? 100 : 1 }]);
-        var forecaster = new Forecaster(new EnsembleFilter(model, s_sensor, new() { Members = 8, Inflation = 1, ModelNoise = 0.01 }), model);
+        var forecaster =
+            new Forecaster(new EnsembleFilter(model, s_sensor, new() { Members = 8, Inflation = 1, ModelNoise = 0.01 }), model);
         for (int row = 0; row < rows.Rows; row++)
             forecaster.Assimilate(rows, row);
         return forecaster;

@@ -47,7 +47,8 @@ internal sealed class Autoregression
         regression.Solve();
         double Criterion(int order) => Enumerable.Range(0, outputs)
             .Sum(output => Samples * Math.Log(regression.Residual(output, Regressors(order))) + Regressors(order) * Math.Log(Samples + 1));
-        double[][] WeightsOf(int order) => [.. Enumerable.Range(0, outputs).Select(output => regression.Coefficients(output, Regressors(order)))];
+        double[][] WeightsOf(int order) =>
+            [.. Enumerable.Range(0, outputs).Select(output => regression.Coefficients(output, Regressors(order)))];
         _weights = [.. Enumerable.Range(0, Enumerable.Range(0, highest + 1).MinBy(Criterion) + 1).Select(WeightsOf)];
     }
 

@@ -124,7 +124,8 @@ internal sealed class LinearReference
         foreach ((int output, int column) in _columns.Index())
         {
             double period = _scales.Periods[column];
-            clock.Read(new(recording.Readings, column, LongestBridge, period), firstRow..(lastReadRow + 1), lastReadRow, behind, series[output]);
+            clock.Read(
+                new(recording.Readings, column, LongestBridge, period), firstRow..(lastReadRow + 1), lastReadRow, behind, series[output]);
 
             // An angle that has been unwound is brought back, so that its last value is on the turn of its mean.
             double origin = _scales.Means[column];
