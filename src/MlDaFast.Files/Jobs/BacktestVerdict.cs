@@ -35,6 +35,14 @@ internal static class BacktestVerdict
             : hybrid.MedianValidSteps > baseline.MedianValidSteps;
         if (CompareReferences(scores, isHybridBest ? hybrid : baseline, columns) is { } sentence)
             yield return sentence;
+
+        SchemeScore? whole = scores.Schemes.Where(scheme => SkillTable.HasWholeEnsembles(scores, scheme))
+            .MinBy(scheme => OrInfinity(scheme.Ensemble!.Rmse.Scaled));
+        if (whole is not null && LevelErrors * whole.Ensemble!.Rmse.Scaled < scores.Schemes.Min(scheme => OrInfinity(scheme.Rmse.Scaled)))
+        {
+            yield return $"The mean of the {whole.Name}'s ensemble forecasts better than any one path "
+                + $"(RMSE {Figures(whole.Ensemble.Rmse, whole.Rmse, columns)}).";
+        }
     }
 
     /// <summary>A reference's name in a sentence.</summary>

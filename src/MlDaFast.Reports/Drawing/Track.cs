@@ -1,7 +1,9 @@
 namespace MlDaFast.Reports;
 
 /// <summary>One quantity through time: what was seen of it, and estimates or forecasts with their intervals.</summary>
-internal sealed class Track(string name)
+/// <param name="name">The quantity.</param>
+/// <param name="suffix">What follows its name and its unit in the title.</param>
+internal sealed class Track(string name, string suffix = "")
 {
     private const int MostDots = 130;
     private const int FewestForFrame = 25;
@@ -47,7 +49,7 @@ internal sealed class Track(string name)
         if (start > times.Min())
             panel.MarkX(x.Place(start), Ink.Guide);
         panel.Show(x.Place(times.Min()), x.Place(times.Max()), y.Place(low), y.Place(high));
-        return new(y.Describe(Chart.Name(name)), panel, isWide);
+        return new(y.Describe(Chart.Name(name)) + suffix, panel, isWide);
     }
 
     /// <summary>The range to show. A forecast that runs away leaves it, instead of flattening the rest.</summary>

@@ -108,22 +108,23 @@ internal sealed class ExampleSection
         Prediction forecast = _hybrid.Forecast;
         int start = (int)forecast.Start;
         int first = firstLead > 0 ? start + 1 + firstLead : FirstShown(start);
-        var track = new Track(Chart.Name(_evaluation.Problem.Columns[_evaluation.Share.WholeReading(column)]) + suffix);
-        track.See(Rows(first, start + forecast.Leads).Select(row => (_data.Recording.Times[row], Seen(row))));
+        var track = new Track(_evaluation.Problem.Columns[_evaluation.Share.WholeReading(column)], suffix);
+        double near = forecast.Readings[0][column];
+        track.See(Rows(first, start + forecast.Leads).Reverse().Select(row => (_data.Recording.Times[row], Seen(row))).Reverse());
         track.Band(
             Ink.Hybrid(""), Curves.Band(forecast, forecast.ReadingQuantiles[0], forecast.ReadingQuantiles[1], column).Skip(firstLead));
         track.Line(Ink.Baseline(""), Curves.Line(forecast, _baseline.Forecast.Readings, column).Skip(firstLead));
         track.Line(Ink.Hybrid(""), Curves.Line(forecast, forecast.Readings, column).Skip(firstLead));
         return track;
 
-        // An angle is drawn on the turn of the forecast, which is not wound back.
+        // An angle is drawn on the turn of the forecast, which is not wound back, and before that on the turn of the next reading.
         double Seen(int row)
         {
             double reading = _data.Recording.Readings[row][column];
-            double near = forecast.Readings[Math.Max(row - start - 1, 0)][column];
-            return _data.Scales.Periods[column] is > 0 and double period && double.IsFinite(near) && double.IsFinite(reading)
-                ? near - ColumnScales.Difference(near, reading, period)
-                : reading;
+            near = row > start ? forecast.Readings[row - start - 1][column] : near;
+            if (_data.Scales.Periods[column] is > 0 and double period && double.IsFinite(near + reading))
+                near = reading = near - ColumnScales.Difference(near, reading, period);
+            return reading;
         }
     }
 
