@@ -34,6 +34,7 @@ public sealed class DamageTests
     [InlineData("log.csv.zst", 200)]
     [InlineData("log.zip", 300)]
     [InlineData("log-pandas.xlsx", 100)]
+    [InlineData("log.xls", 200)]
     [InlineData("log.parquet", 300)]
     [InlineData("log-groups.h5", 200)]
     [InlineData("log-netcdf4.nc", 200)]

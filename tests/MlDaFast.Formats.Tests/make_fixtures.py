@@ -1,6 +1,6 @@
 """Writes the fixtures with the programs that people publish data from.
 
-It needs NumPy, SciPy, pandas, openpyxl, netCDF4, h5py, xarray and zstd.
+It needs NumPy, SciPy, pandas, openpyxl, xlwt, netCDF4, h5py, xarray and zstd.
 Every file named log holds the table of log.csv, and every file named field
 that of field.csv. The Parquet files are not from here, as Debian has no
 writer: Apache Arrow wrote them, through ParquetSharp.
@@ -19,6 +19,7 @@ import openpyxl
 import pandas as pd
 import scipy.io
 import xarray as xr
+import xlwt
 
 FOLDER = pathlib.Path(__file__).parent / "fixtures"
 MINUTES = np.array([0, 10, 20, 30, 50, 60])
@@ -96,6 +97,22 @@ def write_workbooks() -> None:
     book.create_sheet("second").append(["x"])
     book["second"].append([9])
     book.save(FOLDER / "two-sheets.xlsx")
+
+
+def write_old_workbook() -> None:
+    book = xlwt.Workbook()
+    sheet = book.add_sheet("log")
+    stamp = xlwt.easyxf(num_format_str="yyyy-mm-dd hh:mm")
+    for column, name in enumerate(LOG.columns):
+        sheet.write(0, column, name)
+    for row, (time, x, y) in enumerate(zip(TIMES, X, Y), start=1):
+        sheet.write(row, 0, time.to_pydatetime(), stamp)
+        if np.isnan(x):
+            sheet.row(row).set_cell_error(1, "#N/A!")
+        else:
+            sheet.write(row, 1, x)
+        sheet.write(row, 2, int(y))
+    book.save(str(FOLDER / "log.xls"))
 
 
 def write_matlab_73(name: str, arrays: dict[str, np.ndarray]) -> None:
@@ -253,6 +270,7 @@ def write_hdf5() -> None:
 if __name__ == "__main__":
     write_text()
     write_workbooks()
+    write_old_workbook()
     write_matlab()
     write_netcdf()
     write_hdf5()

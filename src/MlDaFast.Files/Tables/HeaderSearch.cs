@@ -208,7 +208,7 @@ internal sealed class HeaderSearch(LineReader lines, IReadOnlyList<string> wante
                 || (isExact && (header.Separator == Cells.None
                     ? HasDecimal(line) && !header.IsCommented
                     : CellParser.StartsLikeNumber(line)));
-            if (!isRow || (numbers == 0 && (IsRule(line) || IsDimensionless(line))))
+            if (!isRow || (numbers == 0 && (IsRule(line) || IsDimensionless(line) || HasUnitOfTime(line, header))))
                 continue;
             int score = 1 + (fitsWell ? 8 : 0) + (clean == values ? 4 : 0) + (isExact ? 2 : 0) + (header.IsCommented ? 0 : 1);
             if (score > bestScore || (score == bestScore && (header.Place != best!.Place || best.Separator != Cells.None)))
@@ -224,6 +224,9 @@ internal sealed class HeaderSearch(LineReader lines, IReadOnlyList<string> wante
 
     private static bool IsUnits(ReadOnlySpan<char> line) =>
         line.Contains("1/", StringComparison.Ordinal) && !CellParser.StartsLikeNumber(line);
+
+    private bool HasUnitOfTime(ReadOnlySpan<char> line, Header header) =>
+        header.TimeColumns is [int time] && Spans.OfUnit(_cells.Get(line, time).Trim("[]()").ToString()) is not null;
 
     /// <summary>Whether the line is only dashes, which directly under a header stand for "no unit".</summary>
     private bool IsDimensionless(ReadOnlySpan<char> line) =>

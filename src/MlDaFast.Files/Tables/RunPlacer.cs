@@ -3,6 +3,10 @@ namespace MlDaFast.Files;
 /// <summary>Puts whole tables on one clock: it surveys their times together, and then places each run's rows.</summary>
 internal sealed class RunPlacer(TableFormat format, TimeLine clock, Action<string>? warn)
 {
+    // Gaps this long in a table this sparse come from a mistyped time, and would take hours to filter.
+    private const int MostFilledRows = 10_000_000;
+    private const int MostFilledPerRow = 1000;
+
     private readonly List<PlacedRun> _runs = [];
 
     /// <summary>How the last table with a clock spells its times.</summary>
@@ -105,6 +109,8 @@ internal sealed class RunPlacer(TableFormat format, TimeLine clock, Action<strin
             _runs.Add(Spread(table, column, first..range.End, gaps, times, followsOn: !double.IsNaN(timeBefore)));
         }
 
+        if (table.Runs is [_, .., var last] && last.Row == table.Rows - 1 && !format.IsBeside)
+            warn?.Invoke($"{table.PlaceOf(last.Row)}: the run '{Wording.Shorten(last.Label)}' has one row. If it holds totals, remove it.");
         if (seen > 0)
             warn?.Invoke($"{table.Name}: passed over {Wording.Count(seen, "row")} that the model has already seen.");
         if (gaps.Sum(gap => (long)gap) is > 0 and long skipped)
@@ -129,6 +135,12 @@ internal sealed class RunPlacer(TableFormat format, TimeLine clock, Action<strin
         {
             int[] own = [.. Enumerable.Range(first, count)];
             return new(table, clock.RunLabel, followsOn, table.Values.Slice(first, count), times[range], own, column);
+        }
+
+        if (rows > Math.Max(MostFilledRows, (long)MostFilledPerRow * count))
+        {
+            throw new Place(table.Name).Error(
+                $"the time skips {Longest(table, gaps)}. Correct that row, or start another run there with data.run or a second file.");
         }
 
         // Each row also has a time and an origin, and is copied once more into readings and inputs.

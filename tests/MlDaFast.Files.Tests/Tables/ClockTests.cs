@@ -114,6 +114,10 @@ public sealed class ClockTests
     }
 
     [Fact]
+    public void A_mistyped_time_does_not_become_millions_of_rows() =>
+        Assert.Contains("rows before line 6", _tables.Refusal(Tabled.Text("time", [1, 2, 3, 4, 50_000_000])));
+
+    [Fact]
     public void Sensors_may_log_at_their_own_moments()
     {
         Recording recording =

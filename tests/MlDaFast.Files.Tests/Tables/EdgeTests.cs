@@ -63,6 +63,15 @@ public sealed class EdgeTests
     public void A_binary_file_is_named_and_its_bytes_are_not_shown(string text, string phrase) =>
         Assert.Contains(phrase, _tables.Refusal(text));
 
+    [Theory]
+    [InlineData("run,time,x\n,s,-\na,0,1\na,0.1,2\n", "line 2: skipped")]
+    [InlineData("run,x\na,1\nTotal,2\n", "line 3: the run 'Total' has one row")]
+    public void Units_and_totals_are_reported(string text, string warning)
+    {
+        Assert.Equal([1, 2], Values(text, "data.run=run"));
+        Assert.Contains(warning, Assert.Single(_tables.Warnings));
+    }
+
     [Fact]
     public void A_second_NumPy_array_is_refused_in_a_file_and_in_a_pipe()
     {
