@@ -25,7 +25,7 @@ internal static class Opening
             scores.References.MinBy(reference => double.IsNaN(reference.Rmse.Scaled) ? double.MaxValue : reference.Rmse.Scaled)!;
 
         yield return (isOneColumn ? "Hybrid's RMSE" : "Hybrid's scaled RMSE", Error(hybrid.Rmse), $"baseline: {Error(baseline.Rmse)}");
-        yield return ("With no model", Error(best.Rmse), ErrorSection.LabelOf(best));
+        yield return ("RMSE with no model", Error(best.Rmse), ErrorSection.LabelOf(best));
         yield return ("Median valid rows", Valid(hybrid), $"baseline: {Valid(baseline)}");
         if (hybrid.Ensemble is { } ensemble)
         {

@@ -79,7 +79,7 @@ public sealed class Predictor
 
         LeftTrainedRange = false;
         _failed = _point;
-        _point.Start(future.Duration);
+        _point.Start();
         for (finiteLeads = 0; finiteLeads < leads && TryStep(_point, future, finiteLeads + 1); finiteLeads++)
         {
             LeftTrainedRange |= _point.FellBack;
