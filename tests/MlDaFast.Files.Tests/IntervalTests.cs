@@ -47,7 +47,7 @@ public sealed class IntervalTests
         {
             one.Fill(Steps.Member(start, member));
             alone.Advance(one, Steps.Uneven(model, 1, member));
-            Steps.AssertClose(Steps.Member(plain, member), Steps.Member(fast, member), name.StartsWith("stiff") ? 1e-6 : 1e-9);
+            Steps.AssertClose(Steps.Member(plain, member), Steps.Member(fast, member), name is "stiff" or "stiff-code" ? 1e-6 : 1e-9);
             Assert.Equal(Steps.Member(one, 0), Steps.Member(fast, member));
         }
     }

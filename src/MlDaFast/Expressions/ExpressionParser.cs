@@ -1,3 +1,4 @@
+using System.Buffers;
 using System.Globalization;
 
 namespace MlDaFast;
@@ -10,6 +11,8 @@ internal sealed class ExpressionParser
 
     private const char End = '\uffff';
     private const int ContextLength = 40;
+
+    private static readonly SearchValues<char> s_comparisonSigns = SearchValues.Create("<>=≤≥≠");
 
     private readonly string _text;
     private readonly Scope _scope;
@@ -61,7 +64,7 @@ internal sealed class ExpressionParser
             return compare(left, middle);
 
         // The middle is used twice, so each level of nesting would double the work.
-        if (_text.AsSpan(start, _position - start).TrimEnd("<>=!≤≥≠").ContainsAny("<>=≤≥≠"))
+        if (_text.AsSpan(start, _position - start).TrimEnd("<>=!≤≥≠").ContainsAny(s_comparisonSigns))
             throw Error("a comparison cannot lie between two others. Join them with 'and'.", start);
 
         return new Chain(compare(left, middle), (Operation.And, compareAgain(middle, ParseSum())));

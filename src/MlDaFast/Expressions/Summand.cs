@@ -37,7 +37,8 @@ internal sealed record Summand(Expression Value, string Text)
     public static string TextOf(Expression formula)
     {
         string text = string.Join(' ', formula.Text.ToString().Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries));
-        return formula is Chain { Rest: [(>= Operation.Less and <= Operation.Or, _), ..] } && !IsBracketed(text) ? $"({text})" : text;
+        bool isCondition = formula is Chain chain && chain.Rest[0].Operation is >= Operation.Less and <= Operation.Or;
+        return isCondition && !IsBracketed(text) ? $"({text})" : text;
     }
 
     private static bool IsBracketed(string text)

@@ -155,7 +155,7 @@ internal sealed unsafe class RosenbrockStepper<T> : DynamicsStepper
             return T.Select(hasRates, isSound, all);
         }
 
-        /// <summary>Finds the rates at the state and their drift, and returns <see cref="LaneSystem{T}.Factorise"/> of the stages' matrix.</summary>
+        /// <summary>Finds the rates and their drift, factorises the stages' matrix, and returns where its determinant is positive.</summary>
         [MethodImpl(MethodImplOptions.AggressiveOptimization)]
         private T Linearise(int substep, T from, T part, T step, T least)
         {
