@@ -99,7 +99,8 @@ internal static class BacktestVerdict
                 ? $"; the {best.Name} is ahead of it up to lead {ahead}"
                 : "";
             string wins = best.Rmse.Scaled < LevelErrors * overall.Rmse.Scaled ? "does as well as" : "beats";
-            return $"Over all {Wording.Count(scores.Leads, "lead")} {NameOf(overall)}, which needs no model, {wins} the {best.Name} "
+            string when = scores.Leads > 1 ? $"Over all {scores.Leads} leads" : "At lead 1";
+            return $"{when} {NameOf(overall)}, which needs no model, {wins} the {best.Name} "
                 + $"(RMSE {Figures(overall.Rmse, best.Rmse, columns)}){until}.";
         }
 

@@ -1,3 +1,5 @@
+using OxyPlot;
+
 namespace MlDaFast.Reports;
 
 /// <summary>One quantity through time: what was seen of it, and estimates or forecasts with their intervals.</summary>
@@ -44,11 +46,15 @@ internal sealed class Track(string name, string suffix = "")
         }
 
         foreach ((Ink ink, (double X, double Y)[] points) in _lines.Prepend((SeenInk(""), _seen)))
-            panel.Line(ink, Thinning.Extremes(points, MostPoints).Select(point => (x.Place(point.X), Place(point.Y))));
+        {
+            // A line through one point would not show.
+            Ink shown = points.Length == 1 && ink.Style != LineStyle.None ? ink with { Marker = MarkerType.Diamond } : ink;
+            panel.Line(shown, Thinning.Extremes(points, MostPoints).Select(point => (x.Place(point.X), Place(point.Y))));
+        }
 
         if (start > times.Min())
             panel.MarkX(x.Place(start), Ink.Guide);
-        panel.Show(x.Place(times.Min()), x.Place(times.Max()), y.Place(low), y.Place(high));
+        panel.Show(x.Place(times.Min()), x.Place(times.Max() + 0.01 * (times.Max() - times.Min())), y.Place(low), y.Place(high));
         return new(y.Describe(Chart.Name(name)) + suffix, panel, isWide);
     }
 

@@ -13,6 +13,8 @@ internal static class ErrorSection
     /// <summary>Errors that span more than this factor are drawn on a logarithmic axis.</summary>
     private const double WidestLinearRange = 30;
 
+    private const double WidestRange = 1e5;
+
     public static void AddTo(HtmlPage page, Evaluation evaluation)
     {
         BacktestResult scores = evaluation.Scores;
@@ -41,7 +43,7 @@ internal static class ErrorSection
         (string Name, ErrorScore Errors)[] rows = [.. all.Select(each => (each.Ink.Name!, each.Errors))];
         rows = [.. rows[..scores.Schemes.Count], .. means, .. rows[scores.Schemes.Count..]];
         page.Table(new(
-            [$"Over all {Numbers.Count(scores.Leads, "lead")}", .. titles],
+            [scores.Leads > 1 ? $"Over all {Numbers.Count(scores.Leads, "lead")}" : "At lead 1", .. titles],
             [.. rows.Select(row => (string[])[row.Name, .. Overall(row.Errors).Select(error => Rounded.Of(error))])]));
 
         IReadOnlyList<double> ByLead(ErrorScore errors, int column) => columns > 0 ? errors.ByColumnAndLead[column] : errors.ScaledByLead;
@@ -72,7 +74,7 @@ internal static class ErrorSection
         Panel panel = Chart.Axes(LeadTitle, height: 280);
         for (int index = curves.Length - 1; index >= 0; index--)
             panel.Line(curves[index].Ink, points[index].Select(point => (point.X, double.IsFinite(point.Y) ? Place(point.Y) : double.NaN)));
-        double lowest = isLogarithmic ? Math.Log10(0.7 * Math.Max(errors.Min(), 1e-9 * highest)) : 0;
+        double lowest = isLogarithmic ? Math.Log10(0.7 * Math.Max(errors.Min(), highest / WidestRange)) : 0;
         panel.Show(1, curves[0].ByLead.Count, lowest, Place(highest) + 0.05 * (Place(highest) - lowest));
         panel.X.MinimumMajorStep = 1;
         if (!isLogarithmic)
