@@ -22,7 +22,7 @@ internal static class KnownInputs
                 + $"Give {Wording.Count(rows, "row")} of them with --inputs FILE{otherwise}.");
         }
 
-        Series inputs = DataFile.ReadInputs(problem, path, warn);
+        Series inputs = SideTables.ReadInputs(problem, TableSource.FromFile(path), warn);
         return inputs.Rows >= rows ? inputs : throw new InvalidDataException(
             $"{path}: there are too few rows of inputs: {inputs.Rows}, where {rows} are needed. Add rows, or lower --steps.");
     }

@@ -73,7 +73,7 @@ internal sealed class ProblemRun : IDisposable
     /// <summary>Reads a table that has the model's variables for each row of another; null if none is named.</summary>
     public Series? ReadStates(string? path, RecordedTable data)
     {
-        Series? states = path is null ? null : DataFile.Read(path, Problem.Variables, Problem.Format.ForOtherTable(), Summary.Warn);
+        Series? states = path is null ? null : SideTables.ReadStates(Problem, TableSource.FromFile(path), Summary.Warn);
         return states is null || states.Rows == data.Recording.Rows ? states : throw new InvalidDataException(
             $"{path}: there are {states.Rows} rows, but the data has {data.Recording.Rows}. Give one state for each row of the data.");
     }
