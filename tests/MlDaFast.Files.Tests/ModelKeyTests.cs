@@ -101,10 +101,13 @@ public sealed class ModelKeyTests
     public void A_programs_own_model_takes_the_problems_names_and_bounds()
     {
         const string Hosted = "[model]\nvariables = ['x']\nstart = 1\ndt = 1\nparameters.a = 3\nbounds.x = [0, 5]" + Problems.MeasureX;
-        Problem problem = Problem.Around(values => new StepFunctionModel((state, _) => state[0] *= values[0], [0], 1), Hosted);
+        Problem problem = Problem.Around(
+            request => new StepFunctionModel((state, _) => state[0] *= request.Parameters["a"], [.. request.Start], request.TimeStep),
+            Hosted);
         Assert.Equal([3], Steps.After(problem.Model, 1));
         Assert.Equal([5], Steps.After(problem.Model, 2));
-        Assert.Contains("3 variables", Assert.Throws<InvalidDataException>(() => Problem.Around(_ => new Lorenz63(), Hosted)).Message);
+        var refusal = Assert.Throws<InvalidDataException>(() => Problem.Around((ModelRequest _) => new Lorenz63(), Hosted));
+        Assert.Contains("3 variables", refusal.Message);
     }
 
     [Fact]

@@ -21,8 +21,8 @@ internal sealed class ModelDefinition
 
     /// <param name="section">The table.</param>
     /// <param name="findLibrary">Gives the file to load for a <c>library</c> entry, or refuses.</param>
-    /// <param name="hosted">Makes the model from its parameters, if the calling program supplies it.</param>
-    public ModelDefinition(Section section, Func<Entry, string> findLibrary, Func<double[], Model>? hosted)
+    /// <param name="hosted">Makes the model, if the calling program supplies it.</param>
+    public ModelDefinition(Section section, Func<Entry, string> findLibrary, Func<ModelRequest, Model>? hosted)
     {
         _section = section.Allow(s_keys);
         Entry[] kinds = [.. s_kinds.Select(kind => section[kind]).OfType<Entry>()];
@@ -167,7 +167,7 @@ internal sealed class ModelDefinition
         return values => builtin.Create(values, timeStep, substeps);
     }
 
-    private Func<double[], Model> ReadUsers(int substeps, Func<Entry, string> findLibrary, Func<double[], Model>? hosted)
+    private Func<double[], Model> ReadUsers(int substeps, Func<Entry, string> findLibrary, Func<ModelRequest, Model>? hosted)
     {
         double timeStep = _section.Required("dt", "Give the model time between two rows of data.").Positive();
         foreach ((string name, Entry value) in _section.Named("parameters"))
@@ -193,12 +193,14 @@ internal sealed class ModelDefinition
         }
 
         if (_section["equations"] is null)
-            return values => new HostedModel(outline, hosted!(values));
+            return values => new HostedModel(outline, hosted!(new(Named(values), Inputs, [.. outline.Start], timeStep)));
 
         Expression[] rates = [.. variables.Select(variable => variable.Entry.Expression(scope))];
         _equations = (outline, rates);
         return values => new EquationModel(outline, new(scope, rates.Length, values), rates, []);
     }
+
+    private OrderedDictionary<string, double> Named(double[] values) => new(Parameters.Keys.Zip(values, KeyValuePair.Create));
 
     private Scope Declare(IEnumerable<(string Name, Entry Entry)> variables)
     {

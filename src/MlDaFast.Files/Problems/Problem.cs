@@ -9,10 +9,14 @@ public sealed class Problem
     private readonly MeasurementDefinition _sensors;
     private readonly Accumulator[] _accumulators;
     private readonly Func<Entry, string> _findLibrary;
-    private readonly Func<double[], Model>? _hosted;
+    private readonly Func<ModelRequest, Model>? _hosted;
 
     internal Problem(
-        string text, string source, IEnumerable<string>? overrides, Func<Entry, string> findLibrary, Func<double[], Model>? hosted = null)
+        string text,
+        string source,
+        IEnumerable<string>? overrides,
+        Func<Entry, string> findLibrary,
+        Func<ModelRequest, Model>? hosted = null)
     {
         Text = text;
         Source = source;
@@ -36,6 +40,11 @@ public sealed class Problem
         Family = CreateFamily();
         FilterModel = root["filter"]?.Section()["model"] is { } other ? ReadFilterModel(other, model) : null;
         Format = TableFormat.Read(root["data"]?.Section(), Model);
+    }
+
+    internal Problem(string text, string source, IEnumerable<string>? overrides, Func<Entry, string> findLibrary, Func<double[], Model>? hosted)
+        : this(text, source, overrides, findLibrary, hosted is null ? null : (ModelRequest request) => hosted([.. request.Parameters.Values]))
+    {
     }
 
     /// <summary>The knowledge-based model. Its variables end with an accumulator for each sensor that sums or averages.</summary>
@@ -104,9 +113,7 @@ public sealed class Problem
             throw new Place(path).Error("this is a saved model, where a problem file is needed.");
         Encoding encoding = TextInput.Detect(content, codePage: null, out int markLength);
         string folder = Path.GetDirectoryName(Path.GetFullPath(path))!;
-        return new(
-            encoding.GetString(content[markLength..]), path, overrides,
-            library => library.Explain(() => Path.GetFullPath(library.Text(), folder)));
+        return new(encoding.GetString(content[markLength..]), path, overrides, LibrariesIn(folder));
     }
 
     /// <summary>Reads a problem from text. It never loads code, so it refuses a <c>library</c>.</summary>
@@ -116,12 +123,24 @@ public sealed class Problem
     public static Problem Parse(string text, params IEnumerable<string>? overrides) =>
         new(text ?? throw new ArgumentNullException(nameof(text)), "The problem", overrides, RefuseLibrary);
 
+    /// <summary>Reads a problem from text as if it were a file in a folder. A <c>library</c> is loaded, and will run.</summary>
+    /// <param name="folder">What the library's path is relative to.</param>
+    /// <param name="text">The TOML.</param>
+    /// <param name="overrides">Assignments such as <c>filter.members=30</c>, applied in order.</param>
+    /// <exception cref="InvalidDataException">It is not a valid problem; the message names the line.</exception>
+    public static Problem ParseIn(string folder, string text, params IEnumerable<string>? overrides)
+    {
+        ArgumentException.ThrowIfNullOrEmpty(folder);
+        ArgumentNullException.ThrowIfNull(text);
+        return new(text, "The problem", overrides, LibrariesIn(Path.GetFullPath(folder)));
+    }
+
     /// <summary>Reads a problem whose model the caller supplies. Its <c>[model]</c> names the <c>variables</c>, as for a library.</summary>
-    /// <param name="createModel">Makes the model from the value of every parameter, in the problem's order.</param>
+    /// <param name="createModel">Makes the model. It is called again for each set of parameters that is tried.</param>
     /// <param name="text">The TOML.</param>
     /// <param name="overrides">Assignments such as <c>filter.members=30</c>, applied in order.</param>
     /// <exception cref="InvalidDataException">It is not a valid problem, or the model does not fit it.</exception>
-    public static Problem Around(Func<double[], Model> createModel, string text, params IEnumerable<string>? overrides)
+    public static Problem Around(Func<ModelRequest, Model> createModel, string text, params IEnumerable<string>? overrides)
     {
         ArgumentNullException.ThrowIfNull(createModel);
         ArgumentNullException.ThrowIfNull(text);
@@ -212,6 +231,9 @@ public sealed class Problem
     /// A column is absent, or the table is malformed or ambiguous; the message names the line.
     /// </exception>
     public (Series Readings, Series? Inputs) ReadData(string path) => DataFile.Read(this, path, new TimeLine(Format), warn: null);
+
+    private static Func<Entry, string> LibrariesIn(string folder) =>
+        library => library.Explain(() => Path.GetFullPath(library.Text(), folder));
 
     private static string RefuseLibrary(Entry library) => throw library.Error("is allowed only in a problem that is loaded from a file.");
 

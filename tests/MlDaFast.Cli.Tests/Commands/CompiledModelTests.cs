@@ -58,7 +58,7 @@ public sealed class CompiledModelTests : IDisposable
                 state[0] += dt * (t + dt / 2);
             }
             """);
-        Problem problem = Problem.Load(_scratch.Write("p.toml", Text), assignment);
+        Problem problem = Problem.ParseIn(Path.GetDirectoryName(_scratch["p.toml"]), Text, assignment);
         Assert.Equal(1 + 8, Simulation.Run(problem.Model, problem.Measurement, 9, inputs: new Series(9, 1)).Truth[8][0], 1e-12);
     }
 
