@@ -1,5 +1,4 @@
 using System.CommandLine;
-using System.Runtime.ExceptionServices;
 using MlDaFast.Files;
 using MlDaFast.Reports;
 
@@ -74,9 +73,13 @@ internal sealed class ForecastCommand
         const string Otherwise = ", or keep the last ones with --hold-inputs";
         Series? inputs =
             KnownInputs.Read(model.Problem, parsed.GetValue(_inputs), parsed.GetValue(_hold) ? 0 : leads - 1, summary.Warn, Otherwise);
-        using var outputs =
-            new Outputs(terminal, summary, [modelFile, .. dataFiles, parsed.GetValue(_inputs), .. parsed.GetValue(_library) ?? []]);
-        Stream? save = outputs.File(parsed.GetValue(_save), updates: modelFile);
+        string?[] read = [modelFile, .. dataFiles, parsed.GetValue(_inputs), .. parsed.GetValue(_library) ?? []];
+        string? livePath = isLive && parsed.GetValue(_save) is { } path && LiveForecast.CanReplace(path) ? path : null;
+        if (livePath is not null)
+            TrySavePath(livePath, modelFile, read, terminal, summary);
+
+        using var outputs = new Outputs(terminal, summary, [.. read, livePath]);
+        Stream? save = livePath is null ? outputs.File(parsed.GetValue(_save), updates: modelFile) : null;
         Stream? page = outputs.File(parsed.GetValue(_report));
         PredictionColumns columns = _columns.Read(parsed);
         Predictor predictor = model.CreatePredictor(leads, Wanted(parsed, columns), scheme);
@@ -86,29 +89,24 @@ internal sealed class ForecastCommand
         writer.Open(tables, parsed.GetRequiredValue(_out)!, parsed.GetValue(_members));
 
         long rowsBefore = model.Rows;
-        Exception? ending = null;
-        if (isLive)
-            ending = summary.Time("forecast", () => AnswerEachRow(parsed, terminal, model, writer, options));
-        else
-            summary.Time("forecast", () => AnswerOnce(dataFiles, model, writer, options));
-        if (writer.LeftTrainedRange)
-            summary.Warn("The forecast left the range that the hybrid was trained on; the model alone advanced it there.");
-        if (writer.Replaced > 0)
+        int saveRows = parsed.GetValue(_saveEvery) ?? UsualSaveRows;
+        summary.Time("forecast", () =>
         {
-            summary.Warn(
-                $"Members of the forecast that the model could not advance were replaced, {Wording.Count(writer.Replaced, "time")}.");
-        }
+            if (isLive)
+                new LiveForecast(model, writer, options) { SavePath = livePath, SaveRows = saveRows, SaveStream = save }.Run(terminal);
+            else
+                AnswerOnce(dataFiles, model, writer, options);
+        });
+        foreach (string warning in writer.Warnings())
+            summary.Warn(warning);
 
         long rows = model.Rows - rowsBefore;
-        if (ending is not null)
-            Abandon(ending, model, parsed.GetValue(_save), rows);
-
         JobSummary result = ForecastSummary.Of(model, scheme, leads, rows);
         string made = isLive ? "a forecast after each" : $"{Wording.Count(leads, "lead")} from row {model.Rows - 1}";
         result.Headline = $"Assimilated {Wording.Count(rows, "new row")}, and wrote {made} to {parsed.GetValue(_out)}.";
         summary.AddWarningsTo(result);
         ProblemRun.WriteText(page, () => Report.OfForecast(model, predictor.Prediction, Path.GetFileName(modelFile), scheme, result.Notes));
-        if (save is not null)
+        if (save is not null && !isLive)
             model.Save(save);
         outputs.Commit();
         summary.Print(result);
@@ -123,54 +121,11 @@ internal sealed class ForecastCommand
         options.Cancellation.ThrowIfCancellationRequested();
     }
 
-    /// <summary>Saves what a live run assimilated before a bad row or the loss of its reader ended it, and then fails.</summary>
-    private static void Abandon(Exception ending, TrainedModel model, string? savePath, long rows)
+    /// <summary>Shows that a live model can be saved, without holding a file open that a killed process would leave behind.</summary>
+    private static void TrySavePath(string path, string modelFile, string?[] inputs, Terminal terminal, Summary summary)
     {
-        if (savePath is not null)
-            model.Save(savePath);
-        if (savePath is not null && ending is InvalidDataException)
-        {
-            throw new InvalidDataException(
-                $"{ending.Message} The model was saved as it stood after the {Wording.Count(rows, "row")} before that.");
-        }
-
-        ExceptionDispatchInfo.Throw(ending);
-    }
-
-    /// <summary>Forecasts after each row of standard input, until that ends, a signal comes, a row is bad, or the reader leaves.</summary>
-    /// <returns>The fault that ended it after some rows were assimilated, if one did.</returns>
-    private Exception? AnswerEachRow(ParseResult parsed, Terminal terminal, TrainedModel model, ForecastWriter writer, JobOptions options)
-    {
-        long rowsBefore = model.Rows;
-        Checkpoints? checkpoints = null;
-        if (parsed.GetValue(_save) is { } path)
-        {
-            Interruption.AllowTimeToSave();
-            checkpoints = new(model, path, parsed.GetValue(_saveEvery) ?? UsualSaveRows, options.Warn!);
-        }
-
-        try
-        {
-            using Stream input = terminal.OpenInput();
-            model.Follow(checkpoints?.SavingWhileIdle(input) ?? input, Terminal.InputName, Answer, options);
-        }
-        catch (OperationCanceledException)
-        {
-            // This is how a service is stopped, and what it has assimilated is still to be saved.
-        }
-        catch (Exception exception) when (exception is InvalidDataException or IOException && model.Rows > rowsBefore)
-        {
-            return exception;
-        }
-
-        return null;
-
-        void Answer(string place)
-        {
-            if (writer.Write(model.Rows - rowsBefore) is { } blowUp)
-                options.Warn!($"{place}: {blowUp} Its later leads are NaN.");
-            checkpoints?.SaveIfDue();
-        }
+        using var trial = new Outputs(terminal, summary, inputs);
+        trial.File(path, updates: modelFile);
     }
 
     /// <summary>What the tables and the report need of the ensemble. The report's quantiles come last, and are in no table.</summary>

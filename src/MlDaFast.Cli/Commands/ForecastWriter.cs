@@ -12,15 +12,20 @@ internal sealed class ForecastWriter(TrainedModel model, Predictor predictor, Pr
     private readonly Share _whole = new();
     private TimedTable? _table;
     private TimedTable? _members;
+    private bool _leftTrainedRange;
+    private long _replaced;
 
     /// <summary>The known inputs of the rows to come; null to hold the last.</summary>
     public Series? FutureInputs { get; init; }
 
-    /// <summary>Whether any forecast left the range that the hybrid was trained on.</summary>
-    public bool LeftTrainedRange { get; private set; }
-
-    /// <summary>How often a member was replaced, in all the forecasts.</summary>
-    public long Replaced { get; private set; }
+    /// <summary>What befell any of the forecasts so far.</summary>
+    public IEnumerable<string> Warnings()
+    {
+        if (_leftTrainedRange)
+            yield return "The forecast left the range that the hybrid was trained on; the model alone advanced it there.";
+        if (_replaced > 0)
+            yield return $"Members of the forecast that the model could not advance were replaced, {Wording.Count(_replaced, "time")}.";
+    }
 
     public void Open(TimedTables tables, string path, string? membersPath)
     {
@@ -41,8 +46,8 @@ internal sealed class ForecastWriter(TrainedModel model, Predictor predictor, Pr
 
         ReadOnlySpan<double> inputs = FutureInputs is null ? default : FutureInputs.Values[((int)firstInput * FutureInputs.Columns)..];
         bool isFinite = predictor.TryForecast(out int finiteLeads, inputs);
-        LeftTrainedRange |= predictor.LeftTrainedRange;
-        Replaced += predictor.Replaced;
+        _leftTrainedRange |= predictor.LeftTrainedRange;
+        _replaced += predictor.Replaced;
         for (int lead = 1; lead <= forecast.Leads; lead++)
         {
             TableWriter cells = _table!.BeginRow(model, lead);

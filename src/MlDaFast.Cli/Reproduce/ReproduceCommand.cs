@@ -83,7 +83,7 @@ internal sealed class ReproduceCommand
         }
         catch (Exception exception) when (exception is IOException or UnauthorizedAccessException or ArgumentException)
         {
-            throw new ArgumentException($"Cannot use '{folder}' as the --out folder. {exception.Message}", exception);
+            throw new ArgumentException($"Cannot use '{folder}' as the --out folder. {Wording.MessageOf(exception)}", exception);
         }
     }
 

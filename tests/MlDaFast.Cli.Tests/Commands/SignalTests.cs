@@ -52,6 +52,7 @@ public sealed class SignalTests : IDisposable
         });
         child.Stop("KILL");
         Assert.Equal(503, SavedRows());
+        Assert.DoesNotContain(_work.Scratch.Files, file => file.EndsWith(".part", StringComparison.Ordinal));
     }
 
     [SkippableFact]
