@@ -129,7 +129,7 @@ internal sealed class AtomicFile : IDisposable
         {
             DirectoryNotFoundException or FileNotFoundException => "its folder does not exist",
             UnauthorizedAccessException => "permission is denied",
-            _ => exception.Message.TrimEnd('.'),
+            _ => Wording.MessageOf(exception).TrimEnd('.'),
         };
         return new IOException($"Cannot write '{path}': {cause}.", exception);
     }

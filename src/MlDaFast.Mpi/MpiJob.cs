@@ -31,7 +31,7 @@ public sealed class MpiJob
     public static void Run(Action<MpiJob> work)
     {
         ArgumentNullException.ThrowIfNull(work);
-        WhileStarted(job => job.Do(work, exception => (1, exception.Message)));
+        WhileStarted(job => job.Do(work, exception => (1, Wording.MessageOf(exception))));
     }
 
     /// <summary>Divides a field among the ranks. Every rank must give the same arguments.</summary>

@@ -38,7 +38,7 @@ internal static class ExitStatus
         // A full disk or a closed pipe is a run that failed; a file that cannot be opened is bad input.
         IOException { InnerException: null } and not (FileNotFoundException or DirectoryNotFoundException) => (Failed, exception.Message),
         ArgumentException or InvalidDataException or FormatException or IOException or UnauthorizedAccessException
-            or DllNotFoundException or NotSupportedException => (BadInput, exception.Message),
+            or DllNotFoundException or NotSupportedException => (BadInput, Wording.MessageOf(exception)),
         _ => (Failed, $"{exception.Message} ({exception.GetType().Name}). This is a fault in mlda; "
             + "please report it with the command that you ran."),
     };
