@@ -45,8 +45,8 @@ public static class Report
         {
             page.Tiles(Opening.Tiles(review));
             page.Aside($"The scores are of {Numbers.Count(review.Scores.Starts.Count, "forecast")} "
-                + $"of {Numbers.Count(review.Scores.Leads, "row")} "
-                + "that were trained on, so they flatter the fit. A backtest scores rows that training has not seen.");
+                + $"of {Numbers.Count(review.Scores.Leads, "row")} that were trained on, so they flatter the fit. "
+                + "A backtest scores rows that training has not seen.");
         }
 
         Opening.AddNotes(page, model.Summary.Notes);

@@ -12,7 +12,10 @@ public class FindingsTextTests
             Findings = new()
             {
                 Estimates = new Dictionary<string, ParameterEstimate>
-                    { ["k"] = new(3.517, 1e-6) { Status = status }, ["c"] = new(0.30041, 0.0023) },
+                {
+                    ["k"] = new(3.517, 1e-6) { Status = status },
+                    ["c"] = new(0.30041, 0.0023),
+                },
                 Settings = new(),
             },
         };

@@ -35,7 +35,12 @@ internal sealed class Design
     /// <summary>The ends of each sweep, with short trainings and many forecasts from each: enough to show each claim's direction.</summary>
     public static Design Quick { get; } = new(
         TestSystem.Lorenz with
-            { Trials = 2, TrainingRows = 5000, Forecasts = 20, Reservoir = TestSystem.Lorenz.Reservoir with { Size = 300 } },
+        {
+            Trials = 2,
+            TrainingRows = 5000,
+            Forecasts = 20,
+            Reservoir = TestSystem.Lorenz.Reservoir with { Size = 300 },
+        },
         TestSystem.Ks with { Trials = 1, TrainingRows = 10_000, Forecasts = 20, Reservoir = TestSystem.Ks.Reservoir with { Size = 1000 } },
         inflations: [1.01, 1.05, 1.2],
         epsilons: [0, 0.01, UsualEpsilon],

@@ -4,8 +4,12 @@ namespace MlDaFast.Files;
 public sealed class Evaluation
 {
     internal Evaluation(
-        Problem problem, BacktestResult scores, List<(
-            string Name, Forecaster Forecaster)> schemes, double? exponent, JobSummary summary, Share share)
+        Problem problem,
+        BacktestResult scores,
+        List<(string Name, Forecaster Forecaster)> schemes,
+        double? exponent,
+        JobSummary summary,
+        Share share)
     {
         Problem = problem;
         Scores = scores;

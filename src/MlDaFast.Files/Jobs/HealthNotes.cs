@@ -15,7 +15,7 @@ internal static class HealthNotes
             yield return $"The filter replaced {Wording.Count(replaced, "member")} that the model could not advance, in the new rows.";
         if (after.Recoveries - before.Recoveries is > 0 and long recoveries)
         {
-            yield return $"The filter lost the state, and widened its ensemble to recover it, "
+            yield return "The filter lost the state, and widened its ensemble to recover it, "
                 + $"{Wording.Count(recoveries, "time")} in the new rows.";
         }
 

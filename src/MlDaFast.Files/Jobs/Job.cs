@@ -60,10 +60,10 @@ public static class Job
             Smooth = options.Smooth,
             FirstBackground =
                 options.FirstMembers is { } members ? ToEnsemble(setup.SelectStates(members, nameof(options.FirstMembers))) : null,
-            OnAnalysis = options.MeansOnly && !options.Smooth ? (row, mean) => observe(row, setup.Show(mean), []) : null,
-            OnEstimate = options.MeansOnly && !options.Smooth ? null : (row, mean, spread) =>
-                observe(row, setup.Show(mean), setup.Show(spread)),
         };
+        filtering = options.MeansOnly
+            ? filtering with { OnAnalysis = (row, mean) => observe(row, setup.Show(mean), []) }
+            : filtering with { OnEstimate = (row, mean, spread) => observe(row, setup.Show(mean), setup.Show(spread)) };
 
         AssimilationResult result = Assimilation.Run(setup.Family, setup.Recording, filtering);
         JobSummary summary = setup.Summary;

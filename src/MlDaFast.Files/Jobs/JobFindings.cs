@@ -72,18 +72,21 @@ public sealed record JobFindings
         };
 
     internal static JobFindings Of(JobSetup setup, AssimilationResult result) =>
-        Of(setup.Problem, result.Model, result.Measurement, setup.Recording)
-            with { Estimates = result.Estimates, Settings = result.Settings };
+        Of(setup.Problem, result.Model, result.Measurement, setup.Recording) with
+        {
+            Estimates = result.Estimates,
+            Settings = result.Settings,
+        };
 
     internal static JobFindings Of(JobSetup setup, TrainingResult result) =>
         Of(setup.Problem, result.Model, result.Measurement, setup.Recording) with
-    {
-        Estimates = result.Estimates,
-        Terms = result.Terms,
-        OtherCorrections = CorrectionsOf(result.Hybrid.Model),
-        Settings = result.Settings,
-        IsTrained = true,
-    };
+        {
+            Estimates = result.Estimates,
+            Terms = result.Terms,
+            OtherCorrections = CorrectionsOf(result.Hybrid.Model),
+            Settings = result.Settings,
+            IsTrained = true,
+        };
 
     private static string[] CorrectionsOf(Model model) => model switch
     {

@@ -11,8 +11,11 @@ internal sealed record Ink(string? Name, OxyColor Color, LineStyle Style = LineS
     private static readonly LineStyle[] s_styles = [LineStyle.Dash, LineStyle.Solid, LineStyle.DashDot, LineStyle.LongDash];
 
     private static readonly (OxyColor Color, LineStyle Style)[] s_references =
-        [(OxyColor.Parse("#8A93A0"), LineStyle.Dot), (OxyColor.Parse("#3B4350"), LineStyle.Dash),
-            (OxyColor.Parse("#CC79A7"), LineStyle.Solid)];
+    [
+        (OxyColor.Parse("#8A93A0"), LineStyle.Dot),
+        (OxyColor.Parse("#3B4350"), LineStyle.Dash),
+        (OxyColor.Parse("#CC79A7"), LineStyle.Solid),
+    ];
 
     /// <summary>A line to compare with, such as an ideal value.</summary>
     public static Ink Guide { get; } = new(null, OxyColor.Parse("#56606E"), LineStyle.Dot);

@@ -46,8 +46,8 @@ internal sealed class HtmlPage(string title, string? kind = null)
 
     public void Table(TextTable table)
     {
-        string rows = Row("th", table.Header) + string.Concat(
-            table.Rows.Select(row => Row("td", row.Skip(1).Select(KeepShortWhole).Prepend(row[0]))));
+        IEnumerable<string> body = table.Rows.Select(row => Row("td", row.Skip(1).Select(KeepShortWhole).Prepend(row[0])));
+        string rows = Row("th", table.Header) + string.Concat(body);
         Append($"<div class=\"table\"><table>\n{rows}</table></div>");
     }
 

@@ -91,7 +91,7 @@ internal sealed class ExampleSection
         page.Charts(
             [.. hidden.Select(track => track.Draw(_data.Recording.Times[last], isWide: hidden.Length <= 2))],
             hidden[0].HasSeen ? [hidden[0].SeenInk("true"), .. schemes] : schemes,
-            $"No sensor reads these directly. Up to the upright line they are the filter's estimates, "
+            "No sensor reads these directly. Up to the upright line they are the filter's estimates, "
                 + $"and then the forecasts from row {last}.");
     }
 

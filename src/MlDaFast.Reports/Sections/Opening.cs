@@ -43,8 +43,7 @@ internal static class Opening
             ? "to the end of the run"
             : $"{Numbers.Count(scores.Leads, "row")} ahead";
         return "The baseline is the model as it is written, with its parameters estimated; the hybrid has what was learnt too. "
-            + "Both were trained on "
-            + $"{Numbers.Count(data.Training.Rows, "row")}, and forecast {length} "
+            + $"Both were trained on {Numbers.Count(data.Training.Rows, "row")}, and forecast {length} "
             + $"from {Numbers.Count(scores.Starts.Count, "start")} in {where}.";
     }
 }

@@ -71,9 +71,12 @@ internal static class TermCharts
 
         Panel panel = Chart.Axes(x.Describe(term.Of[0]), height: 320, y.Describe(term.Of[1]));
         panel.Map(
-            [.. first.Select(x.Place)], [.. second.Select(y.Place)], (i, j) =>
-                color.Place(values[i * second.Count + j]), color.Place(reach),
-            colorTitle: null, isSigned);
+            [.. first.Select(x.Place)],
+            [.. second.Select(y.Place)],
+            (i, j) => color.Place(values[i * second.Count + j]),
+            color.Place(reach),
+            colorTitle: null,
+            isSigned);
         panel.Dots(visited.Select(i => (x.Place(first[i / second.Count]), y.Place(second[i % second.Count]))));
         return new(color.Describe(title), panel);
     }
