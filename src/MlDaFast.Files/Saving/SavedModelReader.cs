@@ -73,7 +73,7 @@ internal sealed class SavedModelReader(SavedFile file, LoadOptions options)
         }
         catch (ArgumentException exception)
         {
-            throw new InvalidDataException($"its estimates do not fit the model: {exception.Message}", exception);
+            throw new InvalidDataException($"its estimates do not fit the model: {Wording.MessageOf(exception)}", exception);
         }
     }
 

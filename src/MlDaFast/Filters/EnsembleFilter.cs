@@ -251,6 +251,9 @@ public sealed partial class EnsembleFilter
         TensorPrimitives.Sqrt(spread, spread);
     }
 
+    /// <summary>Whether a value of the last row was present, and was not rejected or held back.</summary>
+    internal bool HasAccepted(int reading) => double.IsFinite(_monitor.Accepted[reading]);
+
     internal void RequireRow(ReadOnlySpan<double> reading, ReadOnlySpan<double> inputs)
     {
         Require.Length(reading.Length, Measurement.Count, nameof(reading));

@@ -13,13 +13,13 @@ internal enum Verdict
     /// <summary>Too far off to trust, unless the next values are as well.</summary>
     Glitch,
 
-    /// <summary>The value that shows the last glitches to have been a real jump.</summary>
+    /// <summary>A value that shows the filter, and not the sensor, to be far off. Any glitches just before it were real too.</summary>
     Jump,
 }
 
 /// <summary>
 /// Tells glitches from readings. The filter's own deviation is not enough for that, as a model's errors can have heavy tails. So a value
-/// is held back only if its error also exceeds the sensor's usual change from row to row, and twice the errors that have proved real.
+/// is held back only if its error is sudden, and exceeds both what the signal does in a row and twice the errors that have proved real.
 /// </summary>
 internal sealed class GlitchScreen(int readings)
 {
@@ -29,12 +29,19 @@ internal sealed class GlitchScreen(int readings)
     /// <summary>An accepted error of this many deviations is evidence of a heavy tail.</summary>
     private const double TailDeviations = 3;
 
-    /// <summary>The suspect values in a row that are held back before they are believed. One that only repeats gets a row more.</summary>
-    private const int Patience = 2;
+    /// <summary>
+    /// The most suspect values in a row that are held back before they are believed: one, another if the error is beyond the signal's
+    /// own variation, and a third if the value only repeats.
+    /// </summary>
+    private const int MostSuspects = 3;
 
     /// <summary>A run's first values find the state, so their errors teach nothing, and only one far beyond the signal is suspect.</summary>
     private const int FirstValues = 5;
     private const double FirstVariations = 3;
+
+    /// <summary>Real signals step by up to this many of their usual changes, while that is no more than this share of their variation.</summary>
+    private const double StepChanges = 5;
+    private const double StepShareOfSignal = 0.25;
 
     /// <summary>How many values the usual change is averaged over, and how many the rarer tail takes to fade.</summary>
     private const int ChangeMemory = 200;
@@ -46,7 +53,7 @@ internal sealed class GlitchScreen(int readings)
     /// <summary>File formats mark no data with numbers from this size up.</summary>
     private const double LeastHugeMark = 1e19;
 
-    private const int SavedValues = 7;
+    private const int SavedValues = 8;
 
     private readonly History[] _histories = new History[readings];
 
@@ -68,10 +75,15 @@ internal sealed class GlitchScreen(int readings)
         if (IsFill(value, error, deviation) || (repeats && error > StuckSizes * Math.Max(variation, Math.Abs(value - innovation))))
             return Verdict.Fill;
 
-        if (error <= history.Threshold(deviation, variation) || history.Suspects < 0)
+        if (error - Math.Min(history.LastError, error / 2) <= history.Threshold(deviation, variation) || history.Suspects < 0)
             return Verdict.Reading;
 
-        return history.Suspects < (repeats ? Patience + 1 : Patience) ? Verdict.Glitch : Verdict.Jump;
+        // If the sensor has hardly moved, it is the prediction that has jumped, as it does from a rough start.
+        if (history.RunValues > 0 && Math.Abs(value - history.Last) < error / 2)
+            return Verdict.Jump;
+
+        int patience = 1 + (error > variation ? 1 : 0) + (repeats ? 1 : 0);
+        return history.Suspects < patience ? Verdict.Glitch : Verdict.Jump;
     }
 
     /// <summary>Learns from a value once its row is done. Returns the change in the number of glitches.</summary>
@@ -101,11 +113,12 @@ internal sealed class GlitchScreen(int readings)
             history.Tail -= share * history.Tail;
         }
 
-        // The threshold at most doubles in a row, so that one jump does not blind the screen.
+        // Beyond the signal's variation the threshold at most doubles in a row, so that one jump does not blind the screen.
         if (error > TailDeviations * deviation && history.RunValues >= FirstValues)
-            history.Tail = Math.Max(history.Tail, 2 * Math.Min(error, history.Threshold(deviation, variation)));
+            history.Tail = Math.Max(history.Tail, Math.Min(2 * error, Math.Max(variation, 2 * history.Threshold(deviation, variation))));
 
         history.Last = value;
+        history.LastError = error;
         history.RunValues++;
         return -withdrawn;
     }
@@ -116,6 +129,7 @@ internal sealed class GlitchScreen(int readings)
         foreach (ref History history in _histories.AsSpan())
         {
             history.RunValues = 0;
+            history.LastError = 0;
             history.Suspects = 0;
         }
     }
@@ -131,25 +145,28 @@ internal sealed class GlitchScreen(int readings)
     public void Import(Snapshot snapshot)
     {
         double[][] parts = [.. History.Names.Select(name => snapshot.Array(name, readings))];
-        if (parts[..4].Any(part => part.Any(value => value < 0)) || parts[4].Any(suspects => suspects is < -1 or > Patience + 1))
+        if (parts[..4].Any(part => part.Any(value => value < 0)) || parts[4].Any(suspects => suspects is < -1 or > MostSuspects))
             throw snapshot.Invalid(History.Names[0], "or an entry beside it is out of range");
 
         for (int i = 0; i < readings; i++)
-            _histories[i] = new(parts[0][i], parts[1][i], parts[2][i], parts[3][i], parts[4][i], parts[5][i], parts[6][i]);
+            _histories[i] = new(parts[0][i], parts[1][i], parts[2][i], parts[3][i], parts[4][i], parts[5][i], parts[6][i], parts[7][i]);
     }
 
     /// <summary>One sensor's past. <c>Suspects</c> counts the values in a row that were held back, and is −1 just after a jump.</summary>
     private record struct History(
-        double Changes, double ChangeSquare, double Tail, double RunValues, double Suspects, double Last, double LastSuspect)
+        double Changes, double ChangeSquare, double Tail, double RunValues, double Suspects, double Last, double LastSuspect, double LastError)
     {
-        public static string[] Names { get; } = ["changes", "change_square", "tail", "run_values", "suspects", "last", "last_suspect"];
+        public static string[] Names { get; } =
+            ["changes", "change_square", "tail", "run_values", "suspects", "last", "last_suspect", "last_error"];
 
         public readonly double Part(int part) =>
-            ((ReadOnlySpan<double>)[Changes, ChangeSquare, Tail, RunValues, Suspects, Last, LastSuspect])[part];
+            ((ReadOnlySpan<double>)[Changes, ChangeSquare, Tail, RunValues, Suspects, Last, LastSuspect, LastError])[part];
 
         public readonly double Threshold(double deviation, double variation)
         {
-            double usual = RunValues < FirstValues ? FirstVariations * variation : Math.Sqrt(ChangeSquare);
+            double change = Math.Sqrt(ChangeSquare);
+            double step = Math.Max(change, Math.Min(StepChanges * change, StepShareOfSignal * variation));
+            double usual = RunValues < FirstValues ? FirstVariations * variation : step;
             return Math.Max(SuspectDeviations * deviation, Math.Max(usual, Tail));
         }
     }

@@ -93,7 +93,7 @@ internal sealed class InnovationMonitor
     /// <summary>Whether the accepted values are so far off that the analysis will jump.</summary>
     public bool IsShocked { get; private set; }
 
-    /// <summary>Whether some values that were held back as glitches have just proved real.</summary>
+    /// <summary>Whether a value that is far off has just proved real.</summary>
     public bool HasJumped { get; private set; }
 
     /// <summary>NaN until a row has been inspected.</summary>

@@ -142,7 +142,10 @@ internal sealed class SurveyRun(Model model, Measurement measurement, Recording?
         VariableTraits traits = model.TraitsOf(variable);
         double size = Math.Abs(climate.Start[variable]);
         bool rests = _opening is not null && _opening.Highest[variable] - _opening.Lowest[variable] <= 1e-9 * size;
-        double scale = Math.Max(climate.Variation[variable], rests ? RoughShare * size : _opening?.Deviation[variable] ?? 0);
+
+        // A start that the model soon leaves far behind may as well have been where the model went.
+        double travel = _opening is null ? 0 : double.Hypot(_opening.Deviation[variable], _opening.Mean[variable] - climate.Start[variable]);
+        double scale = Math.Max(climate.Variation[variable], rests ? RoughShare * size : travel);
         return traits.Highest - traits.Lowest is > 0 and double range ? Math.Min(scale, range / 2) : scale;
     }
 

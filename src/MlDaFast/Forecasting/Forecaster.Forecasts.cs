@@ -108,7 +108,7 @@ public sealed partial class Forecaster
     private bool TryRun(in FutureRows future, Span<double> destination, out int finiteLeads)
     {
         int dimension = Model.Dimension;
-        _run.Start(future.Duration);
+        _run.Start();
         LeftTrainedRange = false;
         for (finiteLeads = 0; finiteLeads < future.Leads; finiteLeads++)
         {

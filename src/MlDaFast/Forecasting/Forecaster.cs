@@ -65,8 +65,11 @@ public sealed partial class Forecaster
     /// </summary>
     internal double[] SpreadFactors { get; set; } = [];
 
-    /// <summary>The first lead at which the point forecast is the members' mean; null if it is always the run from the mean state.</summary>
-    internal int? MeanFromLead
+    /// <summary>
+    /// What shifts the first leads by the last errors; null if nothing does. Setting it takes the errors from the end of its own rows,
+    /// which suits a forecaster that stands there, or one that is about to start a run. Create runs afterwards.
+    /// </summary>
+    internal CarryOver? CarryOver
     {
         get;
         set
@@ -75,9 +78,13 @@ public sealed partial class Forecaster
                 return;
 
             field = value;
+            RecentErrors = value is null ? null : new(Filter, value.Readings);
+            value?.LastHistory.CopyTo(RecentErrors!.History, 0);
             _run = new(this);
         }
     }
+
+    internal RecentErrors? RecentErrors { get; private set; }
 
     /// <inheritdoc cref="EnsembleFilter.StartRun"/>
     public void StartRun(double time = 0) => Filter.StartRun(time);
@@ -122,9 +129,10 @@ public sealed partial class Forecaster
         var clone = new Forecaster(filter, model, online)
         {
             SpreadFactors = SpreadFactors,
-            MeanFromLead = MeanFromLead,
+            CarryOver = CarryOver,
             Estimates = Estimates,
         };
+        RecentErrors?.History.CopyTo(clone.RecentErrors!.History, 0);
         clone.Memory?.CopyFrom(Memory!);
         clone.MemberMemory?.CopyFrom(MemberMemory!);
         return clone;
@@ -149,6 +157,7 @@ public sealed partial class Forecaster
 
     private void FollowRow()
     {
+        RecentErrors?.Add();
         if (Filter.RunRows == 1)
             Memory?.Clear();
         else if (Online is not null && _wasReliable && Filter.IsReliable)

@@ -26,8 +26,7 @@ internal static class ForecasterState
         forecaster.MemberMemory?.Export(snapshot, "member_memory");
         forecaster.Online?.Export(snapshot.Section("online"));
         snapshot.Add("spread_factors", [.. forecaster.SpreadFactors]);
-        if (forecaster.MeanFromLead is { } lead)
-            snapshot.Add("mean_from_lead", lead);
+        forecaster.CarryOver?.Export(snapshot.Section("carry_over"), forecaster.RecentErrors!);
 
         double[] noise = [.. Enumerable.Range(0, filter.Measurement.Count).Select(filter.Measurement.Noise.Deviation)];
         snapshot.Add("noise", cycled.Domain.GatherReadings(noise));
@@ -60,7 +59,7 @@ internal static class ForecasterState
         }
         catch (ArgumentException exception)
         {
-            throw new InvalidDataException(exception.Message, exception);
+            throw new InvalidDataException(Wording.MessageOf(exception), exception);
         }
     }
 
@@ -73,8 +72,10 @@ internal static class ForecasterState
         var forecaster = new Forecaster(EnsembleFilter.Import(filter, setup with { CustomAnalysis = given.CreateAnalysis }), model, online)
         {
             SpreadFactors = snapshot.Array("spread_factors", snapshot.Array("spread_factors").Length),
-            MeanFromLead = snapshot.Has("mean_from_lead") ? snapshot.Integer("mean_from_lead") : null,
         };
+        if (snapshot.Has("carry_over.weights"))
+            forecaster.CarryOver = CarryOver.Import(snapshot.Section("carry_over"), forecaster.Filter);
+
         forecaster.Memory?.Import(snapshot, "memory");
         forecaster.MemberMemory?.Import(snapshot, "member_memory");
         return forecaster;

@@ -20,7 +20,7 @@ internal class FreeRun(Model model, int members, Backend backend)
     public ReservoirBank? Memory => ReservoirBank.Of(Stepper);
 
     /// <summary>Whether the last step took a member out of the range that a hybrid was trained on.</summary>
-    public virtual bool FellBack => _remembers && ((IMemoryStepper)Stepper).FellBack;
+    public bool FellBack => _remembers && ((IMemoryStepper)Stepper).FellBack;
 
     protected Stepper Stepper { get; } = model.CreateStepper(members, backend);
 

@@ -59,8 +59,6 @@ internal readonly ref struct FutureRows
 
     public int Leads { get; }
 
-    public double Duration => TimeOf(Leads) - TimeOf(0);
-
     /// <summary>The length of the workspace that <see cref="Describe"/> needs.</summary>
     public static int WorkspaceLength(Model model) => WindowRows * (1 + model.InputCount);
 

@@ -9,16 +9,18 @@ internal sealed class MemberRun : ForecastRun
     private readonly Perturber _perturber;
     private readonly StateSpace? _space;
     private readonly Ensemble _members;
-    private readonly Ensemble? _calibrated;
+    private readonly Ensemble? _shown;
+    private readonly bool _isCalibrated;
     private readonly double[] _start;
     private Forecaster _source;
     private double[] _spreadFactors = [];
+    private bool _isAdjusted;
     private long _row;
     private int _steps;
     private int _replaced;
 
     /// <param name="source">The forecaster.</param>
-    /// <param name="calibrated">Whether <see cref="States"/> has the forecaster's spread factors applied.</param>
+    /// <param name="calibrated">Whether <see cref="States"/> has the forecaster's spread factors applied, as well as its carry-over.</param>
     public MemberRun(Forecaster source, bool calibrated)
         : base(source.Model, source.Filter.Setup.Members, source.Filter.Setup.Backend)
     {
@@ -28,11 +30,12 @@ internal sealed class MemberRun : ForecastRun
         _perturber = new(setup);
         _space = source.Filter.Space;
         _members = base.States;
-        _calibrated = calibrated ? new(Model.Dimension, setup.Members) : null;
+        _isCalibrated = calibrated;
+        _shown = calibrated || source.CarryOver is not null ? new(Model.Dimension, setup.Members) : null;
         _start = new double[Model.Dimension];
     }
 
-    public override Ensemble States => _spreadFactors.Length > 0 ? _calibrated! : _members;
+    public override Ensemble States => _isAdjusted ? _shown! : _members;
 
     public override int Replaced => _replaced;
 
@@ -42,7 +45,8 @@ internal sealed class MemberRun : ForecastRun
     public void Start(Forecaster source)
     {
         _source = source;
-        _spreadFactors = _calibrated is null ? [] : source.SpreadFactors;
+        _spreadFactors = _isCalibrated ? source.SpreadFactors : [];
+        _isAdjusted = false;
         _row = source.Filter.RunRows;
         _steps = 0;
         _replaced = 0;
@@ -63,12 +67,18 @@ internal sealed class MemberRun : ForecastRun
         _perturber.AddForecastNoise(_members, _row, _steps++, Interval.Length[0] / Model.TimeStep);
         _space?.Gather(_members);
         _space?.Project(_members);
-        if (_spreadFactors.Length == 0)
+        bool isShifted = _shown is not null && _source.CarryOver?.Reaches(Lead, _source.RecentErrors!) == true;
+        _isAdjusted = isShifted || _spreadFactors.Length > 0;
+        if (!_isAdjusted)
             return;
 
-        _members.CopyTo(_calibrated!);
-        Rows.ScaleSpread(_calibrated!, 0, Model.Dimension, _spreadFactors[Math.Min(Lead, _spreadFactors.Length) - 1]);
-        _space?.Gather(_calibrated!);
-        _space?.Project(_calibrated!);
+        _members.CopyTo(_shown!);
+        if (_spreadFactors.Length > 0)
+            Rows.ScaleSpread(_shown!, 0, Model.Dimension, _spreadFactors[Math.Min(Lead, _spreadFactors.Length) - 1]);
+        if (isShifted)
+            _source.CarryOver!.Shift(_shown!, Lead, Interval, _source.RecentErrors!);
+
+        _space?.Gather(_shown!);
+        _space?.Project(_shown!);
     }
 }

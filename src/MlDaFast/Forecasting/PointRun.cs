@@ -1,33 +1,22 @@
 using System.Runtime.CompilerServices;
-using MlDaFast.Kernels;
 
 namespace MlDaFast;
 
-/// <summary>The one best forecast: the run from the analysis mean and, from the forecaster's chosen lead on, the members' mean.</summary>
+/// <summary>The one best forecast: the run from the analysis mean, shown with the forecaster's carry-over.</summary>
 internal sealed class PointRun(Forecaster source) : ForecastRun(source.Model, 1, source.Filter.Setup.Backend)
 {
-    private readonly int? _meanFromLead = source.MeanFromLead;
-    private readonly MemberRun? _members = source.MeanFromLead is null ? null : new(source, calibrated: false);
-    private readonly double[] _mean = new double[source.MeanFromLead is null ? 0 : source.Model.Dimension];
-    private bool _runsMembers;
+    private readonly CarryOver? _carryOver = source.CarryOver;
+    private readonly Ensemble? _shifted = source.CarryOver is null ? null : new(source.Model.Dimension, 1);
+    private bool _isShifted;
 
-    public override int Replaced => _runsMembers ? _members!.Replaced : 0;
+    public override Ensemble States => _isShifted ? _shifted! : base.States;
 
-    public override bool FellBack => IsMean ? _members!.FellBack : base.FellBack;
-
-    private bool IsMean => _runsMembers && Lead >= _meanFromLead;
-
-    public override void Start() => Start(double.PositiveInfinity);
-
-    /// <summary>Starts a forecast that will last no longer than <paramref name="duration"/>, which may spare it the members.</summary>
-    public void Start(double duration)
+    public override void Start()
     {
         ResetClock();
+        _isShifted = false;
         States.Fill(source.Filter.Mean);
         Memory?.CopyFrom(source.Memory!);
-        _runsMembers = duration / Model.TimeStep + 1 > _meanFromLead;
-        if (_runsMembers)
-            _members!.Start();
     }
 
     /// <summary>Copies out the forecast at the last lead; false if it is not finite.</summary>
@@ -49,24 +38,19 @@ internal sealed class PointRun(Forecaster source) : ForecastRun(source.Model, 1,
     public override void Step()
     {
         CountInterval();
-        if (_runsMembers)
-            StepWithMembers();
-        else
-            base.Step();
+        Stepper.Advance(base.States, Interval);
+        if (_carryOver is not null)
+            Shift(_carryOver);
     }
 
-    private void StepWithMembers()
+    private void Shift(CarryOver carryOver)
     {
-        Interval.ShareFirstWith(_members!.Interval);
-        _members.Step();
-        if (!IsMean)
-        {
-            base.Step();
+        _isShifted = carryOver.Reaches(Lead, source.RecentErrors!);
+        if (!_isShifted)
             return;
-        }
 
-        Rows.Moments(_members.States, _mean);
-        source.Filter.Space?.Clamp(_mean);
-        States.Fill(_mean);
+        base.States.CopyTo(_shifted!);
+        carryOver.Shift(_shifted!, Lead, Interval, source.RecentErrors!);
+        source.Filter.Space?.Clamp(_shifted!);
     }
 }

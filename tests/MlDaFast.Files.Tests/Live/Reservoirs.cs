@@ -31,6 +31,13 @@ internal static class Reservoirs
         return new(new EnsembleFilter(LiveCase.Untrained(problem, 0.01, 0.02).Filter.Setup with { Model = hybrid, Sync = 0 }), hybrid);
     }
 
+    /// <summary>Arbitrary shifts of the first three leads.</summary>
+    public static CarryOver CarryOver(Forecaster forecaster)
+    {
+        var errors = new RecentErrors(forecaster.Filter, [0]);
+        return new([0], [.. Enumerable.Range(0, 3).SelectMany(_ => Weights(errors.FeatureCount).Append(1))], errors.History);
+    }
+
     private static double[] Weights(int count) => [.. Enumerable.Range(0, count).Select(index => 2e-3 * Math.Sin(index * index + 1))];
 
     private static double[] Filled(int count, double value) => [.. Enumerable.Repeat(value, count)];

@@ -34,6 +34,7 @@ public class TimeAndRunTests
         Recording second = Uneven(seed: 2);
         Recording both = Recording.Join(Uneven(seed: 1), second);
         Forecaster joined = Reservoirs.Untrained(Problem.Parse(Problems.Driven));
+        joined.CarryOver = Reservoirs.CarryOver(joined);
         Forecaster alone = joined.Clone();
         for (int row = 0; row < both.Rows; row++)
             joined.Assimilate(both, row);
@@ -94,7 +95,7 @@ public class TimeAndRunTests
         recording.Readings[Start + 2][0] = double.PositiveInfinity;
         Forecaster forecaster = Reservoirs.Untrained(Problem.Parse(Problems.Driven, "model.hold=linear"));
         forecaster.SpreadFactors = [1.5, 2];
-        forecaster.MeanFromLead = 3;
+        forecaster.CarryOver = Reservoirs.CarryOver(forecaster);
         for (int row = 0; row <= Start; row++)
             forecaster.Assimilate(recording, row);
 
@@ -113,7 +114,6 @@ public class TimeAndRunTests
             Assert.Equal(point[lead - 1][0], evaluators[0].Predicted[0][0]);
             Assert.Equal(members[lead][0].ToArray(), evaluators[1].Predicted[0].ToArray());
             Assert.Equal(lead == 2, double.IsNaN(evaluators[1].Observed(0, 0)));
-            Assert.Equal(runs[0].Lead >= 3, Math.Abs(members.Mean(lead, 0) - point[lead - 1][0]) < 1e-14);
         }
     }
 
@@ -123,7 +123,7 @@ public class TimeAndRunTests
         Problem problem = Problem.Parse(
             Problems.Driven, "model.hold=cubic", "model.periodic.x=6.283", "model.bounds.v=[-0.5, 0.5]", "measure.noise='0.1 + value^2'");
         Forecaster forecaster = Reservoirs.Untrained(problem);
-        forecaster.MeanFromLead = 2;
+        forecaster.CarryOver = Reservoirs.CarryOver(forecaster);
         forecaster.SpreadFactors = [2];
         Recording recording = Recording.Join(Uneven(1), Uneven(2));
         EnsembleForecast members = forecaster.CreateEnsembleForecast(3);

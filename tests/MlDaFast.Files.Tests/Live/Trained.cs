@@ -84,7 +84,7 @@ internal sealed record Trained(SavedModel Model, Series Later)
 
         Problem turning = Problem.Parse(Problems.Driven, [.. shared, "model.periodic.x='2*pi'", "model.bounds.v=[-1, 1]"]);
         Forecaster forecaster = Reservoirs.Untrained(turning);
-        forecaster.MeanFromLead = 3;
+        forecaster.CarryOver = Reservoirs.CarryOver(forecaster);
         forecaster.SpreadFactors = [1.1, 1.3];
         for (int row = 0; row < recording.Rows; row++)
             forecaster.Assimilate(recording, row);

@@ -69,7 +69,21 @@ public class GlitchTests
         }
     }
 
-    private static double[] Noisy(int rows, Func<int, double> level) => [.. Sample.Normal(rows, 1, 0.1).Select((noise, row) => level(row) + noise)];
+    [Fact]
+    public void A_steady_sensor_is_believed_when_a_rough_start_throws_the_prediction_off()
+    {
+        Model pushed = new StepFunctionModel((state, _) => state[0] += state[1], [1, 500], 1)
+            .WithTraits(new VariableTraits { StartSpread = 0.1 }, new VariableTraits { StartSpread = 1 });
+        var filter = new EnsembleFilter(pushed, Measurement.Of([0], 0.1), new() { Inflation = 1, VariableNoise = [0.01, 0.01] });
+        foreach (double reading in Noisy(10, _ => 1))
+        {
+            filter.Assimilate([reading]);
+            Assert.NotEqual(0, filter.LogLikelihood);
+        }
+    }
+
+    private static double[] Noisy(int rows, Func<int, double> level) =>
+        [.. Sample.Normal(rows, 1, 0.1).Select((noise, row) => level(row) + noise)];
 
     private static (double[] Means, FilterHealth Health) Filter(double[] readings)
     {
