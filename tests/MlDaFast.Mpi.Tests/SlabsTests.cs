@@ -25,8 +25,10 @@ public class SlabsTests
                         received.Select(variable => slabs.IndexIn(slabs.Held[holder], variable)).Order());
                     Assert.NotEqual(0, slabs.Owned[holder].Count);
                     foreach (GridPoint point in Variables(slabs.Owned[holder]).Select(grid.PointOf))
+                    {
                         Assert.All([-5, 5], step => Assert.NotEqual(
                             -1, slabs.IndexIn(slabs.Held[holder], grid.VariableAt((int)point.X + step, (int)point.Y + step, 0))));
+                    }
                 }
             }
         }
