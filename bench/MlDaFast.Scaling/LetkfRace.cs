@@ -10,7 +10,8 @@ namespace MlDaFast.Scaling;
 /// </summary>
 internal sealed record LetkfRace(double Seconds, double NumPySeconds, double Difference)
 {
-    private const double HalfWidth = 7.3, Inflation = 1.08;
+    private const double HalfWidth = 7.3;
+    private const double Inflation = 1.08;
     private const int Repeats = 7;
 
     public static LetkfRace Run(int points, int members)
@@ -40,12 +41,14 @@ internal sealed record LetkfRace(double Seconds, double NumPySeconds, double Dif
         DirectoryInfo folder = Directory.CreateTempSubdirectory();
         try
         {
-            (string input, string output) = (Path.Combine(folder.FullName, "input"), Path.Combine(folder.FullName, "output"));
+            string input = Path.Combine(folder.FullName, "input");
+            string output = Path.Combine(folder.FullName, "output");
             File.WriteAllBytes(input, MemoryMarshal.AsBytes(values.AsSpan()));
             string python = Environment.GetEnvironmentVariable("PYTHON") ?? "/usr/bin/python3";
             string seconds = Processes.Run(
                 python, "bench/oracle/letkf.py", input, output, $"{points}", $"{members}", $"{HalfWidth}", $"{Inflation}");
-            return (double.Parse(seconds, CultureInfo.InvariantCulture), MemoryMarshal.Cast<byte, double>(File.ReadAllBytes(output)).ToArray());
+            return (double.Parse(seconds, CultureInfo.InvariantCulture),
+                MemoryMarshal.Cast<byte, double>(File.ReadAllBytes(output)).ToArray());
         }
         finally
         {

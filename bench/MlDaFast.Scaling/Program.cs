@@ -68,5 +68,6 @@ static string Machine()
         ? File.ReadLines("/proc/cpuinfo").FirstOrDefault(line => line.StartsWith("model name", StringComparison.Ordinal))
         : null;
     string vectors = Avx512F.IsSupported ? "AVX-512" : $"{64 * System.Numerics.Vector<double>.Count}-bit vectors";
-    return $"Measured on {name?.Split(": ")[^1] ?? RuntimeInformation.ProcessArchitecture.ToString()}, {Environment.ProcessorCount} cores, {vectors}, {RuntimeInformation.FrameworkDescription}.";
+    string processor = name?.Split(": ")[^1] ?? RuntimeInformation.ProcessArchitecture.ToString();
+    return $"Measured on {processor}, {Environment.ProcessorCount} cores, {vectors}, {RuntimeInformation.FrameworkDescription}.";
 }

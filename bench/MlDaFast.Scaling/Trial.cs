@@ -14,7 +14,8 @@ namespace MlDaFast.Scaling;
 internal sealed record Trial(
     double TrainSeconds, double CycleSeconds, long PeakBytes, double Error, int Halo, double RollCalls, double BytesSent, string? Library)
 {
-    private const int TrainingRows = 24, Cycles = 9;
+    private const int TrainingRows = 24;
+    private const int Cycles = 9;
     private const double NoiseDeviation = 0.5;
 
     private static readonly HybridSettings s_settings = new()
@@ -66,7 +67,9 @@ internal sealed record Trial(
     private static (Series Readings, double[] LastTruth) Simulate(int size)
     {
         var truth = new Lorenz96(size);
-        (Ensemble state, Stepper stepper, Series readings) = (new(size, 1), truth.CreateStepper(1), new(TrainingRows + Cycles, size));
+        Ensemble state = new(size, 1);
+        Stepper stepper = truth.CreateStepper(1);
+        Series readings = new(TrainingRows + Cycles, size);
         var random = new Random(1);
         double[] values = new double[size];
         truth.GetStart(values, seed: 1);

@@ -32,7 +32,8 @@ internal static class Limits
     /// <exception cref="ArgumentException">There is not enough memory.</exception>
     public static void RequireMemory(Model model, int readings, HybridSettings settings, bool trains)
     {
-        double members = Math.Max(settings.Filter.Members ?? 0, AlignedBuffer.Line), variables = model.Dimension;
+        double members = Math.Max(settings.Filter.Members ?? 0, AlignedBuffer.Line);
+        double variables = model.Dimension;
         double filter = members * (4 * variables + 3.0 * readings + 4 * members);
         RequireMemory(filter, $"A filter of {members} members and {variables} variables", "Lower filter.members.");
         if (!trains || settings.Reservoir.Size is not { } size)
@@ -41,7 +42,8 @@ internal static class Limits
         ReservoirSettings reservoir = Defaults.FillReservoir(settings, model, rows: 0);
         double patchPoints = reservoir.Patch is > 0 and int patch ? Math.Pow(patch, model.Grid?.Height > 1 ? 2 : 1) : variables;
         double patches = Math.Max(1, variables / (model.Grid?.Fields ?? 1) / patchPoints);
-        double outputs = variables / patches, features = size + outputs;
+        double outputs = variables / patches;
+        double features = size + outputs;
         double readouts = reservoir.Shared == false ? patches : 1;
         double edges = size * Math.Min(reservoir.Degree ?? 0, size);
         double training = (readouts + 1) * features * (features + outputs) + 2 * edges + patches * size;

@@ -55,7 +55,8 @@ public sealed class SavedModelTests : IDisposable
         SavedModel saved = SavedModel.Load($"{stem}.mlda");
         double[] forecast = Trained.GoOn(saved, Table.Read($"{stem}-rows.csv", [.. saved.Problem.Columns, .. saved.Problem.Inputs]));
         Assert.Equal(
-            Table.Read($"{stem}-forecast.csv", "value").Values.ToArray(), forecast, (expected, actual) => Math.Abs(expected - actual) < 1e-7);
+            Table.Read($"{stem}-forecast.csv", "value").Values.ToArray(), forecast, (expected, actual) => Math.Abs(
+                expected - actual) < 1e-7);
     }
 
     [Fact]
@@ -69,7 +70,8 @@ public sealed class SavedModelTests : IDisposable
         AssertRefused(File.ReadAllBytes(_scratch["m.mlda"]), "a model of its own");
         Assert.Contains(
             "time step of 0.01",
-            Assert.Throws<InvalidDataException>(() => SavedModel.Load(_scratch["m.mlda"], new Lorenz63(timeStep: 0.02), measurement)).Message);
+            Assert.Throws<InvalidDataException>(
+                () => SavedModel.Load(_scratch["m.mlda"], new Lorenz63(timeStep: 0.02), measurement)).Message);
     }
 
     [Fact]

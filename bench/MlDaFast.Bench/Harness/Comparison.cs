@@ -40,5 +40,6 @@ internal sealed record Outcome(string Name, bool IsPeer, Timing Timing, double D
     public static string[] Header => ["time", "against `simd`", "allocated", "difference"];
 
     public string[] Cells(Outcome ours) =>
-        [Markdown.Time(Timing.Seconds), Markdown.Times(Timing.Seconds / ours.Timing.Seconds), Markdown.Size(Timing.Bytes), Difference == 0 ? "0" : $"{Difference:0e0}"];
+        [Markdown.Time(Timing.Seconds), Markdown.Times(Timing.Seconds / ours.Timing.Seconds),
+            Markdown.Size(Timing.Bytes), Difference == 0 ? "0" : $"{Difference:0e0}"];
 }

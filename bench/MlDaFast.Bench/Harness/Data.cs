@@ -29,11 +29,13 @@ internal static class Data
     public static double[] ToArray(this AlignedBuffer buffer) => buffer.Span.ToArray();
 
     /// <summary>Variable after variable, without the spare lanes.</summary>
-    public static double[] ByVariable(this Ensemble ensemble) => [.. Enumerable.Range(0, ensemble.Variables).SelectMany(variable => ensemble[variable].ToArray())];
+    public static double[] ByVariable(this Ensemble ensemble) =>
+        [.. Enumerable.Range(0, ensemble.Variables).SelectMany(variable => ensemble[variable].ToArray())];
 
     /// <summary>Member after member.</summary>
     public static double[] ByMember(this Ensemble ensemble) =>
-        [.. from member in Enumerable.Range(0, ensemble.Members) from variable in Enumerable.Range(0, ensemble.Variables) select ensemble[variable][member]];
+        [.. from member in Enumerable.Range(0, ensemble.Members)
+            from variable in Enumerable.Range(0, ensemble.Variables) select ensemble[variable][member]];
 
     public static double[] LowerTriangle(this AlignedBuffer matrix, int size) =>
         [.. Enumerable.Range(0, size).SelectMany(row => matrix.Span.Slice(row * size, row + 1).ToArray())];

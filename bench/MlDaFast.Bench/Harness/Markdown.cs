@@ -28,7 +28,8 @@ internal static class Markdown
 
     public static void ReplaceBlock(string path, string name, string content)
     {
-        string page = File.ReadAllText(path), opening = $"<!-- bench:{name} -->\n";
+        string page = File.ReadAllText(path);
+        string opening = $"<!-- bench:{name} -->\n";
         int start = page.IndexOf(opening, StringComparison.Ordinal);
         int end = start < 0 ? -1 : page.IndexOf("<!-- /bench -->", start, StringComparison.Ordinal);
         if (end < 0)

@@ -2,14 +2,18 @@ using MlDaFast.Files;
 
 namespace MlDaFast.Bench;
 
-/// <summary>One of the paper's two systems: its shipped problem, at the inflation that the NumPy timing uses, with simulated readings.</summary>
+/// <summary>
+/// One of the paper's two systems: its shipped problem, at the inflation that the NumPy timing uses, with simulated readings.
+/// </summary>
 internal sealed class PaperSystem
 {
     private readonly Lazy<Series> _readings;
 
     private PaperSystem(string title, string name, double inflation)
     {
-        (Title, Name, Inflation) = (title, name, inflation);
+        Title = title;
+        Name = name;
+        Inflation = inflation;
         Problem = Problem.Load(File, Overrides);
         _readings = new(() => Simulation.Run(Problem.Load(File, TrueModel).Model, Problem.Measurement, 2 * Rows).Readings);
     }
@@ -49,9 +53,11 @@ internal sealed class PaperSystem
     public Forecaster Train(int rows, Cycling cycling, Backend backend)
     {
         HybridSettings settings = Problem.Settings with { Training = Problem.Settings.Training with { Cycling = cycling } };
-        return HybridTrainer.Train(Model, Problem.Measurement, Readings.Slice(0, rows), new() { Settings = settings, Backend = backend }).Hybrid;
+        return HybridTrainer.Train(
+            Model, Problem.Measurement, Readings.Slice(0, rows), new() { Settings = settings, Backend = backend }).Hybrid;
     }
 
     public EnsembleFilter Filter(int rows, Backend backend) =>
-        Assimilation.Run(Model, Problem.Measurement, Readings.Slice(0, rows), new() { Settings = Problem.Settings, Backend = backend }).Filter;
+        Assimilation.Run(
+            Model, Problem.Measurement, Readings.Slice(0, rows), new() { Settings = Problem.Settings, Backend = backend }).Filter;
 }

@@ -15,7 +15,9 @@ namespace MlDaFast.Bench;
 /// <summary>The median time and the allocation of one call, by BenchmarkDotNet.</summary>
 internal sealed record Timing(double Seconds, long Bytes)
 {
-    /// <summary>In this process the diagnoser also sees a few kilobytes of the harness's own, so less than this is counted again exactly.</summary>
+    /// <summary>
+    /// In this process the diagnoser also sees a few kilobytes of the harness's own, so less than this is counted again exactly.
+    /// </summary>
     private const int HarnessBytes = 32_000;
 
     /// <param name="call">The work.</param>
@@ -34,9 +36,11 @@ internal sealed record Timing(double Seconds, long Bytes)
         // A long call is its own iteration.
         Job job = once > 0.25
             ? Job.Default.WithStrategy(RunStrategy.Monitoring).WithWarmupCount(0).WithIterationCount(once > 1 ? 1 : 3)
-            : Job.Default.WithIterationTime(TimeInterval.FromMilliseconds(25)).WithMinInvokeCount(1).WithWarmupCount(1).WithIterationCount(7);
+            : Job.Default.WithIterationTime(TimeInterval.FromMilliseconds(25)).WithMinInvokeCount(1).WithWarmupCount(1)
+                .WithIterationCount(7);
         IConfig config = ManualConfig.CreateEmpty()
-            .AddJob(job.WithUnrollFactor(1).WithEvaluateOverhead(false).WithGcForce(false).WithToolchain(new InProcessEmitToolchain(logOutput: false)))
+            .AddJob(job.WithUnrollFactor(1).WithEvaluateOverhead(false).WithGcForce(false)
+                .WithToolchain(new InProcessEmitToolchain(logOutput: false)))
             .AddDiagnoser(MemoryDiagnoser.Default)
             .AddLogger(NullLogger.Instance)
             .WithArtifactsPath("artifacts/bench/logs")

@@ -12,10 +12,12 @@ internal static class ReservoirKernels
 
     public static Comparison Tanh(PaperSystem system)
     {
-        AlignedBuffer values = Data.Uniform(system.Nodes, seed: 1, bound: 2), result = new(system.Nodes);
+        AlignedBuffer values = Data.Uniform(system.Nodes, seed: 1, bound: 2);
+        AlignedBuffer result = new(system.Nodes);
         void OneByOne()
         {
-            Span<double> source = values.Span, target = result.Span;
+            Span<double> source = values.Span;
+            Span<double> target = result.Span;
             for (int i = 0; i < source.Length; i++)
                 target[i] = Math.Tanh(source[i]);
         }
@@ -33,7 +35,8 @@ internal static class ReservoirKernels
     public static Comparison SparseProduct(PaperSystem system)
     {
         SparseMatrix matrix = ReservoirOf(system).Adjacency;
-        AlignedBuffer vector = Data.Uniform(matrix.Columns, seed: 2), result = new(matrix.Rows);
+        AlignedBuffer vector = Data.Uniform(matrix.Columns, seed: 2);
+        AlignedBuffer result = new(matrix.Rows);
         var mkl = new MklSparseMatrix(matrix, vectors: 1);
         Matrix<double> mathNet = Matrix<double>.Build.Sparse(matrix.Rows, matrix.Columns);
         for (int row = 0; row < matrix.Rows; row++)
@@ -42,7 +45,8 @@ internal static class ReservoirKernels
                 mathNet[row, column] += value;
         }
 
-        Vector<double> mathNetVector = Vector<double>.Build.Dense(vector.ToArray()), mathNetResult = Vector<double>.Build.Dense(matrix.Rows);
+        Vector<double> mathNetVector = Vector<double>.Build.Dense(vector.ToArray());
+        Vector<double> mathNetResult = Vector<double>.Build.Dense(matrix.Rows);
         Contender[] contenders =
         [
             Into(result, Backend.Simd.Label(), () => matrix.Multiply(vector.Span, result.Span)),
@@ -55,9 +59,11 @@ internal static class ReservoirKernels
     public static Comparison Step(PaperSystem system)
     {
         Reservoir reservoir = ReservoirOf(system);
-        AlignedBuffer joined = Data.Uniform(system.Nodes + system.Model.Dimension, seed: 3), next = new(system.Nodes);
+        AlignedBuffer joined = Data.Uniform(system.Nodes + system.Model.Dimension, seed: 3);
+        AlignedBuffer next = new(system.Nodes);
         IEnumerable<Contender> ours = Libraries.OwnBackends.Select(backend =>
-            Into(next, backend.Label(), () => reservoir.Step(joined.Span[..reservoir.Size], joined.Span[reservoir.Size..], next.Span, backend)));
+            Into(next, backend.Label(),
+                () => reservoir.Step(joined.Span[..reservoir.Size], joined.Span[reservoir.Size..], next.Span, backend)));
         return new("reservoir step", ours.Append(MklStep(reservoir, joined, members: 1) with { IsPeer = true }))
         {
             Operations = StepOperations(reservoir),
@@ -68,7 +74,8 @@ internal static class ReservoirKernels
     {
         Reservoir reservoir = ReservoirOf(system);
         Ensemble joined = Data.UniformEnsemble(system.Nodes + system.Model.Dimension, system.Members, seed: 4);
-        Ensemble states = joined.Slice(0, system.Nodes), inputs = joined.Slice(system.Nodes, system.Model.Dimension);
+        Ensemble states = joined.Slice(0, system.Nodes);
+        Ensemble inputs = joined.Slice(system.Nodes, system.Model.Dimension);
         Contender On(Backend backend)
         {
             var next = new Ensemble(system.Nodes, system.Members);
@@ -107,7 +114,8 @@ internal static class ReservoirKernels
             starts.Add(entries.Count);
         }
 
-        var both = new SparseMatrix(joined.Length / members, [.. starts], [.. entries.Select(entry => entry.Column)], [.. entries.Select(entry => entry.Value)]);
+        var both = new SparseMatrix(
+            joined.Length / members, [.. starts], [.. entries.Select(entry => entry.Column)], [.. entries.Select(entry => entry.Value)]);
         var matrix = new MklSparseMatrix(both, members);
         var next = new AlignedBuffer(reservoir.Size * members);
         void Run()
@@ -120,7 +128,8 @@ internal static class ReservoirKernels
     }
 
     private static IEnumerable<(int Column, double Value)> Entries(SparseMatrix matrix, int row, int shift = 0) =>
-        Enumerable.Range(matrix.RowStarts[row], matrix.RowStarts[row + 1] - matrix.RowStarts[row]).Select(at => (shift + matrix.ColumnIndices[at], matrix.Values[at]));
+        Enumerable.Range(matrix.RowStarts[row], matrix.RowStarts[row + 1] - matrix.RowStarts[row])
+            .Select(at => (shift + matrix.ColumnIndices[at], matrix.Values[at]));
 
     private static int StepOperations(Reservoir reservoir) =>
         2 * (reservoir.Adjacency.Values.Length + reservoir.InputWeights.Values.Length) + TanhOperations * reservoir.Size;
@@ -128,6 +137,7 @@ internal static class ReservoirKernels
     private static Reservoir ReservoirOf(PaperSystem system)
     {
         ReservoirSettings settings = system.Problem.Settings.Reservoir;
-        return Reservoir.Random(system.Nodes, system.Model.Dimension, settings.Degree!.Value, settings.SpectralRadius!.Value, settings.InputScale!.Value);
+        return Reservoir.Random(
+            system.Nodes, system.Model.Dimension, settings.Degree!.Value, settings.SpectralRadius!.Value, settings.InputScale!.Value);
     }
 }

@@ -5,7 +5,8 @@ namespace MlDaFast.Bench;
 /// <summary>The native peers. MKL is an installed one if there is one, and otherwise the one that the tests use.</summary>
 internal static class Libraries
 {
-    public static Backend Mkl { get; } = NativeBackends.ProbeMkl().Backend ?? NativeBackends.Mkl((string?)AppContext.GetData("MlDaFast.RealMklFile"));
+    public static Backend Mkl { get; } =
+        NativeBackends.ProbeMkl().Backend ?? NativeBackends.Mkl((string?)AppContext.GetData("MlDaFast.RealMklFile"));
 
     public static Backend OpenBlas { get; } = NativeBackends.OpenBlas();
 

@@ -6,10 +6,14 @@ internal static unsafe class Mkl
     /// <summary>VML_LA | VML_ERRMODE_IGNORE: the fastest mode that is as accurate as ours.</summary>
     private const long LowAccuracyUnchecked = 0x101;
 
-    private static readonly nint s_tanh = Libraries.MklRoutine("vmdTanh"), s_gemm = Libraries.MklRoutine("dgemm_"), s_syevd = Libraries.MklRoutine("dsyevd_");
+    private static readonly nint s_tanh = Libraries.MklRoutine("vmdTanh");
+    private static readonly nint s_gemm = Libraries.MklRoutine("dgemm_");
+    private static readonly nint s_syevd = Libraries.MklRoutine("dsyevd_");
 
     // Where MKL is linked into another library, dsyrk may survive only under its internal name.
-    private static readonly nint s_syrk = Libraries.OptionalMklRoutine("dsyrk_") is not 0 and var syrk ? syrk : Libraries.MklRoutine("mkl_blas_dsyrk");
+    private static readonly nint s_syrk = Libraries.OptionalMklRoutine("dsyrk_") is not 0 and var syrk
+        ? syrk
+        : Libraries.MklRoutine("mkl_blas_dsyrk");
 
     public static void Tanh(ReadOnlySpan<double> values, Span<double> destination)
     {
@@ -18,20 +22,27 @@ internal static unsafe class Mkl
     }
 
     /// <summary>result = left × right, of densely stored factors that <paramref name="transposes"/> marks N or T.</summary>
-    public static void Multiply(ReadOnlySpan<byte> transposes, long rows, long columns, long depth, ReadOnlySpan<double> left, ReadOnlySpan<double> right, Span<double> result)
+    public static void Multiply(ReadOnlySpan<byte> transposes, long rows, long columns,
+        long depth, ReadOnlySpan<double> left, ReadOnlySpan<double> right, Span<double> result)
     {
-        (long leftStride, long rightStride, double one, double zero) = (transposes[0] == 'N' ? rows : depth, transposes[1] == 'N' ? depth : columns, 1, 0);
+        long leftStride = transposes[0] == 'N' ? rows : depth;
+        long rightStride = transposes[1] == 'N' ? depth : columns;
+        double one = 1;
+        double zero = 0;
         fixed (byte* flags = transposes)
         fixed (double* a = left, b = right, c = result)
         {
-            ((delegate* unmanaged<byte*, byte*, long*, long*, long*, double*, double*, long*, double*, long*, double*, double*, long*, void>)s_gemm)(
+            ((delegate* unmanaged<byte*, byte*, long*, long*, long*, double*,
+                double*, long*, double*, long*, double*, double*, long*, void>)s_gemm)(
                 flags, flags + 1, &rows, &columns, &depth, &one, a, &leftStride, b, &rightStride, &zero, c, &rows);
         }
     }
 
     public static void AddSquare(long size, long depth, double* factor, double* result)
     {
-        (byte upper, byte plain, double one) = ((byte)'U', (byte)'N', 1);
+        byte upper = (byte)'U';
+        byte plain = (byte)'N';
+        double one = 1;
         ((delegate* unmanaged<byte*, byte*, long*, long*, double*, double*, long*, double*, double*, long*, nint, nint, void>)s_syrk)(
             &upper, &plain, &size, &depth, &one, factor, &size, &one, result, &size, 1, 1);
     }
@@ -39,8 +50,12 @@ internal static unsafe class Mkl
     /// <summary>Replaces a symmetric matrix by its eigenvectors.</summary>
     public static void Eigen(Span<double> matrix, Span<double> eigenvalues, Span<double> workspace, Span<long> integerWorkspace)
     {
-        (byte withVectors, byte upper, long size, long info) = ((byte)'V', (byte)'U', eigenvalues.Length, 0);
-        (long length, long integerLength) = (workspace.Length, integerWorkspace.Length);
+        byte withVectors = (byte)'V';
+        byte upper = (byte)'U';
+        long size = eigenvalues.Length;
+        long info = 0;
+        long length = workspace.Length;
+        long integerLength = integerWorkspace.Length;
         fixed (double* a = matrix, values = eigenvalues, work = workspace)
         fixed (long* integers = integerWorkspace)
         {

@@ -10,20 +10,41 @@ namespace MlDaFast.Bench;
 internal sealed unsafe class MklEtd<T>
     where T : unmanaged, ILanes<T>
 {
-    private const int Real = 33, Transforms = 7, ConjugateEvenStorage = 10, Placement = 11, InputDistance = 14, OutputDistance = 15;
-    private const int ComplexComplex = 39, NotInPlace = 44;
+    private const int Real = 33;
+    private const int Transforms = 7;
+    private const int ConjugateEvenStorage = 10;
+    private const int Placement = 11;
+    private const int InputDistance = 14;
+    private const int OutputDistance = 15;
+    private const int ComplexComplex = 39;
+    private const int NotInPlace = 44;
 
-    private readonly nint _computeForward = Libraries.MklRoutine("DftiComputeForward"), _computeBackward = Libraries.MklRoutine("DftiComputeBackward");
-    private readonly int _members, _width;
-    private readonly nint _forward, _backward;
-    private readonly AlignedBuffer _field, _spectrum, _trial, _last, _sum, _square, _coefficients;
+    private readonly nint _computeForward = Libraries.MklRoutine("DftiComputeForward");
+    private readonly nint _computeBackward = Libraries.MklRoutine("DftiComputeBackward");
+    private readonly int _members;
+    private readonly int _width;
+    private readonly nint _forward;
+    private readonly nint _backward;
+    private readonly AlignedBuffer _field;
+    private readonly AlignedBuffer _spectrum;
+    private readonly AlignedBuffer _trial;
+    private readonly AlignedBuffer _last;
+    private readonly AlignedBuffer _sum;
+    private readonly AlignedBuffer _square;
+    private readonly AlignedBuffer _coefficients;
 
     public MklEtd(double epsilon, double length, int points, double timeStep, int members)
     {
-        (_members, _width) = (members, AlignedBuffer.Pad(points + 2));
-        (_forward, _backward) = (Plan(points, points, _width / 2), Plan(points, _width / 2, points));
+        _members = members;
+        _width = AlignedBuffer.Pad(points + 2);
+        _forward = Plan(points, points, _width / 2);
+        _backward = Plan(points, _width / 2, points);
         int spectra = members * _width;
-        (_field, _spectrum, _trial, _last, _sum) = (new(members * points), new(spectra), new(spectra), new(spectra), new(spectra));
+        _field = new(members * points);
+        _spectrum = new(spectra);
+        _trial = new(spectra);
+        _last = new(spectra);
+        _sum = new(spectra);
 
         // The product with i reads one value to either side.
         _square = new AlignedBuffer(spectra + 2 * AlignedBuffer.Line).Slice(AlignedBuffer.Line, spectra);
@@ -73,7 +94,9 @@ internal sealed unsafe class MklEtd<T>
         where TStage : struct, IConstant
     {
         double* alternating = stackalloc double[] { -1, 0, -1, 0, -1, 0, -1, 0, -1 };
-        T onReal = T.Load(alternating), onImaginary = -T.Load(alternating + 1), scale = T.Of((double)_members / _field.Length);
+        T onReal = T.Load(alternating);
+        T onImaginary = -T.Load(alternating + 1);
+        T scale = T.Of((double)_members / _field.Length);
         fixed (double* spectrum = _spectrum, trial = _trial, last = _last, sum = _sum, square = _square, coefficients = _coefficients)
         {
             for (nint member = 0, at = 0, width = _width; member < _members; member++)
@@ -81,10 +104,13 @@ internal sealed unsafe class MklEtd<T>
                 for (double* of = coefficients; of < coefficients + width; of += T.Count, at += T.Count)
                 {
                     T nonlinear = T.MultiplyAdd(onReal, T.Load(square + at + 1), onImaginary * T.Load(square + at - 1));
-                    T half = T.Load(of + width), push = T.Load(of + 2 * width) * nonlinear, start = T.Load(spectrum + at);
+                    T half = T.Load(of + width);
+                    T push = T.Load(of + 2 * width) * nonlinear;
+                    T start = T.Load(spectrum + at);
                     T weight = T.Load(of + (TStage.Value == 1 ? 3 : TStage.Value == 4 ? 5 : 4) * width);
                     T total = T.MultiplyAdd(weight, nonlinear, TStage.Value == 1 ? T.Load(of) * start : T.Load(sum + at));
-                    T next = TStage.Value <= 2 ? T.MultiplyAdd(half, start, push) : TStage.Value == 3 ? T.Load(last + at) + push + push : total;
+                    T next = TStage.Value <= 2 ? T.MultiplyAdd(half, start, push) : TStage.Value == 3 ? T.Load(
+                        last + at) + push + push : total;
                     if (TStage.Value == 1)
                         (half * next - push).Store(last + at);
                     if (TStage.Value < 4)
@@ -98,9 +124,11 @@ internal sealed unsafe class MklEtd<T>
     private nint Plan(int points, int inputDistance, int outputDistance)
     {
         nint plan;
-        Libraries.Check(((delegate* unmanaged<nint*, int, long, long>)Libraries.MklRoutine("DftiCreateDescriptor_d_1d"))(&plan, Real, points));
+        Libraries.Check(
+            ((delegate* unmanaged<nint*, int, long, long>)Libraries.MklRoutine("DftiCreateDescriptor_d_1d"))(&plan, Real, points));
         (int, long)[] settings =
-            [(Transforms, _members), (ConjugateEvenStorage, ComplexComplex), (Placement, NotInPlace), (InputDistance, inputDistance), (OutputDistance, outputDistance)];
+            [(Transforms, _members), (ConjugateEvenStorage, ComplexComplex), (Placement, NotInPlace),
+                (InputDistance, inputDistance), (OutputDistance, outputDistance)];
         foreach ((int parameter, long value) in settings)
             Libraries.Check(((delegate* unmanaged<nint, int, long, long>)Libraries.MklRoutine("DftiSetValue"))(plan, parameter, value));
         Libraries.Check(((delegate* unmanaged<nint, long>)Libraries.MklRoutine("DftiCommitDescriptor"))(plan));

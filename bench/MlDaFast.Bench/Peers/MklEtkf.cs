@@ -5,10 +5,16 @@ namespace MlDaFast.Bench;
 /// <summary>The ETKF as it is usually written on LAPACK: one eigendecomposition in ensemble space, and dgemm. Rows are variables.</summary>
 internal sealed class MklEtkf(int variables, int members, int readings, double deviation, double inflation)
 {
-    private readonly double[] _anomalies = new double[variables * members], _means = new double[variables];
-    private readonly double[] _whitened = new double[readings * members], _projected = new double[members], _shift = new double[members];
-    private readonly double[] _vectors = new double[members * members], _scaled = new double[members * members], _weights = new double[members * members];
-    private readonly double[] _eigenvalues = new double[members], _workspace = new double[4 * members * members + 128 * members];
+    private readonly double[] _anomalies = new double[variables * members];
+    private readonly double[] _means = new double[variables];
+    private readonly double[] _whitened = new double[readings * members];
+    private readonly double[] _projected = new double[members];
+    private readonly double[] _shift = new double[members];
+    private readonly double[] _vectors = new double[members * members];
+    private readonly double[] _scaled = new double[members * members];
+    private readonly double[] _weights = new double[members * members];
+    private readonly double[] _eigenvalues = new double[members];
+    private readonly double[] _workspace = new double[4 * members * members + 128 * members];
     private readonly long[] _integers = new long[8 * members];
 
     public void Update(ReadOnlySpan<double> background, ReadOnlySpan<double> predicted, ReadOnlySpan<double> reading, Span<double> analysis)

@@ -20,7 +20,8 @@ internal static class CostSection
         int rows = RowsOf(convection[1]);
         int longRows = Effort.Of(20_000, quick: 600);
         int fieldRows = Effort.Of(400, quick: 50);
-        yield return ($"`train` with two parameters to estimate: 2 variables, {RowsOf(spring[1]):N0} rows", ["train", .. spring, "--out", Model]);
+        yield return ($"`train` with two parameters to estimate: 2 variables, {RowsOf(spring[1]):N0} rows",
+            ["train", .. spring, "--out", Model]);
         yield return ($"`assimilate`: 3 variables, {rows:N0} rows", ["assimilate", .. convection, .. table]);
         yield return ("`train` on the same", ["train", .. convection, "--out", Model]);
         yield return ("`forecast` 400 rows from that model", ["forecast", Model, "--steps", "400", .. table]);
@@ -30,8 +31,10 @@ internal static class CostSection
         yield return ($"`train` on a field: 64 variables, {longRows:N0} rows", Command.WithoutSettings("train", PaperSystem.Ks, longRows));
 
         string field = $"{Command.Folder}/field.npy";
-        Command.Run(Command.Aot, "simulate", "examples/ks-large.toml", "--set", PaperSystem.TrueModel, "--steps", $"{fieldRows}", "--out", field);
-        yield return ($"`train` on a large field: 2,048 variables, {fieldRows} rows", ["train", "examples/ks-large.toml", field, "--out", Model]);
+        Command.Run(
+            Command.Aot, "simulate", "examples/ks-large.toml", "--set", PaperSystem.TrueModel, "--steps", $"{fieldRows}", "--out", field);
+        yield return ($"`train` on a large field: 2,048 variables, {fieldRows} rows",
+            ["train", "examples/ks-large.toml", field, "--out", Model]);
     }
 
     private static int RowsOf(string table) => File.ReadLines(table).Count(line => !line.StartsWith('#')) - 1;

@@ -39,7 +39,8 @@ internal static class FieldSections
     /// <summary>Runs a trial, and gives its figures by name.</summary>
     private static Func<string, double> Trial(int size, int threads, Precision precision)
     {
-        JsonElement figures = Command.Run($"{Command.Folder}/scaling/MlDaFast.Scaling", "trial", $"{size}", $"{threads}", $"{precision}").Json;
+        JsonElement figures =
+            Command.Run($"{Command.Folder}/scaling/MlDaFast.Scaling", "trial", $"{size}", $"{threads}", $"{precision}").Json;
         return name => figures.GetProperty(name).GetDouble();
     }
 }

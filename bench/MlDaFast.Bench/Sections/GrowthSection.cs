@@ -22,9 +22,11 @@ internal static class GrowthSection
             ["`mlda train`", "time", "growth", "peak memory", "growth"],
             from entry in runs
             let run = entry.Run
-            select new[] { entry.Name, Markdown.Time(run.Seconds), Markdown.Times(run.Seconds / first.Seconds), Markdown.Size(run.PeakBytes), Markdown.Times(run.PeakBytes / first.PeakBytes) });
+            select new[] { entry.Name, Markdown.Time(run.Seconds), Markdown.Times(run.Seconds / first.Seconds),
+                Markdown.Size(run.PeakBytes), Markdown.Times(run.PeakBytes / first.PeakBytes) });
     }
 
     private static Command Train(int rows, params string[] overrides) =>
-        Command.Run([Command.Aot, .. Command.OnSimulated("train", PaperSystem.Ks, rows, ["reservoir.size=500", .. overrides]), "--threads", "1"]);
+        Command.Run(
+            [Command.Aot, .. Command.OnSimulated("train", PaperSystem.Ks, rows, ["reservoir.size=500", .. overrides]), "--threads", "1"]);
 }

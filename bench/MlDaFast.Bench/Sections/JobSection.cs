@@ -3,7 +3,8 @@ namespace MlDaFast.Bench;
 /// <summary>Each whole job on every backend that makes a difference to it, on few enough rows for the slowest.</summary>
 internal static class JobSection
 {
-    private const int Cycles = 50, Leads = 100;
+    private const int Cycles = 50;
+    private const int Leads = 100;
 
     private static int Rows => Effort.Of(1000, quick: 600);
 
@@ -14,7 +15,8 @@ internal static class JobSection
             from comparison in Comparisons(system)
             let outcomes = comparison.Measure()
             from entry in outcomes.Index()
-            select (string[])[entry.Index == 0 ? $"{system.Title}: {comparison.Work}" : "", entry.Item.Name, .. entry.Item.Cells(outcomes[0])];
+            select (string[])[entry.Index == 0 ? $"{system.Title}: {comparison.Work}" : "",
+                entry.Item.Name, .. entry.Item.Cells(outcomes[0])];
         return Markdown.Table(["job", "on", .. Outcome.Header], rows);
     }
 
@@ -29,7 +31,8 @@ internal static class JobSection
             return new(backend.Label(), () => filter = system.Filter(Rows, backend), () => filter!.Mean.ToArray());
         }
 
-        Contender Train(Backend backend) => new(backend.Label(), () => trained[backend.Name] = system.Train(Rows, Cycling.Model, backend), () =>
+        Contender Train(Backend backend) =>
+            new(backend.Label(), () => trained[backend.Name] = system.Train(Rows, Cycling.Model, backend), () =>
         {
             var next = new double[system.Model.Dimension];
             trained[backend.Name].Forecast(next);
@@ -38,13 +41,15 @@ internal static class JobSection
 
         Contender Forecast(Backend backend)
         {
-            (Forecaster forecaster, double[] path) = (trained[backend.Name], new double[Leads * system.Model.Dimension]);
+            Forecaster forecaster = trained[backend.Name];
+            double[] path = new double[Leads * system.Model.Dimension];
             return new(backend.Label(), () => forecaster.Forecast(path), () => path);
         }
 
         Contender Cycle(Backend backend)
         {
-            Forecaster start = system.Train(Rows, Cycling.Hybrid, backend), running = start;
+            Forecaster start = system.Train(Rows, Cycling.Hybrid, backend);
+            Forecaster running = start;
             void Run()
             {
                 running = start.Clone();

@@ -6,7 +6,8 @@ namespace MlDaFast.Bench;
 /// <summary>The paper's jobs at full size, against the same in NumPy.</summary>
 internal static class TrainingSection
 {
-    public static string Measure() => Markdown.Table(["work", "system", "NumPy", "MlDaFast", "times as fast"], PaperSystem.Both.SelectMany(Rows));
+    public static string Measure() =>
+        Markdown.Table(["work", "system", "NumPy", "MlDaFast", "times as fast"], PaperSystem.Both.SelectMany(Rows));
 
     private static string[][] Rows(PaperSystem system)
     {
@@ -14,7 +15,8 @@ internal static class TrainingSection
         double NumPy(string stage) => numPy.GetProperty(stage).GetDouble();
         string[] Row(string work, double theirs, double ours) =>
             [work, system.Title, Markdown.Time(theirs), Markdown.Time(ours), Markdown.Times(theirs / ours)];
-        Command Run(string verb) => Command.Median(5, [Command.Aot, .. Command.OnSimulated(verb, system, PaperSystem.Rows), "--threads", "1"]);
+        Command Run(string verb) =>
+            Command.Median(5, [Command.Aot, .. Command.OnSimulated(verb, system, PaperSystem.Rows), "--threads", "1"]);
 
         Forecaster trained = system.Train(PaperSystem.Rows, Cycling.Hybrid, Backend.Simd);
         Backend mixed = Backend.Simd.WithPrecision(Precision.Mixed);
@@ -22,7 +24,8 @@ internal static class TrainingSection
         return
         [
             Row("train", NumPy("assimilate") + NumPy("train"), Run("train").Seconds),
-            Row("the filter alone", NumPy("assimilate"), Run("assimilate").Json.GetProperty("seconds").GetProperty("assimilate").GetDouble()),
+            Row("the filter alone", NumPy("assimilate"),
+                Run("assimilate").Json.GetProperty("seconds").GetProperty("assimilate").GetDouble()),
             Row("the filter with the hybrid", NumPy("hybrid_assimilate"), FilterSeconds(system, trained, Backend.Simd)),
             Row($"the same in mixed precision{fallBack}", NumPy("hybrid_assimilate"), FilterSeconds(system, trained, mixed)),
         ];

@@ -138,7 +138,8 @@ internal sealed class SavedFile
         }
     }
 
-    private static long EntryLength(string name, long content) => 1 + sizeof(uint) + Encoding.UTF8.GetByteCount(name) + sizeof(uint) + content;
+    private static long EntryLength(string name, long content) =>
+        1 + sizeof(uint) + Encoding.UTF8.GetByteCount(name) + sizeof(uint) + content;
 
     /// <summary>Numbers are stored as they lie in memory, which the format fixes as little-endian.</summary>
     private static Span<double> Block(double[] values, long first) => BitConverter.IsLittleEndian

@@ -54,7 +54,8 @@ public sealed class SavedModel
 
     /// <summary>The same for a model and a measurement of the caller's, which must be those that it was trained with.</summary>
     /// <inheritdoc cref="Load(string, Model, Measurement, Backend, Model)" path="/exception"/>
-    public static SavedModel Load(Stream stream, Model model, Measurement measurement, Backend? backend = null, Model? filterModel = null) =>
+    public static SavedModel Load(
+        Stream stream, Model model, Measurement measurement, Backend? backend = null, Model? filterModel = null) =>
         Open(stream, new() { Family = new(model, measurement), Backend = backend ?? Backend.Simd, FilterModel = filterModel });
 
     /// <summary>Loads a file, with any of the code that it cannot hold.</summary>

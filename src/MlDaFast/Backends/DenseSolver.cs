@@ -11,7 +11,9 @@ public abstract class DenseSolver
     /// <summary>The name that a backend on this solver reports.</summary>
     public abstract string Name { get; }
 
-    /// <summary>The scratch doubles that any call needs for matrices of up to <paramref name="size"/> columns, whatever their rows.</summary>
+    /// <summary>
+    /// The scratch doubles that any call needs for matrices of up to <paramref name="size"/> columns, whatever their rows.
+    /// </summary>
     public virtual int WorkspaceLength(int size, int threads) => 0;
 
     /// <summary>Adds rowsᵀ × rows to the size × size matrix <paramref name="gram"/>; each row has <paramref name="size"/> values.</summary>
@@ -41,8 +43,11 @@ public abstract class DenseSolver
             SolveCore(factor, size, rows, workspace, threads);
     }
 
-    /// <summary><see cref="AddGram"/> of at least one row, on memory that cannot move. It may leave the work running, once it has read the rows.</summary>
-    internal virtual void StartGram(ReadOnlySpan<double> rows, int size, Span<double> gram, Span<double> workspace, int threads, BackgroundWork? background) =>
+    /// <summary>
+    /// <see cref="AddGram"/> of at least one row, on memory that cannot move. It may leave the work running, once it has read the rows.
+    /// </summary>
+    internal virtual void StartGram(
+        ReadOnlySpan<double> rows, int size, Span<double> gram, Span<double> workspace, int threads, BackgroundWork? background) =>
         AddGram(rows, size, gram, workspace, threads);
 
     /// <summary><see cref="AddGram"/>, with the lengths checked and at least one row.</summary>

@@ -14,13 +14,15 @@ internal sealed unsafe class SimdSolver<T>(bool winograd = false) : DenseSolver
 
     public override int WorkspaceLength(int size, int threads)
     {
-        // Either a block of rows in strips, or one strip of right-hand sides a thread; each strip has spare lines, and one more aligns them.
+        // Either a block of rows in strips, or one strip of right-hand sides a thread;
+        // each strip has spare lines, and one more aligns them.
         long packed = (long)AlignedBuffer.Pad(size) * (Gram.BlockRows + Strips<T>.Spare / T.Count);
         long solves = threads * ((long)size * T.Count + Strips<T>.Spare);
         return Require.ArrayLength(Math.Max(packed, solves) + AlignedBuffer.Line);
     }
 
-    internal override void StartGram(ReadOnlySpan<double> rows, int size, Span<double> gram, Span<double> workspace, int threads, BackgroundWork? background)
+    internal override void StartGram(
+        ReadOnlySpan<double> rows, int size, Span<double> gram, Span<double> workspace, int threads, BackgroundWork? background)
     {
         fixed (double* source = rows, target = gram, scratch = workspace)
             Gram.Add<T>(source, rows.Length / size, size, target, scratch, winograd && size >= LeastWinogradSize, threads, background);

@@ -11,7 +11,8 @@ public abstract class Analysis
     protected Analysis(Measurement measurement, int members)
     {
         ArgumentNullException.ThrowIfNull(measurement);
-        (Measurement, Members) = (measurement, Require.AtLeast(members, 2));
+        Measurement = measurement;
+        Members = Require.AtLeast(members, 2);
     }
 
     /// <summary>What the readings measure.</summary>

@@ -42,7 +42,8 @@ internal sealed record Climate(double[] Start, double[] Variation, double[] Read
 
     public static Climate Import(Snapshot snapshot, int dimension, int readings)
     {
-        var climate = new Climate(snapshot.Array("start", dimension), Scales("variation", dimension), Scales("reading_variation", readings));
+        var climate = new Climate(
+            snapshot.Array("start", dimension), Scales("variation", dimension), Scales("reading_variation", readings));
         return snapshot.Has("first_spread") ? climate with { FirstSpread = snapshot.Array("first_spread", dimension) } : climate;
 
         double[] Scales(string name, int count) =>

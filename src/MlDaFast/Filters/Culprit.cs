@@ -22,7 +22,9 @@ internal static class Culprit
         return $" The variable '{Wording.Shorten(model.VariableName(variable))}'{equation} overflowed or became undefined.";
     }
 
-    /// <summary>A failure soon spreads to every variable, so this looks for the shortest step that fails. −1 if the whole one does not.</summary>
+    /// <summary>
+    /// A failure soon spreads to every variable, so this looks for the shortest step that fails. −1 if the whole one does not.
+    /// </summary>
     private static int FirstToFail(Model model, ReadOnlySpan<double> state, StepInterval interval)
     {
         Stepper stepper = model.CreateStepper(1);

@@ -3,7 +3,9 @@ namespace MlDaFast;
 // What the filter does when its whole ensemble has blown up.
 public sealed partial class EnsembleFilter
 {
-    /// <summary>A filter that must start afresh this many times with no calm spell between has a fault that waiting will not mend.</summary>
+    /// <summary>
+    /// A filter that must start afresh this many times with no calm spell between has a fault that waiting will not mend.
+    /// </summary>
     private const int MostRestarts = 6;
     private const int CalmRows = 10;
 

@@ -76,8 +76,11 @@ public sealed partial class EnsembleFilter
     /// <summary>Takes over where another filter stands, apart from a hybrid's memory.</summary>
     internal void ContinueFrom(EnsembleFilter other)
     {
-        bool hasPast = Smoother.Lag == other.Smoother.Lag;
-        Kernels.ParallelCopy.Run(hasPast ? other.Smoother.Stack : other.Ensemble, hasPast ? Smoother.Stack : Ensemble, Setup.Backend.Threads);
+        if (Smoother.Lag == other.Smoother.Lag)
+            Kernels.ParallelCopy.Run(other.Smoother.Stack, Smoother.Stack, Setup.Backend.Threads);
+        else
+            Kernels.ParallelCopy.Run(other.Ensemble, Ensemble, Setup.Backend.Threads);
+
         other._mean.CopyTo(_mean, 0);
         Clock.CopyFrom(other.Clock);
         _monitor.CopyFrom(other._monitor);

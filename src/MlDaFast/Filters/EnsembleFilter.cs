@@ -187,7 +187,9 @@ public sealed partial class EnsembleFilter
         Cycle(time, reading, inputs);
     }
 
-    /// <summary>Advances the ensemble to a row at any later time and analyses its reading. Noise and inflation scale with the interval.</summary>
+    /// <summary>
+    /// Advances the ensemble to a row at any later time and analyses its reading. Noise and inflation scale with the interval.
+    /// </summary>
     /// <param name="time">The row's model time.</param>
     /// <param name="reading">The row's values. Those that are NaN or infinite are missing.</param>
     /// <param name="inputs">The row's known inputs, if the model has any.</param>

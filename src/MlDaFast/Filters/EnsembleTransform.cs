@@ -19,7 +19,14 @@ internal sealed unsafe class EnsembleTransform
     private readonly int _members;
     private readonly int _stride;
     private readonly SymmetricRoot _root;
-    private readonly AlignedBuffer _scaled, _transposed, _innovations, _matrix, _inverse, _weights, _scratch, _block;
+    private readonly AlignedBuffer _scaled;
+    private readonly AlignedBuffer _transposed;
+    private readonly AlignedBuffer _innovations;
+    private readonly AlignedBuffer _matrix;
+    private readonly AlignedBuffer _inverse;
+    private readonly AlignedBuffer _weights;
+    private readonly AlignedBuffer _scratch;
+    private readonly AlignedBuffer _block;
     private int _readings;
     private double _scale;
     private double _rootInflation;
@@ -27,12 +34,17 @@ internal sealed unsafe class EnsembleTransform
 
     public EnsembleTransform(int members, int mostReadings)
     {
-        (_members, _stride, _root) = (members, AlignedBuffer.Pad(members), new SymmetricRoot(members));
+        _members = members;
+        _stride = AlignedBuffer.Pad(members);
+        _root = new SymmetricRoot(members);
         long square = (long)members * _stride;
         _scaled = new((long)mostReadings * _stride);
         _transposed = new((long)members * AlignedBuffer.Pad(mostReadings));
         _innovations = new(mostReadings);
-        (_matrix, _inverse, _weights, _scratch) = (new(square), new(square), new(square), new(square + 2 * _stride));
+        _matrix = new(square);
+        _inverse = new(square);
+        _weights = new(square);
+        _scratch = new(square + 2 * _stride);
         _block = new(Block * (2L * _stride + 1));
     }
 
@@ -51,7 +63,9 @@ internal sealed unsafe class EnsembleTransform
     /// <exception cref="NumericalException">The anomalies are not finite.</exception>
     public void Compute(double* anomalies, double* innovations, int readings, double inflation)
     {
-        (_readings, _scale, _rootInflation) = (readings, Math.Sqrt(inflation / (_members - 1)), Math.Sqrt(inflation));
+        _readings = readings;
+        _scale = Math.Sqrt(inflation / (_members - 1));
+        _rootInflation = Math.Sqrt(inflation);
         TensorPrimitives.Multiply(new ReadOnlySpan<double>(anomalies, readings * _stride), _scale, _scaled.Span);
         fixed (double* scaled = _scaled, transposed = _transposed, matrix = _matrix, scaledInnovations = _innovations)
         {
@@ -103,10 +117,12 @@ internal sealed unsafe class EnsembleTransform
 
         fixed (double* anomalies = _block, transposed = _transposed, weights = _weights)
         {
-            double* projections = anomalies + Block * _stride, means = projections + Block * _stride;
+            double* projections = anomalies + Block * _stride;
+            double* means = projections + Block * _stride;
             for (int first = 0; first < count; first += Block, rows += Block * _stride)
             {
-                int length = Math.Min(Block, count - first), width = AlignedBuffer.Pad(_readings);
+                int length = Math.Min(Block, count - first);
+                int width = AlignedBuffer.Pad(_readings);
                 Rows.Centre(rows, length, _members, 1, means, anomalies);
                 Rows.ScaleAndShift(anomalies, length, _stride, _space == Space.Readings ? _rootInflation : 0, means, rows);
                 if (_space == Space.Readings)
@@ -184,7 +200,8 @@ internal sealed unsafe class EnsembleTransform
                     T mean = T.Of(means[row]);
                     T projection = T.Of(Project(own, scaled));
                     for (int lane = 0; lane < _stride; lane += T.Count)
-                        T.MultiplyAdd(projection, T.Load(weights + lane), T.MultiplyAdd(inflation, T.Load(own + lane), mean)).Store(rows + lane);
+                        T.MultiplyAdd(projection, T.Load(weights + lane), T.MultiplyAdd(inflation, T.Load(own + lane), mean))
+                            .Store(rows + lane);
                 }
             }
         }
@@ -208,7 +225,9 @@ internal sealed unsafe class EnsembleTransform
     {
         fixed (double* scaled = _scaled, weights = _weights)
         {
-            double inverse = 1 / (1 + eigenvalue), shift = inverse * innovation, shrink = -_rootInflation / (1 + eigenvalue + Math.Sqrt(1 + eigenvalue));
+            double inverse = 1 / (1 + eigenvalue);
+            double shift = inverse * innovation;
+            double shrink = -_rootInflation / (1 + eigenvalue + Math.Sqrt(1 + eigenvalue));
             Rows.ScaleAndShift(scaled + reading * _stride, 1, _stride, shrink, &shift, weights + reading * _stride);
             return inverse;
         }
@@ -235,9 +254,11 @@ internal sealed unsafe class EnsembleTransform
     private void WeighByRoot(int size, double norm)
     {
         int width = AlignedBuffer.Pad(size);
-        fixed (double* scaled = _scaled, innovations = _innovations, root = _matrix, inverse = _inverse, weights = _weights, scratch = _scratch)
+        fixed (double* scaled = _scaled, innovations = _innovations, root = _matrix)
+        fixed (double* inverse = _inverse, weights = _weights, scratch = _scratch)
         {
-            double* shift = scratch + _members * _stride, projected = shift + _stride;
+            double* shift = scratch + _members * _stride;
+            double* projected = shift + _stride;
             _root.InvertRootInPlace(root, size, norm);
             MatrixProduct.Multiply(new(root, width), root, inverse, size, size, width);
             if (_space == Space.Members)
@@ -262,7 +283,8 @@ internal sealed unsafe class EnsembleTransform
     {
         _space = Space.SingularVectors;
         int width = AlignedBuffer.Pad(_readings);
-        fixed (double* scaled = _scaled, transposed = _transposed, vectors = _matrix, inverse = _inverse, weights = _weights, scratch = _scratch)
+        fixed (double* scaled = _scaled, transposed = _transposed, vectors = _matrix)
+        fixed (double* inverse = _inverse, weights = _weights, scratch = _scratch)
         {
             Transpose(scaled, transposed);
             JacobiSvd.OrthogonaliseRows(_transposed.Span, _members, width, _matrix.Span, _stride);
@@ -270,7 +292,8 @@ internal sealed unsafe class EnsembleTransform
             shift.Clear();
             for (int i = 0; i < _members; i++)
             {
-                ReadOnlySpan<double> row = _transposed.Span.Slice(i * width, _readings), vector = _matrix.Span.Slice(i * _stride, _stride);
+                ReadOnlySpan<double> row = _transposed.Span.Slice(i * width, _readings);
+                ReadOnlySpan<double> vector = _matrix.Span.Slice(i * _stride, _stride);
                 double damping = 1 / (1 + TensorPrimitives.SumOfSquares(row));
                 TensorPrimitives.Multiply(vector, Math.Sqrt(damping), _scratch.Span[(i * _stride)..]);
                 TensorPrimitives.MultiplyAdd(vector, damping * TensorPrimitives.Dot(row, _innovations.Span[.._readings]), shift, shift);

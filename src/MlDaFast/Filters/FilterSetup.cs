@@ -1,7 +1,8 @@
 namespace MlDaFast;
 
 /// <summary>Everything that decides how a filter cycles, with no setting left open.</summary>
-internal sealed record FilterSetup(Model Model, Measurement Measurement, FilterSettings Settings, Climate Climate, Backend Backend, long Seed)
+internal sealed record FilterSetup(
+    Model Model, Measurement Measurement, FilterSettings Settings, Climate Climate, Backend Backend, long Seed)
 {
     public Func<int, Analysis>? CustomAnalysis { get; init; }
 
@@ -14,7 +15,9 @@ internal sealed record FilterSetup(Model Model, Measurement Measurement, FilterS
     /// <summary>Whether it came from the first saved format, whose filters must go on as they always did.</summary>
     public bool IsOfFirstFormat { get; init; }
 
-    /// <summary>Whether it passes over glitches, replaces members that blow up, and starts from a spread that the model can carry.</summary>
+    /// <summary>
+    /// Whether it passes over glitches, replaces members that blow up, and starts from a spread that the model can carry.
+    /// </summary>
     public bool IsRobust => Settings.Recovery == true && !IsOfFirstFormat;
 
     public int Members => Settings.Members!.Value;

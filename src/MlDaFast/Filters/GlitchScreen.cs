@@ -35,11 +35,15 @@ internal sealed class GlitchScreen(int readings)
     /// </summary>
     private const int MostSuspects = 3;
 
-    /// <summary>A run's first values find the state, so their errors teach nothing, and only one far beyond the signal is suspect.</summary>
+    /// <summary>
+    /// A run's first values find the state, so their errors teach nothing, and only one far beyond the signal is suspect.
+    /// </summary>
     private const int FirstValues = 5;
     private const double FirstVariations = 3;
 
-    /// <summary>Real signals step by up to this many of their usual changes, while that is no more than this share of their variation.</summary>
+    /// <summary>
+    /// Real signals step by up to this many of their usual changes, while that is no more than this share of their variation.
+    /// </summary>
     private const double StepChanges = 5;
     private const double StepShareOfSignal = 0.25;
 
@@ -154,7 +158,8 @@ internal sealed class GlitchScreen(int readings)
 
     /// <summary>One sensor's past. <c>Suspects</c> counts the values in a row that were held back, and is −1 just after a jump.</summary>
     private record struct History(
-        double Changes, double ChangeSquare, double Tail, double RunValues, double Suspects, double Last, double LastSuspect, double LastError)
+        double Changes, double ChangeSquare, double Tail, double RunValues,
+        double Suspects, double Last, double LastSuspect, double LastError)
     {
         public static string[] Names { get; } =
             ["changes", "change_square", "tail", "run_values", "suspects", "last", "last_suspect", "last_error"];

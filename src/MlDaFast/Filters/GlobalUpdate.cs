@@ -29,7 +29,8 @@ internal sealed unsafe class GlobalUpdate(Measurement measurement, int members)
         {
             for (int i = 0; i < present.Length; i++)
             {
-                Rows.Centre(source + (nint)present[i] * predicted.Stride, 1, members, 1, innovations + i, anomalies + (nint)i * predicted.Stride);
+                Rows.Centre(
+                    source + (nint)present[i] * predicted.Stride, 1, members, 1, innovations + i, anomalies + (nint)i * predicted.Stride);
                 innovations[i] = reading[present[i]] - innovations[i];
             }
 

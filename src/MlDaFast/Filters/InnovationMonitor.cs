@@ -2,7 +2,9 @@ using MlDaFast.Kernels;
 
 namespace MlDaFast;
 
-/// <summary>Compares each reading with the ensemble's prediction, to reject outliers and to notice a filter that has lost the state.</summary>
+/// <summary>
+/// Compares each reading with the ensemble's prediction, to reject outliers and to notice a filter that has lost the state.
+/// </summary>
 internal sealed class InnovationMonitor
 {
     /// <summary>A value this many typical variations away is a file's mark for no data, and no filter could survive it.</summary>
@@ -251,7 +253,9 @@ internal sealed class InnovationMonitor
         return Undefined == 0 && tally.Runaway == 0;
     }
 
-    /// <summary>Precise readings can pull an unstable model back in every row, so its background is checked as well as the analysis.</summary>
+    /// <summary>
+    /// Precise readings can pull an unstable model back in every row, so its background is checked as well as the analysis.
+    /// </summary>
     private bool IsFarFromStart(int reading, double prediction) =>
         _setup.Measurement.Operator.VariableOf(reading) is >= 0 and int variable
         && Math.Abs(prediction - _setup.Climate.Start[variable]) > ImpossibleVariations * _setup.Climate.Variation[variable];

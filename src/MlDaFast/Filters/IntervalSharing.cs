@@ -16,7 +16,9 @@ internal static class IntervalSharing
         }
     }
 
-    /// <summary>Sets all that there is to a step of a model with no inputs. A small system's whole step takes only a few times as long.</summary>
+    /// <summary>
+    /// Sets all that there is to a step of a model with no inputs. A small system's whole step takes only a few times as long.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static void SetClock(this StepInterval interval, double start, double length)
     {

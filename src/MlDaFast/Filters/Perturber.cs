@@ -48,7 +48,9 @@ internal sealed class Perturber : VariableBlocks
 
     public long AnalysisSeed(long row) => Stream(Purpose.Analysis, row).NextSeed();
 
-    /// <summary>Adds the model noise of an interval of so many time steps, to the present states at the head of a smoother's stack.</summary>
+    /// <summary>
+    /// Adds the model noise of an interval of so many time steps, to the present states at the head of a smoother's stack.
+    /// </summary>
     public void AddModelNoise(Ensemble stack, long row, double steps)
     {
         if (_modelNoise is not null)
@@ -61,7 +63,9 @@ internal sealed class Perturber : VariableBlocks
             Add(ensemble, Stream(Purpose.Forecast, row).Fork(lead), _modelNoise, Math.Sqrt(steps));
     }
 
-    /// <summary>Adds noise of a share of each variable's typical variation, and the whole of its jump to one that was seen to jump.</summary>
+    /// <summary>
+    /// Adds noise of a share of each variable's typical variation, and the whole of its jump to one that was seen to jump.
+    /// </summary>
     public void Widen(Ensemble stack, long row, InnovationMonitor monitor)
     {
         Scale(_setup.Climate.Variation, monitor.RelativeError);

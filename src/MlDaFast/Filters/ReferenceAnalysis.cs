@@ -7,8 +7,10 @@ internal sealed class ReferenceAnalysis(Measurement measurement, int members)
     private readonly double[] _innovation = new double[measurement.Count];
     private readonly double[,] _anomalies = new double[measurement.Count, members];
     private readonly double[] _noiseFactor = new double[measurement.Noise.FullCovariance?.Length ?? 0];
-    private readonly double[,] _precision = new double[members, members], _vectors = new double[members, members];
-    private readonly double[,] _projected = new double[members, members], _weights = new double[members, members];
+    private readonly double[,] _precision = new double[members, members];
+    private readonly double[,] _vectors = new double[members, members];
+    private readonly double[,] _projected = new double[members, members];
+    private readonly double[,] _weights = new double[members, members];
     private readonly double[] _background = new double[members];
 
     /// <summary>The ETKF or, given unit perturbations of the readings, the stochastic filter.</summary>
@@ -24,7 +26,8 @@ internal sealed class ReferenceAnalysis(Measurement measurement, int members)
                 throw new NumericalException("The ensemble's predicted readings are not finite.");
             for (int k = 0; k < members; k++)
                 _anomalies[count, k] = predicted[i][k] - mean;
-            (_innovation[count], _present[count]) = (reading[i] - mean, i);
+            _innovation[count] = reading[i] - mean;
+            _present[count] = i;
             count++;
         }
 
@@ -37,7 +40,8 @@ internal sealed class ReferenceAnalysis(Measurement measurement, int members)
         {
             for (int k = 0; k < members; k++)
             {
-                (_precision[j, k], _projected[j, k]) = (j == k ? (members - 1) / inflation : 0, 0);
+                _precision[j, k] = j == k ? (members - 1) / inflation : 0;
+                _projected[j, k] = 0;
                 for (int i = 0; i < count; i++)
                 {
                     double own = perturbations is null ? 0 : perturbations[i][k] - Math.Sqrt(inflation) * _anomalies[i, k];
@@ -117,7 +121,8 @@ internal sealed class ReferenceAnalysis(Measurement measurement, int members)
     /// <summary>Jacobi rotations leave the precision's eigenvalues on its diagonal, and its eigenvectors as columns.</summary>
     private void Diagonalise()
     {
-        double[,] a = _precision, v = _vectors;
+        double[,] a = _precision;
+        double[,] v = _vectors;
         Array.Clear(v);
         for (int i = 0; i < members; i++)
             v[i, i] = 1;
@@ -140,7 +145,9 @@ internal sealed class ReferenceAnalysis(Measurement measurement, int members)
 
                     for (int k = 0; k < members; k++)
                         (a[p, k], a[q, k]) = (cosine * a[p, k] - sine * a[q, k], sine * a[p, k] + cosine * a[q, k]);
-                    (a[p, q], a[q, p], rotated) = (0, 0, true);
+                    a[p, q] = 0;
+                    a[q, p] = 0;
+                    rotated = true;
                 }
             }
         }

@@ -5,8 +5,11 @@ internal sealed record Moments(double[] Mean, double[] Deviation, double[] Lowes
 {
     public void Export(Snapshot snapshot, Domain? domain)
     {
-        foreach ((string name, double[] values) in new[] { ("mean", Mean), ("deviation", Deviation), ("lowest", Lowest), ("highest", Highest) })
-            snapshot.Add(name, domain?.GatherToFirst(values.AsSpan(domain.FirstOwned, domain.OwnedCount)) ?? [.. values]);
+        double[] Whole(double[] values) => domain?.GatherToFirst(values.AsSpan(domain.FirstOwned, domain.OwnedCount)) ?? [.. values];
+        snapshot.Add("mean", Whole(Mean));
+        snapshot.Add("deviation", Whole(Deviation));
+        snapshot.Add("lowest", Whole(Lowest));
+        snapshot.Add("highest", Whole(Highest));
     }
 
     public static Moments Import(Snapshot snapshot, int columns)
@@ -85,17 +88,21 @@ internal sealed class RunningMoments(int columns)
             double change = value - Mean;
             Mean += change / ++Count;
             Squares += change * (value - Mean);
-            (Lowest, Highest) = (double.MinNative(Lowest, value), double.MaxNative(Highest, value));
+            Lowest = double.MinNative(Lowest, value);
+            Highest = double.MaxNative(Highest, value);
         }
 
         public void Merge(Column other)
         {
             if (other.Count == 0)
                 return;
-            double change = other.Mean - Mean, share = other.Count / (Count + other.Count);
+            double change = other.Mean - Mean;
+            double share = other.Count / (Count + other.Count);
             Squares += other.Squares + change * change * Count * share;
-            (Mean, Count) = (Mean + change * share, Count + other.Count);
-            (Lowest, Highest) = (Math.Min(Lowest, other.Lowest), Math.Max(Highest, other.Highest));
+            Mean = Mean + change * share;
+            Count = Count + other.Count;
+            Lowest = Math.Min(Lowest, other.Lowest);
+            Highest = Math.Max(Highest, other.Highest);
         }
     }
 }

@@ -2,7 +2,9 @@ using MlDaFast.Kernels;
 
 namespace MlDaFast;
 
-/// <summary>A fixed-lag smoother: the last few analyses are stacked under the ensemble, so that each new reading improves them too.</summary>
+/// <summary>
+/// A fixed-lag smoother: the last few analyses are stacked under the ensemble, so that each new reading improves them too.
+/// </summary>
 internal sealed class Smoother
 {
     private readonly Ensemble[] _past;

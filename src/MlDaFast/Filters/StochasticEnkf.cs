@@ -10,7 +10,9 @@ public sealed class StochasticEnkf : Analysis
 {
     private readonly ReferenceAnalysis? _reference;
     private readonly GlobalUpdate _update;
-    private readonly Ensemble _perturbations, _weights, _scratch;
+    private readonly Ensemble _perturbations;
+    private readonly Ensemble _weights;
+    private readonly Ensemble _scratch;
 
     /// <summary>Prepares the analysis, on <see cref="Backend.Simd"/> by default.</summary>
     /// <exception cref="ArgumentException">There are fewer than two members.</exception>
@@ -19,11 +21,14 @@ public sealed class StochasticEnkf : Analysis
     {
         _reference = backend is { IsReference: true } ? new ReferenceAnalysis(measurement, members) : null;
         _update = new GlobalUpdate(measurement, members);
-        (_perturbations, _weights, _scratch) = (new(measurement.Count, members), new(members, members), new(members, members));
+        _perturbations = new(measurement.Count, members);
+        _weights = new(members, members);
+        _scratch = new(members, members);
     }
 
     /// <inheritdoc/>
-    protected override unsafe void UpdateCore(Ensemble ensemble, Ensemble predicted, ReadOnlySpan<double> reading, double inflation, long seed)
+    protected override unsafe void UpdateCore(
+        Ensemble ensemble, Ensemble predicted, ReadOnlySpan<double> reading, double inflation, long seed)
     {
         DrawPerturbations(seed);
         if (_reference is not null)

@@ -144,7 +144,9 @@ internal sealed class SurveyRun(Model model, Measurement measurement, Recording?
         bool rests = _opening is not null && _opening.Highest[variable] - _opening.Lowest[variable] <= 1e-9 * size;
 
         // A start that the model soon leaves far behind may as well have been where the model went.
-        double travel = _opening is null ? 0 : double.Hypot(_opening.Deviation[variable], _opening.Mean[variable] - climate.Start[variable]);
+        double travel = _opening is null
+            ? 0
+            : double.Hypot(_opening.Deviation[variable], _opening.Mean[variable] - climate.Start[variable]);
         double scale = Math.Max(climate.Variation[variable], rests ? RoughShare * size : travel);
         return traits.Highest - traits.Lowest is > 0 and double range ? Math.Min(scale, range / 2) : scale;
     }
@@ -161,7 +163,9 @@ internal sealed class SurveyRun(Model model, Measurement measurement, Recording?
         return deviations;
     }
 
-    /// <summary>Describes the step from a row. From the end of a run, and with no recording, it is one time step under held inputs.</summary>
+    /// <summary>
+    /// Describes the step from a row. From the end of a run, and with no recording, it is one time step under held inputs.
+    /// </summary>
     private void Describe(StepInterval interval, int step)
     {
         int row = recording is null ? step : Math.Max(step, 0) % recording.Rows;

@@ -3,7 +3,9 @@ namespace MlDaFast;
 /// <summary>Saves and loads a chain of corrections, each in the section that its <see cref="CorrectedModel.Kind"/> names.</summary>
 internal static class CorrectionKinds
 {
-    /// <summary>Every kind, in the order in which they lie on a model. The numbers of <c>filter_source</c> in a saved model are theirs.</summary>
+    /// <summary>
+    /// Every kind, in the order in which they lie on a model. The numbers of <c>filter_source</c> in a saved model are theirs.
+    /// </summary>
     private static readonly (string Kind, int Source, Func<Snapshot, Model, CorrectedModel> Import)[] s_kinds =
     [
         ("terms", 3, TermModel.Import),

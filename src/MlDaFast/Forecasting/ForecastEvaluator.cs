@@ -9,7 +9,8 @@ internal sealed class ForecastEvaluator(FreeRun run, Measurement measurement, Re
     private readonly Sensor _sensor = new(measurement, run.States.Variables, run.States.Members);
     private readonly int[] _rows = new int[run.States.Members];
     private readonly int[] _ends = new int[run.States.Members];
-    private readonly double[] _periods = [.. Enumerable.Range(0, measurement.Count).Select(reading => measurement.PeriodOf(reading, run.Model) ?? 0)];
+    private readonly double[] _periods =
+        [.. Enumerable.Range(0, measurement.Count).Select(reading => measurement.PeriodOf(reading, run.Model) ?? 0)];
     private bool _sharesStart;
 
     /// <summary>The forecasts. The caller sets their first states, and any memory, before the first lead.</summary>
@@ -61,7 +62,9 @@ internal sealed class ForecastEvaluator(FreeRun run, Measurement measurement, Re
     /// <summary>Whether a member's forecast is still within its run.</summary>
     public bool IsWithinRun(int member) => _rows[member] < _ends[member];
 
-    /// <summary>What was read at a member's present lead; NaN if nothing was. A periodic reading is moved to the turn nearest its prediction.</summary>
+    /// <summary>
+    /// What was read at a member's present lead; NaN if nothing was. A periodic reading is moved to the turn nearest its prediction.
+    /// </summary>
     public double Observed(int member, int reading)
     {
         double value = IsWithinRun(member) ? recording.Readings[_rows[member]][reading] : double.NaN;

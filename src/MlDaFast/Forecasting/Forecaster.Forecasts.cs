@@ -92,7 +92,8 @@ public sealed partial class Forecaster
         return destination.Length > 0 && destination.Length % dimension == 0
             ? destination.Length / dimension
             : throw new ArgumentException(
-                $"The destination has {destination.Length} values, which is not a whole number of states of {dimension}.", nameof(destination));
+                $"The destination has {destination.Length} values, which is not a whole number of states of {dimension}.",
+                nameof(destination));
     }
 
     private int LeadsOf(EnsembleForecast destination)

@@ -43,10 +43,14 @@ public sealed partial class Forecaster
     /// <summary>What estimates the present state. Give readings to the forecaster, not to it.</summary>
     public EnsembleFilter Filter { get; }
 
-    /// <summary>Whether the last forecast left the range that the hybrid was trained on, so that the model alone advanced it there.</summary>
+    /// <summary>
+    /// Whether the last forecast left the range that the hybrid was trained on, so that the model alone advanced it there.
+    /// </summary>
     public bool LeftTrainedRange { get; private set; }
 
-    /// <summary>Why it computes in double precision although its backend asks for <see cref="Precision.Mixed"/>; null if it does not.</summary>
+    /// <summary>
+    /// Why it computes in double precision although its backend asks for <see cref="Precision.Mixed"/>; null if it does not.
+    /// </summary>
     public string? PrecisionNote => Filter.Setup.Backend.Precision == Precision.Mixed ? (Model as CorrectedModel)?.PrecisionNote : null;
 
     /// <summary>The values of the parameters that were estimated for its uncorrected model and its sensors, by name.</summary>

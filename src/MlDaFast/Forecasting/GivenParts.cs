@@ -45,7 +45,8 @@ internal sealed record GivenParts(Model Model, Measurement Measurement, Backend 
 
     private Noise Settle(Noise noise, double[] saved)
     {
-        bool Keeps(int reading) => noise.IsKnown(reading) && (!TakesSavedNoise || Math.Abs(noise.Deviation(reading) / saved[reading] - 1) < 1e-12);
+        bool Keeps(int reading) =>
+            noise.IsKnown(reading) && (!TakesSavedNoise || Math.Abs(noise.Deviation(reading) / saved[reading] - 1) < 1e-12);
         IEnumerable<int> readings = Enumerable.Range(0, saved.Length);
         return noise.FullCovariance is not null || readings.All(Keeps) ? noise
             : noise.Varies ? Noise.Join([.. readings.Select(reading => Keeps(reading) ? noise.Select([reading]) : saved[reading])])

@@ -20,7 +20,9 @@ internal sealed class MemberRun : ForecastRun
     private int _replaced;
 
     /// <param name="source">The forecaster.</param>
-    /// <param name="calibrated">Whether <see cref="States"/> has the forecaster's spread factors applied, as well as its carry-over.</param>
+    /// <param name="calibrated">
+    /// Whether <see cref="States"/> has the forecaster's spread factors applied, as well as its carry-over.
+    /// </param>
     public MemberRun(Forecaster source, bool calibrated)
         : base(source.Model, source.Filter.Setup.Members, source.Filter.Setup.Backend)
     {

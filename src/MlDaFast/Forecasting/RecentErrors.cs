@@ -1,6 +1,8 @@
 namespace MlDaFast;
 
-/// <summary>The last few innovations and estimates of a filter's directly measured variables: the targets of a <see cref="CarryOver"/>.</summary>
+/// <summary>
+/// The last few innovations and estimates of a filter's directly measured variables: the targets of a <see cref="CarryOver"/>.
+/// </summary>
 internal sealed class RecentErrors
 {
     /// <summary>The rows that it remembers.</summary>
@@ -41,7 +43,8 @@ internal sealed class RecentErrors
 
     /// <summary>The first reading of each variable that is measured directly.</summary>
     public static int[] ReadingsOf(Measurement measurement) =>
-        [.. Enumerable.Range(0, measurement.Count).Where(i => measurement.Operator.VariableOf(i) >= 0).DistinctBy(measurement.Operator.VariableOf)];
+        [.. Enumerable.Range(0, measurement.Count).Where(i => measurement.Operator.VariableOf(i) >= 0)
+            .DistinctBy(measurement.Operator.VariableOf)];
 
     public int VariableOf(int target) => _variables[target];
 

@@ -68,7 +68,8 @@ internal sealed class FeatureGatherer(HybridLayout layout, int lanes)
         }
     }
 
-    private unsafe void Gather(ReadOnlySpan<double> source, scoped ReadOnlySpan<int> variables, int stride, Moments? scaling, Span<double> rows)
+    private unsafe void Gather(
+        ReadOnlySpan<double> source, scoped ReadOnlySpan<int> variables, int stride, Moments? scaling, Span<double> rows)
     {
         fixed (double* from = source, to = rows)
         {

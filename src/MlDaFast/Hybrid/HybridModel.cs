@@ -9,7 +9,9 @@ namespace MlDaFast;
 /// </summary>
 public sealed class HybridModel : CorrectedModel
 {
-    /// <summary>The share of a variable's standard deviation by which single precision may move one step: below any filter's error.</summary>
+    /// <summary>
+    /// The share of a variable's standard deviation by which single precision may move one step: below any filter's error.
+    /// </summary>
     private const double BearableRounding = 1e-5;
 
     private readonly AlignedBuffer _readout;
@@ -50,7 +52,9 @@ public sealed class HybridModel : CorrectedModel
     /// <summary>Changes whenever the weights may have, so that a stepper knows when to pack them again.</summary>
     internal long ReadoutVersion { get; private set; }
 
-    /// <summary>Whether the readout's weights are small enough not to magnify the rounding of reservoir states in single precision.</summary>
+    /// <summary>
+    /// Whether the readout's weights are small enough not to magnify the rounding of reservoir states in single precision.
+    /// </summary>
     internal bool BearsSingles => SingleRounding() <= BearableRounding;
 
     internal override string? PrecisionNote => BearsSingles ? null : FormattableString.Invariant(
@@ -60,7 +64,8 @@ public sealed class HybridModel : CorrectedModel
     internal override string Kind => "hybrid";
 
     /// <inheritdoc/>
-    public override Stepper CreateStepper(int members, Backend? backend = null) => new HybridStepper(this, members, backend ?? Backend.Simd);
+    public override Stepper CreateStepper(int members, Backend? backend = null) =>
+        new HybridStepper(this, members, backend ?? Backend.Simd);
 
     internal override ReservoirFollower CreateFollower(Backend backend) => new(Layout, backend, followsModel: Grid is null);
 
@@ -84,7 +89,9 @@ public sealed class HybridModel : CorrectedModel
             Moments.Import(snapshot.Section("range"), model.Dimension));
     }
 
-    /// <summary>The worst output's error, as a share of its deviation. The states' errors are independent, so they add in squares.</summary>
+    /// <summary>
+    /// The worst output's error, as a share of its deviation. The states' errors are independent, so they add in squares.
+    /// </summary>
     private double SingleRounding()
     {
         double worst = 0;

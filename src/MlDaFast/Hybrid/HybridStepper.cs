@@ -103,7 +103,9 @@ internal sealed class HybridStepper : Stepper, IMemoryStepper, IParallelWork
         Correct(interval.Inputs, destination, isInPieces: false);
     }
 
-    /// <summary>Each piece gets its share of the correction for a whole step from its start, and the reservoirs keep only the ticks.</summary>
+    /// <summary>
+    /// Each piece gets its share of the correction for a whole step from its start, and the reservoirs keep only the ticks.
+    /// </summary>
     private void AdvanceInPieces(Ensemble states, StepInterval interval, Ensemble? destination)
     {
         // Each piece starts the accumulators again, so they come from the model alone.

@@ -28,8 +28,14 @@ internal sealed class OnlineLearner(HybridModel hybrid, ReadoutLearner learner, 
             return null;
 
         double[] saved = snapshot.Array("settings", 4);
-        var settings =
-            new TrainingSettings { Online = true, RefitEvery = (int)saved[0], Forgetting = saved[1], Ridge = saved[2], Correction = saved[3] };
+        var settings = new TrainingSettings
+        {
+            Online = true,
+            RefitEvery = (int)saved[0],
+            Forgetting = saved[1],
+            Ridge = saved[2],
+            Correction = saved[3],
+        };
         SettingsCheck.Check(settings, hybrid);
         if (snapshot.Array("gram0").Length < (long)hybrid.Layout.FeatureCount * hybrid.Layout.FeatureCount / 2)
             throw snapshot.Invalid("gram0", "is too short");

@@ -8,21 +8,25 @@ namespace MlDaFast;
 /// </summary>
 internal sealed class Patches
 {
-    private readonly List<int> _windows = [], _outputs = [];
-    private readonly List<bool> _writes = [], _owned = [];
+    private readonly List<int> _windows = [];
+    private readonly List<int> _outputs = [];
+    private readonly List<bool> _writes = [];
+    private readonly List<bool> _owned = [];
 
     /// <param name="model">The model whose state is divided; of a split one, only patches that touch its own variables are kept.</param>
     /// <param name="size">The grid points along a patch's side, or 0 for one global patch.</param>
     /// <param name="halo">The further points that a window has beyond each edge.</param>
     public Patches(Model model, int size, int halo)
     {
-        (Size, Halo) = (size, halo);
+        Size = size;
+        Halo = halo;
         if (size == 0)
         {
             if (model.Domain.IsSplit)
                 Require.Fail("A state that is split over processes needs local reservoirs: set reservoir.patch.");
             _windows = _outputs = [.. Enumerable.Range(0, model.Dimension)];
-            (_writes, _owned) = ([.. _outputs.Select(_ => true)], [true]);
+            _writes = [.. _outputs.Select(_ => true)];
+            _owned = [true];
         }
         else
         {
@@ -35,7 +39,8 @@ internal sealed class Patches
             }
         }
 
-        (WindowSize, OutputSize) = (_windows.Count / Count, _outputs.Count / Count);
+        WindowSize = _windows.Count / Count;
+        OutputSize = _outputs.Count / Count;
     }
 
     public int Size { get; }
@@ -81,9 +86,13 @@ internal sealed class Patches
     private void Add(Domain domain, Grid grid, int x, int y)
     {
         // A last patch that would stick out is moved back to overlap its neighbour, so that all have one shape.
-        int width = Math.Min(Size, grid.Width), height = Math.Min(Size, grid.Height), haloY = grid.Height > 1 ? Halo : 0;
-        int left = Math.Min(x, grid.Width - width), top = Math.Min(y, grid.Height - height);
-        int windowStart = _windows.Count, outputStart = _outputs.Count;
+        int width = Math.Min(Size, grid.Width);
+        int height = Math.Min(Size, grid.Height);
+        int haloY = grid.Height > 1 ? Halo : 0;
+        int left = Math.Min(x, grid.Width - width);
+        int top = Math.Min(y, grid.Height - height);
+        int windowStart = _windows.Count;
+        int outputStart = _outputs.Count;
         bool touches = false;
         for (int row = top - haloY; row < top + height + haloY; row++)
         {

@@ -11,7 +11,9 @@ internal sealed record PolynomialBasis(Model Model, Patches Patches, int[] Facto
     /// <summary>Each weight costs a member's step in the fit, and needs readings to determine it.</summary>
     private const int MostWeights = 160;
 
-    /// <summary>Beyond the range seen in training, widened by this share, the polynomial is held level so that it cannot run away.</summary>
+    /// <summary>
+    /// Beyond the range seen in training, widened by this share, the polynomial is held level so that it cannot run away.
+    /// </summary>
     private const double Margin = 0.1;
 
     /// <summary>The places in the window whose variables are periodic, in the order of their cosines.</summary>

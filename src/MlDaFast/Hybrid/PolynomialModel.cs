@@ -12,11 +12,13 @@ internal sealed class PolynomialModel(PolynomialBasis basis, double[] weights) :
     public double[] Weights => weights;
 
     /// <summary>On a grid the polynomial is of a point's neighbours, which a formula cannot name.</summary>
-    public override IReadOnlyList<LearntTerm> Terms => Grid is null ? [.. base.Terms, .. PolynomialFormulas.Of(basis, weights)] : base.Terms;
+    public override IReadOnlyList<LearntTerm> Terms =>
+        Grid is null ? [.. base.Terms, .. PolynomialFormulas.Of(basis, weights)] : base.Terms;
 
     internal override string Kind => "polynomial";
 
-    public override Stepper CreateStepper(int members, Backend? backend = null) => new PolynomialStepper(this, members, backend ?? Backend.Simd);
+    public override Stepper CreateStepper(int members, Backend? backend = null) =>
+        new PolynomialStepper(this, members, backend ?? Backend.Simd);
 
     internal override void Export(Snapshot snapshot)
     {

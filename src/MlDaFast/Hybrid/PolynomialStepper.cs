@@ -39,7 +39,8 @@ internal sealed unsafe class PolynomialStepper : Stepper
         _clock = new(model, members);
         Weights = new(_basis.WeightCount, members);
         Weights.Fill(model.Weights);
-        _factorRows = [.. Enumerable.Range(0, _basis.Patches.Count).SelectMany(patch => _basis.Factors.Select(factor => RowOf(patch, factor)))];
+        _factorRows =
+            [.. Enumerable.Range(0, _basis.Patches.Count).SelectMany(patch => _basis.Factors.Select(factor => RowOf(patch, factor)))];
     }
 
     /// <summary>Each member's own weights, so that one step can try a change in every weight.</summary>

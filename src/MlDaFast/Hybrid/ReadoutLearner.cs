@@ -118,7 +118,8 @@ internal sealed class ReadoutLearner : ReservoirFollower
         }
     }
 
-    private unsafe void AddSamples(ReadOnlySpan<double> state, ReadOnlySpan<double> inputs, ReadOnlySpan<double> next, double weight, bool ticks)
+    private unsafe void AddSamples(
+        ReadOnlySpan<double> state, ReadOnlySpan<double> inputs, ReadOnlySpan<double> next, double weight, bool ticks)
     {
         fixed (double* before = state, known = inputs, after = next)
             StructWork.Run(new Sampling(this, before, known, after, weight, ticks), _groups.Count, Math.Min(Memory.Threads, _groups.Count));

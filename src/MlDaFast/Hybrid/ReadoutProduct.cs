@@ -74,5 +74,6 @@ internal sealed class ReadoutProduct
         return outputs;
     }
 
-    private static AlignedBuffer[] Buffers(int count, long length) => [.. Enumerable.Range(0, count).Select(_ => new AlignedBuffer(length))];
+    private static AlignedBuffer[] Buffers(int count, long length) =>
+        [.. Enumerable.Range(0, count).Select(_ => new AlignedBuffer(length))];
 }

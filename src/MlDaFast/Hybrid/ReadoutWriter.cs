@@ -3,7 +3,9 @@ using MlDaFast.Kernels;
 
 namespace MlDaFast;
 
-/// <summary>Turns a patch's readouts into next states, but for the members that have left the range that the hybrid was trained on.</summary>
+/// <summary>
+/// Turns a patch's readouts into next states, but for the members that have left the range that the hybrid was trained on.
+/// </summary>
 internal sealed unsafe class ReadoutWriter(HybridModel hybrid, int members, int lanes)
 {
     /// <summary>How far beyond the trained range, in widths of it, the correction is still trusted.</summary>

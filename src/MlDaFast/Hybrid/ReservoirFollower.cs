@@ -1,6 +1,8 @@
 namespace MlDaFast;
 
-/// <summary>Drives one member's reservoirs with a sequence of estimates, on any clock, so that a forecast can start from the last.</summary>
+/// <summary>
+/// Drives one member's reservoirs with a sequence of estimates, on any clock, so that a forecast can start from the last.
+/// </summary>
 internal class ReservoirFollower
 {
     public ReservoirFollower(HybridLayout layout, Backend backend, bool followsModel)

@@ -29,7 +29,8 @@ internal sealed class SampleGroups
 
         // A native solver may not be called from several threads at once.
         Backend own = Count == 1 ? backend : backend.IsReference ? Backend.Reference : Backend.Simd;
-        RidgeRegression.Scratch[] scratches = [.. Enumerable.Range(0, Count).Select(_ => new RidgeRegression.Scratch(features, outputs, own))];
+        RidgeRegression.Scratch[] scratches =
+            [.. Enumerable.Range(0, Count).Select(_ => new RidgeRegression.Scratch(features, outputs, own))];
         if (layout.ReadoutCount > 1)
         {
             Readouts = [.. Enumerable.Range(0, Count).SelectMany(

@@ -13,7 +13,9 @@ internal sealed class BackgroundWork
         where TWork : struct, IParallelWork
     {
         Box<TWork> box = _box as Box<TWork> ?? new();
-        (_box, box.Work, box.Memory) = (box, work, Memory);
+        _box = box;
+        box.Work = work;
+        box.Memory = Memory;
         Workers.Start(box, items, threads);
     }
 

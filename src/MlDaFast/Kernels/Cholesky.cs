@@ -76,7 +76,8 @@ internal static unsafe class Cholesky<T>
         public void Run(int item, int worker)
         {
             int first = item * T.Count;
-            double* strip = strips.At(first), rows = panel + first * stride;
+            double* strip = strips.At(first);
+            double* rows = panel + first * stride;
             Strips<T>.PackRows(rows, stride, count - first, PanelColumns, strip);
             Substitution<T>.Forward(corner, stride, PanelColumns, strip);
             Strips<T>.UnpackRows(strip, count - first, PanelColumns, rows, stride);
@@ -88,7 +89,8 @@ internal static unsafe class Cholesky<T>
         public void Run(int item, int worker)
         {
             int first = item * T.Count;
-            double* strip = strips.At(worker * T.Count), rows = allRows + (nint)first * size;
+            double* strip = strips.At(worker * T.Count);
+            double* rows = allRows + (nint)first * size;
             Strips<T>.PackRows(rows, size, count - first, size, strip);
             Substitution<T>.Forward(factor, size, size, strip);
             Substitution<T>.Backward(factor, size, size, strip);

@@ -13,7 +13,8 @@ internal static unsafe class Gram
     private const int ColumnsPackedTogether = 128;
 
     /// <summary>Given <paramref name="background"/>, the last pass is left running there; the rows are free again in either case.</summary>
-    public static void Add<T>(double* rows, int count, int size, double* gram, double* workspace, bool winograd, int threads, BackgroundWork? background)
+    public static void Add<T>(
+        double* rows, int count, int size, double* gram, double* workspace, bool winograd, int threads, BackgroundWork? background)
         where T : unmanaged, ILanes<T>
     {
         for (int passes = (count - 1) / BlockRows + 1; passes > 0; passes--)
@@ -45,7 +46,8 @@ internal static unsafe class Gram
     {
         public void Run(int item, int worker)
         {
-            int first = item * ColumnsPackedTogether, end = Math.Min(first + ColumnsPackedTogether, size);
+            int first = item * ColumnsPackedTogether;
+            int end = Math.Min(first + ColumnsPackedTogether, size);
             for (int row = 0; row < strips.Depth; row += RowsPackedTogether)
                 strips.PackColumns(rows, size, row, Math.Min(row + RowsPackedTogether, strips.Depth), first, end);
             for (int column = first; balance && column < end; column += T.Count)

@@ -12,7 +12,9 @@ internal static unsafe class HugePages
     private const int AdviseHuge = 14;
 
     private static readonly nint s_madvise =
-        OperatingSystem.IsLinux() && NativeLibrary.TryGetExport(NativeLibrary.GetMainProgramHandle(), "madvise", out nint address) ? address : 0;
+        OperatingSystem.IsLinux() && NativeLibrary.TryGetExport(NativeLibrary.GetMainProgramHandle(), "madvise", out nint address)
+            ? address
+            : 0;
 
     /// <summary>Two new buffers, side by side so that they cover more whole pages.</summary>
     public static (AlignedBuffer First, AlignedBuffer Second) Allocate(long first, long second)
@@ -23,7 +25,9 @@ internal static unsafe class HugePages
         return (both.Slice(0, (int)first), both.Slice(split, (int)second));
     }
 
-    /// <summary>Asks for huge pages under pinned memory that has not been touched yet. A refusal only costs time, so it is ignored.</summary>
+    /// <summary>
+    /// Asks for huge pages under pinned memory that has not been touched yet. A refusal only costs time, so it is ignored.
+    /// </summary>
     public static void Advise(Span<double> memory)
     {
         fixed (double* values = memory)

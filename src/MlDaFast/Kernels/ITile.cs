@@ -10,6 +10,8 @@ internal unsafe interface ITile
     /// <summary>The products in each sum.</summary>
     int Depth { get; }
 
-    /// <summary>Adds the sums from a row and a column on to <paramref name="target"/>, with the columns rounded up to whole vectors.</summary>
+    /// <summary>
+    /// Adds the sums from a row and a column on to <paramref name="target"/>, with the columns rounded up to whole vectors.
+    /// </summary>
     void Add(int row, int column, int columns, double* target, nint targetStride);
 }

@@ -27,8 +27,10 @@ internal static class JacobiSvd
             {
                 for (int j = 0; j < i; j++)
                 {
-                    Span<double> first = matrix.Slice(j * width, width), second = matrix.Slice(i * width, width);
-                    double a = TensorPrimitives.SumOfSquares<double>(first), b = TensorPrimitives.SumOfSquares<double>(second);
+                    Span<double> first = matrix.Slice(j * width, width);
+                    Span<double> second = matrix.Slice(i * width, width);
+                    double a = TensorPrimitives.SumOfSquares<double>(first);
+                    double b = TensorPrimitives.SumOfSquares<double>(second);
                     double overlap = TensorPrimitives.Dot<double>(first, second);
                     if (Math.Min(a, b) <= negligible || Math.Abs(overlap) <= 1e-15 * Math.Sqrt(a) * Math.Sqrt(b))
                         continue;
@@ -54,7 +56,8 @@ internal static class JacobiSvd
         int k = 0;
         for (; k + Vector<double>.Count <= first.Length; k += Vector<double>.Count)
         {
-            Vector<double> a = new(first[k..]), b = new(second[k..]);
+            Vector<double> a = new(first[k..]);
+            Vector<double> b = new(second[k..]);
             (cosine * a - sine * b).CopyTo(first[k..]);
             (sine * a + cosine * b).CopyTo(second[k..]);
         }

@@ -43,7 +43,8 @@ internal static unsafe class MatrixProduct
     }
 
     [MethodImpl(MethodImplOptions.NoInlining | MethodImplOptions.AggressiveOptimization)]
-    private static void Panel<T, TVectors>(ScalarMatrix left, double* right, double* result, int rows, int depth, nint width, bool accumulate)
+    private static void Panel<T, TVectors>(
+        ScalarMatrix left, double* right, double* result, int rows, int depth, nint width, bool accumulate)
         where T : unmanaged, ILanes<T>
         where TVectors : struct, IConstant
     {
@@ -51,9 +52,13 @@ internal static unsafe class MatrixProduct
         for (int row = 0; row < rows; row += 4)
         {
             // A short last tile repeats its final row, which costs less code than a kernel for each remainder.
-            nint row1 = Math.Min(row + 1, rows - 1), row2 = Math.Min(row + 2, rows - 1), row3 = Math.Min(row + 3, rows - 1);
-            double* left0 = left.Entries + row * left.RowStride, left1 = left.Entries + row1 * left.RowStride;
-            double* left2 = left.Entries + row2 * left.RowStride, left3 = left.Entries + row3 * left.RowStride;
+            nint row1 = Math.Min(row + 1, rows - 1);
+            nint row2 = Math.Min(row + 2, rows - 1);
+            nint row3 = Math.Min(row + 3, rows - 1);
+            double* left0 = left.Entries + row * left.RowStride;
+            double* left1 = left.Entries + row1 * left.RowStride;
+            double* left2 = left.Entries + row2 * left.RowStride;
+            double* left3 = left.Entries + row3 * left.RowStride;
             LaneRow<T, TVectors> sum0 = default, sum1 = default, sum2 = default, sum3 = default;
             if (accumulate)
             {

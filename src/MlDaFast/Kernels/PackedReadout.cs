@@ -13,12 +13,14 @@ internal sealed unsafe class PackedReadout
     /// <summary>Nodes taken at a time, so that a strip of their weights stays in the first-level cache.</summary>
     private const int Block = 192;
 
-    private readonly int _outputs, _nodes;
+    private readonly int _outputs;
+    private readonly int _nodes;
     private readonly AlignedBuffer _strips;
 
     public PackedReadout(int outputs, int nodes)
     {
-        (_outputs, _nodes) = (outputs, nodes);
+        _outputs = outputs;
+        _nodes = nodes;
         _strips = new((long)AlignedBuffer.Pad(outputs) * (nodes + 2 * ((nodes - 1) / Block + 1)));
     }
 
@@ -54,7 +56,9 @@ internal sealed unsafe class PackedReadout
     {
         fixed (double* strips = _strips, rows = states, result = outputs)
         {
-            double* strip = strips, block = rows, ending = result + (nint)(OutputRows - 2) * lanes;
+            double* strip = strips;
+            double* block = rows;
+            double* ending = result + (nint)(OutputRows - 2) * lanes;
             outputs.Slice((OutputRows - 1) * lanes, lanes).Fill(1);
             for (int first = 0; first < _nodes; first += Block, block += (nint)Block * lanes)
             {
@@ -63,7 +67,8 @@ internal sealed unsafe class PackedReadout
                 for (int output = 0; output < _outputs; output += Lanes, strip += (depth + 2) * Lanes)
                 {
                     for (int lane = 0; lane < lanes; lane += WinogradTile.Columns)
-                        WinogradTile.Add(strip, depth, new(block + lane, ending + lane, lanes, Lanes), lanes - lane, result + (nint)output * lanes + lane, lanes);
+                        WinogradTile.Add(strip, depth, new(block + lane, ending + lane, lanes, Lanes),
+                            lanes - lane, result + (nint)output * lanes + lane, lanes);
                 }
             }
         }

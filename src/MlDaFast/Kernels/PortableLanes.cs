@@ -55,7 +55,8 @@ internal readonly unsafe struct PortableLanes(Vector<double> value) : ILanes<Por
         if (Count == 2)
             return new(Vector128.Create(source[(uint)indices[0]], source[(uint)indices[1]]).AsVector());
         if (Count == 4)
-            return new(Vector256.Create(source[(uint)indices[0]], source[(uint)indices[1]], source[(uint)indices[2]], source[(uint)indices[3]]).AsVector());
+            return new(Vector256.Create(source[(uint)indices[0]], source[(uint)indices[1]],
+                source[(uint)indices[2]], source[(uint)indices[3]]).AsVector());
         return Unsafe.BitCast<Lanes512, PortableLanes>(Lanes512.Gather(source, indices));
     }
 
@@ -76,7 +77,8 @@ internal readonly unsafe struct PortableLanes(Vector<double> value) : ILanes<Por
     public static PortableLanes Sqrt(PortableLanes value) => new(Vector.SquareRoot(value._value));
 
     [MethodImpl(Inline)]
-    public static PortableLanes LessThan(PortableLanes left, PortableLanes right) => new(Vector.LessThan<double>(left._value, right._value));
+    public static PortableLanes LessThan(PortableLanes left, PortableLanes right) =>
+        new(Vector.LessThan<double>(left._value, right._value));
 
     [MethodImpl(Inline)]
     public static PortableLanes Select(PortableLanes mask, PortableLanes whereSet, PortableLanes whereClear) =>

@@ -14,7 +14,8 @@ internal static unsafe class Prefetch
             Sse.Prefetch0(address);
     }
 
-    public static void Lines(ReadOnlySpan<double> values) => Block((double*)Unsafe.AsPointer(ref MemoryMarshal.GetReference(values)), 0, 1, values.Length);
+    public static void Lines(ReadOnlySpan<double> values) =>
+        Block((double*)Unsafe.AsPointer(ref MemoryMarshal.GetReference(values)), 0, 1, values.Length);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static void Block(double* start, nint stride, int rows, int columns)

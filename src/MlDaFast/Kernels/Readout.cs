@@ -9,9 +9,11 @@ internal static unsafe class Readout
     private const int Block = 96;
 
     /// <summary>outputs += weights × features, for rows of <paramref name="lanes"/> values: 1, or whole cache lines.</summary>
-    public static void AddProduct(ReadOnlySpan<double> weights, int weightStride, ReadOnlySpan<double> features, Span<double> outputs, int lanes, bool plain)
+    public static void AddProduct(
+        ReadOnlySpan<double> weights, int weightStride, ReadOnlySpan<double> features, Span<double> outputs, int lanes, bool plain)
     {
-        int count = features.Length / lanes, rows = outputs.Length / lanes;
+        int count = features.Length / lanes;
+        int rows = outputs.Length / lanes;
         if (plain)
         {
             for (int at = 0; at < outputs.Length; at++)
@@ -28,7 +30,8 @@ internal static unsafe class Readout
             if (lanes > 1)
             {
                 for (int first = 0; first < count; first += Block)
-                    MatrixProduct.Multiply(new(left + first, weightStride), right + (nint)first * lanes, result, rows, Math.Min(Block, count - first), lanes, accumulate: true);
+                    MatrixProduct.Multiply(new(left + first, weightStride), right + (nint)first * lanes,
+                        result, rows, Math.Min(Block, count - first), lanes, accumulate: true);
             }
             else if (Lanes512.IsSupported)
             {

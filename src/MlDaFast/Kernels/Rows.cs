@@ -5,7 +5,9 @@ namespace MlDaFast.Kernels;
 /// <summary>Operations on the rows of ensembles and small matrices, whose strides are whole cache lines.</summary>
 internal static unsafe class Rows
 {
-    /// <summary>Writes each row's mean, and scale × its deviations from that, with zeros in the spare lanes. It works in place too.</summary>
+    /// <summary>
+    /// Writes each row's mean, and scale × its deviations from that, with zeros in the spare lanes. It works in place too.
+    /// </summary>
     public static void Centre(double* rows, int count, int members, double scale, double* means, double* anomalies)
     {
         if (Lanes512.IsSupported)
@@ -82,8 +84,10 @@ internal static unsafe class Rows
     private static void Centre<T>(double* rows, int count, int members, double scale, double* means, double* anomalies)
         where T : unmanaged, ILanes<T>
     {
-        int stride = AlignedBuffer.Pad(members), last = (members - 1) & -T.Count;
-        T factor = T.Of(scale), lastMask = T.FirstLanes(members - last);
+        int stride = AlignedBuffer.Pad(members);
+        int last = (members - 1) & -T.Count;
+        T factor = T.Of(scale);
+        T lastMask = T.FirstLanes(members - last);
         for (int row = 0; row < count; row++, rows += stride, anomalies += stride)
         {
             T mean = T.Of(means[row] = Mean<T>(rows, members));
@@ -99,7 +103,8 @@ internal static unsafe class Rows
     private static void Moments<T>(double* rows, int count, int members, Span<double> means, Span<double> variances)
         where T : unmanaged, ILanes<T>
     {
-        int stride = AlignedBuffer.Pad(members), last = (members - 1) & -T.Count;
+        int stride = AlignedBuffer.Pad(members);
+        int last = (members - 1) & -T.Count;
         T lastMask = T.FirstLanes(members - last);
         double share = 1.0 / Math.Max(members - 1, 1);
         for (int row = 0; row < count; row++, rows += stride)
@@ -107,7 +112,8 @@ internal static unsafe class Rows
             T mean = T.Of(means[row] = Mean<T>(rows, members));
             if (variances.IsEmpty)
                 continue;
-            T deviation = (T.Load(rows + last) - mean) & lastMask, squares = deviation * deviation;
+            T deviation = (T.Load(rows + last) - mean) & lastMask;
+            T squares = deviation * deviation;
             for (int lane = 0; lane < last; lane += T.Count)
             {
                 deviation = T.Load(rows + lane) - mean;

@@ -42,7 +42,8 @@ internal sealed unsafe class SingleReadout
             for (int node = 0; node < _nodes; node++)
             {
                 int first = node - node % Block;
-                int tile = 2 * readout * ReadoutLength + first * OutputRows + (output - output % _tileRows) * Math.Min(Block, _nodes - first);
+                int depth = Math.Min(Block, _nodes - first);
+                int tile = 2 * readout * ReadoutLength + first * OutputRows + (output - output % _tileRows) * depth;
                 packed[tile + (node - first) * _tileRows + output % _tileRows] = (float)weights[row * weightStride + node];
             }
         }

@@ -36,7 +36,8 @@ internal sealed unsafe class SlicedMatrix
     /// <summary>A vector this short fits two registers, where one permutation does a whole gather.</summary>
     private const int MostPermutedColumns = 16;
 
-    private readonly int _rows, _columnCount;
+    private readonly int _rows;
+    private readonly int _columnCount;
     private readonly int[] _sliceDepths;
     private readonly int[] _columns;
     private readonly AlignedBuffer _values;
@@ -44,7 +45,8 @@ internal sealed unsafe class SlicedMatrix
 
     public SlicedMatrix(int columns, int[] rowStarts, int[] columnIndices, double[] values)
     {
-        (_rows, _columnCount) = (rowStarts.Length - 1, columns);
+        _rows = rowStarts.Length - 1;
+        _columnCount = columns;
         _sliceDepths = new int[_rows / SliceRows];
         List<int> sliced = [];
         for (int slice = 0; slice < _sliceDepths.Length; slice++)
@@ -55,9 +57,13 @@ internal sealed unsafe class SlicedMatrix
                 sliced.AddRange(sliceRows.Select(row => rowStarts[row] + depth));
         }
 
-        (_columns, _values) = (new int[sliced.Count], new(sliced.Count));
+        _columns = new int[sliced.Count];
+        _values = new(sliced.Count);
         for (int at = 0; at < sliced.Count; at++)
-            (_columns[at], _values.Span[at]) = (columnIndices[sliced[at]], values[sliced[at]]);
+        {
+            _columns[at] = columnIndices[sliced[at]];
+            _values.Span[at] = values[sliced[at]];
+        }
 
         // Ordered by depth, so that consecutive additions go to different rows and do not wait for each other.
         _leftovers =
@@ -85,7 +91,9 @@ internal sealed unsafe class SlicedMatrix
         AddLeftovers(vector, sums);
     }
 
-    /// <summary>sums = activation(sums + this × vector). The gathers are all loads, so the activation's arithmetic runs in their shadow.</summary>
+    /// <summary>
+    /// sums = activation(sums + this × vector). The gathers are all loads, so the activation's arithmetic runs in their shadow.
+    /// </summary>
     public void AddProduct<TActivation>(double* vector, double* sums)
         where TActivation : struct, IActivation
     {

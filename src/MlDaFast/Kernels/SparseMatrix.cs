@@ -15,7 +15,8 @@ public sealed unsafe class SparseMatrix
     /// <exception cref="ArgumentException">The arrays disagree, an index is out of range, or a value is not finite.</exception>
     public SparseMatrix(int columns, ReadOnlySpan<int> rowStarts, ReadOnlySpan<int> columnIndices, ReadOnlySpan<double> values)
     {
-        (Rows, Columns) = (Require.AtLeast(rowStarts.Length - 1, 1, "The number of rows"), Require.AtLeast(columns, 1));
+        Rows = Require.AtLeast(rowStarts.Length - 1, 1, "The number of rows");
+        Columns = Require.AtLeast(columns, 1);
         Require.Length(columnIndices.Length, values.Length, nameof(columnIndices));
         Require.Finite(values);
         if (rowStarts[0] != 0 || rowStarts[^1] != values.Length)

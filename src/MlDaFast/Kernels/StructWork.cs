@@ -1,6 +1,8 @@
 namespace MlDaFast.Kernels;
 
-/// <summary>Hands <see cref="Workers"/> a struct, for kernels that are shared between callers and so own no object to put their arguments in.</summary>
+/// <summary>
+/// Hands <see cref="Workers"/> a struct, for kernels that are shared between callers and so own no object to put their arguments in.
+/// </summary>
 internal static class StructWork
 {
     /// <summary>Multiply-adds below which waking another thread costs more than it saves.</summary>

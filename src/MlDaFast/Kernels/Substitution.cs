@@ -85,8 +85,14 @@ internal static unsafe class Substitution<T>
     private static void SubtractFromEarlier(double* upper, nint stride, int unsolved, double* strip)
     {
         double* x = strip + unsolved * T.Count;
-        T x0 = T.Load(x), x1 = T.Load(x + T.Count), x2 = T.Load(x + 2 * T.Count), x3 = T.Load(x + 3 * T.Count);
-        T x4 = T.Load(x + 4 * T.Count), x5 = T.Load(x + 5 * T.Count), x6 = T.Load(x + 6 * T.Count), x7 = T.Load(x + 7 * T.Count);
+        T x0 = T.Load(x);
+        T x1 = T.Load(x + T.Count);
+        T x2 = T.Load(x + 2 * T.Count);
+        T x3 = T.Load(x + 3 * T.Count);
+        T x4 = T.Load(x + 4 * T.Count);
+        T x5 = T.Load(x + 5 * T.Count);
+        T x6 = T.Load(x + 6 * T.Count);
+        T x7 = T.Load(x + 7 * T.Count);
         for (double* lower = upper + 4 * stride; strip < x; upper++, lower++, strip += T.Count)
         {
             T sum = x0 * T.Of(upper[0]);

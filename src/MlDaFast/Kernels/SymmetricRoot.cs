@@ -66,17 +66,24 @@ public sealed unsafe class SymmetricRoot
     /// <summary>Replaces a padded B by (I + B)^(−1/2), given a finite bound on its eigenvalues.</summary>
     internal void InvertRootInPlace(double* matrix, int size, double bound)
     {
-        int stride = AlignedBuffer.Pad(size), area = size * stride;
+        int stride = AlignedBuffer.Pad(size);
+        int area = size * stride;
         fixed (double* workspace = _workspace)
         {
             // root → (I + B)^(1/2) and inverse → its inverse, both for I + B scaled into (0, 1].
-            double* root = workspace, inverse = root + area, step = inverse + area, spare = step + area;
-            double top = 1 + bound, lowest = 1 / Math.Sqrt(top);
+            double* root = workspace;
+            double* inverse = root + area;
+            double* step = inverse + area;
+            double* spare = step + area;
+            double top = 1 + bound;
+            double lowest = 1 / Math.Sqrt(top);
             Rows.ScalePlusDiagonal(matrix, size, 1 / top, 1 / top, root);
             for (bool first = true; ; first = false)
             {
                 // The singular values lie in [lowest, 1], so the best scaling and the last iteration are known beforehand.
-                double scale = Math.Sqrt(3 / (1 + lowest + lowest * lowest)), linear = 1.5 * scale, cubic = -0.5 * scale * scale * scale;
+                double scale = Math.Sqrt(3 / (1 + lowest + lowest * lowest));
+                double linear = 1.5 * scale;
+                double cubic = -0.5 * scale * scale * scale;
                 bool last = 1 - lowest < 1e-8;
                 lowest *= linear + cubic * lowest * lowest;
                 if (first)
@@ -120,7 +127,8 @@ public sealed unsafe class SymmetricRoot
         int stride = AlignedBuffer.Pad(size);
         for (int pivot = 0; pivot < size; pivot++)
         {
-            double* pivotRow = matrix + pivot * stride, pivotRight = right + pivot * stride;
+            double* pivotRow = matrix + pivot * stride;
+            double* pivotRight = right + pivot * stride;
             double reciprocal = 1 / pivotRow[pivot];
             int first = pivot & -T.Count;
             for (int row = 0; row < size; row++)

@@ -13,12 +13,15 @@ internal readonly unsafe struct SymmetricUpdate<TTile> : IParallelWork
     private readonly TTile _tile;
     private readonly double* _matrix;
     private readonly nint _stride;
-    private readonly int _size, _piecesPerBand;
+    private readonly int _size;
+    private readonly int _piecesPerBand;
 
     public SymmetricUpdate(TTile tile, double* matrix, nint stride, int size, int threads)
     {
         _matrix = matrix;
-        (_tile, _stride, _size) = (tile, stride, size);
+        _tile = tile;
+        _stride = stride;
+        _size = size;
         Threads = StructWork.ThreadsFor((long)size * size * tile.Depth / 2, threads);
 
         // Bands are cut only as far as it takes to give each thread several pieces.
@@ -41,7 +44,8 @@ internal readonly unsafe struct SymmetricUpdate<TTile> : IParallelWork
     {
         double* spare = stackalloc double[TTile.Rows * TTile.Columns];
         (int band, int piece) = Math.DivRem(item, _piecesPerBand);
-        int first = band * BandColumns, tiles = (_size - first + TTile.Rows - 1) / TTile.Rows;
+        int first = band * BandColumns;
+        int tiles = (_size - first + TTile.Rows - 1) / TTile.Rows;
         int endRow = first + tiles * (piece + 1) / _piecesPerBand * TTile.Rows;
         for (int row = first + tiles * piece / _piecesPerBand * TTile.Rows; row < endRow; row += TTile.Rows)
         {

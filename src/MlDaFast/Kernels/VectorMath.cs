@@ -40,7 +40,8 @@ public static unsafe class VectorMath
         T odd = h * T.MultiplyAdd(T.MultiplyAdd(square, T.Of(21), T.Of(1260)), square, T.Of(10395));
         T even = T.MultiplyAdd(T.MultiplyAdd(square + T.Of(210), square, T.Of(4725)), square, T.Of(10395));
         T power = rounded << 52;
-        T below = power - T.Of(1), above = power + T.Of(1);
+        T below = power - T.Of(1);
+        T above = power + T.Of(1);
         return T.MultiplyAdd(below, even, above * odd) / T.MultiplyAdd(above, even, below * odd);
     }
 

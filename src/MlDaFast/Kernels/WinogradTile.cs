@@ -11,12 +11,15 @@ namespace MlDaFast.Kernels;
 /// </summary>
 internal readonly unsafe struct WinogradTile(Strips<Lanes512> strips) : ITile
 {
-    private const int Lanes = 8, Group = 3 * Lanes;
+    private const int Lanes = 8;
+    private const int Group = 3 * Lanes;
 
     /// <summary>How far ahead the left strip is fetched, as its first tile finds it in the last-level cache.</summary>
     private const int Ahead = 8 * Group;
 
-    /// <summary>Zen 5 has two full-width adders of its own. Where additions share the multipliers' ports, this tile is the slower one.</summary>
+    /// <summary>
+    /// Zen 5 has two full-width adders of its own. Where additions share the multipliers' ports, this tile is the slower one.
+    /// </summary>
     public static bool IsFaster { get; } = Lanes512.IsSupported && IsAmdOfFamily(atLeast: 0x1A);
 
     public static int Rows => Lanes;
@@ -33,7 +36,8 @@ internal readonly unsafe struct WinogradTile(Strips<Lanes512> strips) : ITile
     public static void Balance(double* strip, int depth, double total = 1)
     {
         const double SmallestNormal = 2.2250738585072014e-308;
-        double* end = strip + depth * Lanes, at = strip;
+        double* end = strip + depth * Lanes;
+        double* at = strip;
         Lanes512 size = default, surplus = default;
         for (; at + Group <= end; at += Group)
             size += Lanes512.Abs(Lanes512.Load(at)) + Lanes512.Abs(Lanes512.Load(at + Lanes)) + Lanes512.Abs(Lanes512.Load(at + 2 * Lanes));
@@ -45,7 +49,8 @@ internal readonly unsafe struct WinogradTile(Strips<Lanes512> strips) : ITile
         Lanes512 factor = Lanes512.Of(1) / Lanes512.AtLeast(scale, Lanes512.Of(SmallestNormal));
         for (at = strip; at + Group <= end; at += Group)
         {
-            Lanes512 first = factor * Lanes512.Load(at), second = factor * Lanes512.Load(at + Lanes);
+            Lanes512 first = factor * Lanes512.Load(at);
+            Lanes512 second = factor * Lanes512.Load(at + Lanes);
             surplus = Lanes512.MultiplyAdd(first, second, surplus);
             first.Store(at);
             second.Store(at + Lanes);
@@ -101,9 +106,12 @@ internal readonly unsafe struct WinogradTile(Strips<Lanes512> strips) : ITile
     private static void Add<TVectors>(double* left, int depth, in Factor factor, double* target, nint targetStride)
         where TVectors : struct, IConstant
     {
-        nint step = factor.Step, next = factor.Next;
-        double* right = factor.Start, end = left + depth * Lanes;
-        Row<TVectors> sum0 = default, sum1 = default, sum2 = default, sum3 = default, sum4 = default, sum5 = default, sum6 = default, sum7 = default;
+        nint step = factor.Step;
+        nint next = factor.Next;
+        double* right = factor.Start;
+        double* end = left + depth * Lanes;
+        Row<TVectors> sum0 = default, sum1 = default, sum2 = default, sum3 = default;
+        Row<TVectors> sum4 = default, sum5 = default, sum6 = default, sum7 = default;
         for (double* last = end - Group; left <= last; left += Group, right += 3 * step)
         {
             Prefetch.Line(left + Ahead);
@@ -155,8 +163,10 @@ internal readonly unsafe struct WinogradTile(Strips<Lanes512> strips) : ITile
     /// </summary>
     public readonly struct Factor(double* start, double* ending, nint step, nint next)
     {
-        public readonly double* Start = start, Ending = ending;
-        public readonly nint Step = step, Next = next;
+        public readonly double* Start = start;
+        public readonly double* Ending = ending;
+        public readonly nint Step = step;
+        public readonly nint Next = next;
     }
 
     /// <summary>
@@ -166,7 +176,8 @@ internal readonly unsafe struct WinogradTile(Strips<Lanes512> strips) : ITile
     private struct Row<TVectors>
         where TVectors : struct, IConstant
     {
-        private Vector512<double> _near, _far;
+        private Vector512<double> _near;
+        private Vector512<double> _far;
 
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         public void Load(double* source, nint next)
@@ -179,7 +190,8 @@ internal readonly unsafe struct WinogradTile(Strips<Lanes512> strips) : ITile
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         public void AddThree(double* left, int lane, in Row<TVectors> first, in Row<TVectors> second, in Row<TVectors> third)
         {
-            Vector512<double> leftFirst = Vector512.Create(left[lane]), leftSecond = Vector512.Create(left[lane + Lanes]);
+            Vector512<double> leftFirst = Vector512.Create(left[lane]);
+            Vector512<double> leftSecond = Vector512.Create(left[lane + Lanes]);
             _near = Vector512.MultiplyAddEstimate(leftFirst + second._near, leftSecond + first._near, _near);
             if (TVectors.Value > 1)
                 _far = Vector512.MultiplyAddEstimate(leftFirst + second._far, leftSecond + first._far, _far);
@@ -199,12 +211,15 @@ internal readonly unsafe struct WinogradTile(Strips<Lanes512> strips) : ITile
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         public readonly void AddTo(double* target, double* leftEnd, int lane, in Row<TVectors> surplus, in Row<TVectors> scale)
         {
-            Vector512<double> leftSurplus = Vector512.Create(leftEnd[lane]), leftScale = Vector512.Create(leftEnd[lane + Lanes]);
-            Vector512.MultiplyAddEstimate((_near - (leftSurplus + surplus._near)) * leftScale, scale._near, Vector512.Load(target)).Store(target);
+            Vector512<double> leftSurplus = Vector512.Create(leftEnd[lane]);
+            Vector512<double> leftScale = Vector512.Create(leftEnd[lane + Lanes]);
+            Vector512.MultiplyAddEstimate((_near - (leftSurplus + surplus._near)) * leftScale, scale._near, Vector512.Load(target))
+                .Store(target);
             if (TVectors.Value > 1)
             {
                 target += Lanes;
-                Vector512.MultiplyAddEstimate((_far - (leftSurplus + surplus._far)) * leftScale, scale._far, Vector512.Load(target)).Store(target);
+                Vector512.MultiplyAddEstimate((_far - (leftSurplus + surplus._far)) * leftScale, scale._far, Vector512.Load(target))
+                    .Store(target);
             }
         }
     }

@@ -36,7 +36,8 @@ internal static class RandomReservoir
         }
 
         // The nodes' numbers are arbitrary, and the products are fastest with equally long rows side by side.
-        int[] order = [.. Enumerable.Range(0, size).OrderBy(node => adjacency[node].Count)], renumbered = new int[size];
+        int[] order = [.. Enumerable.Range(0, size).OrderBy(node => adjacency[node].Count)];
+        int[] renumbered = new int[size];
         for (int position = 0; position < size; position++)
             renumbered[order[position]] = position;
         return new Reservoir(
@@ -69,6 +70,7 @@ internal static class RandomReservoir
         for (int row = 0; row < rows.Length; row++)
             starts[row + 1] = starts[row] + rows[row].Count;
         (int Source, double Weight)[] edges = [.. rows.SelectMany(row => row)];
-        return new SparseMatrix(columns, starts, Array.ConvertAll(edges, edge => edge.Source), Array.ConvertAll(edges, edge => edge.Weight));
+        return new SparseMatrix(
+            columns, starts, Array.ConvertAll(edges, edge => edge.Source), Array.ConvertAll(edges, edge => edge.Weight));
     }
 }

@@ -16,7 +16,8 @@ public sealed unsafe class Reservoir
         ArgumentNullException.ThrowIfNull(inputWeights);
         Require.Length(adjacency.Columns, adjacency.Rows, "Each row of the adjacency matrix");
         Require.Length(inputWeights.Rows, adjacency.Rows, "Each column of the input weights");
-        (Adjacency, InputWeights) = (adjacency, inputWeights);
+        Adjacency = adjacency;
+        InputWeights = inputWeights;
     }
 
     /// <summary>The edges between nodes (the paper's A).</summary>
@@ -28,7 +29,9 @@ public sealed unsafe class Reservoir
     /// <summary>The number of nodes (Dr).</summary>
     public int Size => Adjacency.Rows;
 
-    /// <summary>Draws the paper's reservoir: non-negative random edges, and one input for each node, with the inputs shared out equally.</summary>
+    /// <summary>
+    /// Draws the paper's reservoir: non-negative random edges, and one input for each node, with the inputs shared out equally.
+    /// </summary>
     /// <param name="size">The number of nodes (Dr).</param>
     /// <param name="inputs">The number of inputs.</param>
     /// <param name="degree">The mean number of edges into a node (⟨d⟩).</param>

@@ -16,7 +16,9 @@ public sealed class RidgeRegression
     private readonly Scratch _scratch;
     private int _blockRows;
 
-    /// <summary>Prepares to fit <paramref name="targets"/> values from <paramref name="features"/>, on <see cref="Backend.Simd"/> by default.</summary>
+    /// <summary>
+    /// Prepares to fit <paramref name="targets"/> values from <paramref name="features"/>, on <see cref="Backend.Simd"/> by default.
+    /// </summary>
     /// <exception cref="ArgumentException">A size is below 1, or the Gram matrix is too large for one array.</exception>
     public RidgeRegression(int features, int targets, Backend? backend = null)
         : this(new Scratch(Require.AtLeast(features, 1), Require.AtLeast(targets, 1), backend ?? Backend.Simd), Kernels.Gram.BlockRows)
@@ -26,7 +28,8 @@ public sealed class RidgeRegression
     internal RidgeRegression(Scratch scratch, int blockRows)
     {
         // The targets ride along as extra columns, so one product gives the cross term too.
-        (_scratch, _width) = (scratch, scratch.Features + scratch.Targets);
+        _scratch = scratch;
+        _width = scratch.Features + scratch.Targets;
         (_gram, _block) = HugePages.Allocate((long)_width * _width, (long)blockRows * _width);
     }
 
@@ -72,7 +75,9 @@ public sealed class RidgeRegression
             TensorPrimitives.Multiply(Gram, factor, Gram);
     }
 
-    /// <summary>Writes the weights that minimise the squared error plus <paramref name="ridge"/> × their squares: a row for each target.</summary>
+    /// <summary>
+    /// Writes the weights that minimise the squared error plus <paramref name="ridge"/> × their squares: a row for each target.
+    /// </summary>
     /// <exception cref="ArgumentException">The length is wrong, or the ridge is negative.</exception>
     /// <exception cref="NumericalException">The Gram matrix does not factorise with this ridge; the weights are untouched.</exception>
     public void Solve(double ridge, Span<double> weights)
@@ -82,7 +87,8 @@ public sealed class RidgeRegression
     }
 
     internal static NumericalException NotFactorised(int features, double ridge) => new(FormattableString.Invariant(
-        $"The Gram matrix of {features} features does not factorise with a ridge of {ridge}. Raise training.ridge, or use more rows or a smaller reservoir."));
+        $"The Gram matrix of {features} features does not factorise with a ridge of {ridge}. ")
+        + "Raise training.ridge, or use more rows or a smaller reservoir.");
 
     internal bool TrySolve(double ridge, Span<double> weights)
     {
@@ -96,10 +102,13 @@ public sealed class RidgeRegression
         return true;
     }
 
-    /// <summary>The same in the Gram matrix's own memory, which spares a second matrix. Only <see cref="Forget"/> of everything may follow.</summary>
+    /// <summary>
+    /// The same in the Gram matrix's own memory, which spares a second matrix. Only <see cref="Forget"/> of everything may follow.
+    /// </summary>
     internal bool TrySolveInPlace(double ridge, Span<double> weights)
     {
-        Span<double> gram = Gram, factor = gram[..(Features * Features)];
+        Span<double> gram = Gram;
+        Span<double> factor = gram[..(Features * Features)];
         CopyCrossTerms(gram, weights);
         if (!TryFactor(gram, ridge, factor))
             return false;
@@ -169,10 +178,12 @@ public sealed class RidgeRegression
     {
         if (_blockRows == 0)
             return;
-        (Backend backend, BackgroundWork update) = (_scratch.Backend, _scratch.Update);
+        Backend backend = _scratch.Backend;
+        BackgroundWork update = _scratch.Update;
         update.Finish();
         update.Memory = this;
-        backend.Solver.StartGram(_block.Span[..(_blockRows * _width)], _width, _gram.Span, _scratch.Workspace.Span, backend.Threads, update);
+        backend.Solver.StartGram(
+            _block.Span[..(_blockRows * _width)], _width, _gram.Span, _scratch.Workspace.Span, backend.Threads, update);
         _blockRows = 0;
     }
 
@@ -181,8 +192,11 @@ public sealed class RidgeRegression
     {
         public Scratch(int features, int targets, Backend backend)
         {
-            (Features, Targets, Backend) = (features, targets, backend);
-            (Factor, Workspace) = HugePages.Allocate((long)features * features, backend.Solver.WorkspaceLength(features + targets, backend.Threads));
+            Features = features;
+            Targets = targets;
+            Backend = backend;
+            (Factor, Workspace) =
+                HugePages.Allocate((long)features * features, backend.Solver.WorkspaceLength(features + targets, backend.Threads));
         }
 
         public int Features { get; }

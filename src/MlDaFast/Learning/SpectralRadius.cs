@@ -14,32 +14,40 @@ internal static class SpectralRadius
     public static double Of(SparseMatrix matrix)
     {
         int[] components = Components(matrix);
-        double[] vector = new double[matrix.Rows], product = new double[matrix.Rows];
-        return Enumerable.Range(0, matrix.Rows).GroupBy(node => components[node]).Max(nodes => PerronRoot(matrix, [.. nodes], vector, product));
+        double[] vector = new double[matrix.Rows];
+        double[] product = new double[matrix.Rows];
+        return Enumerable.Range(0, matrix.Rows).GroupBy(node => components[node])
+            .Max(nodes => PerronRoot(matrix, [.. nodes], vector, product));
     }
 
     /// <summary>The vector is zero outside the component, on entry and on exit, which hides the edges that leave it.</summary>
     private static double PerronRoot(SparseMatrix matrix, int[] nodes, double[] vector, double[] product)
     {
-        ReadOnlySpan<int> starts = matrix.RowStarts, columns = matrix.ColumnIndices;
+        ReadOnlySpan<int> starts = matrix.RowStarts;
+        ReadOnlySpan<int> columns = matrix.ColumnIndices;
         ReadOnlySpan<double> values = matrix.Values;
         foreach (int node in nodes)
             vector[node] = 1;
 
-        double lowest = 0, highest = double.PositiveInfinity;
+        double lowest = 0;
+        double highest = double.PositiveInfinity;
         for (int iteration = 0; iteration < MostIterations && lowest < (1 - Tolerance) * highest; iteration++)
         {
             // The Collatz–Wielandt ratios bracket the root, so convergence is certified.
-            (lowest, highest) = (double.PositiveInfinity, 0);
-            double total = 0, productTotal = 0;
+            lowest = double.PositiveInfinity;
+            highest = 0;
+            double total = 0;
+            double productTotal = 0;
             foreach (int node in nodes)
             {
                 double sum = 0;
                 for (int entry = starts[node]; entry < starts[node + 1]; entry++)
                     sum += values[entry] * vector[columns[entry]];
                 double ratio = (product[node] = sum) / vector[node];
-                (lowest, highest) = (Math.Min(lowest, ratio), Math.Max(highest, ratio));
-                (total, productTotal) = (total + vector[node], productTotal + sum);
+                lowest = Math.Min(lowest, ratio);
+                highest = Math.Max(highest, ratio);
+                total = total + vector[node];
+                productTotal = productTotal + sum;
             }
 
             foreach (int node in nodes)
@@ -54,9 +62,12 @@ internal static class SpectralRadius
     /// <summary>Labels the strongly connected components by Tarjan's method, with a stack of its own as graphs can be deep.</summary>
     private static int[] Components(SparseMatrix matrix)
     {
-        int[] order = new int[matrix.Rows], low = new int[matrix.Rows], labels = new int[matrix.Rows];
+        int[] order = new int[matrix.Rows];
+        int[] low = new int[matrix.Rows];
+        int[] labels = new int[matrix.Rows];
         int[] nextEntry = matrix.RowStarts.ToArray();
-        Stack<int> path = [], unlabelled = [];
+        Stack<int> path = [];
+        Stack<int> unlabelled = [];
         int visited = 0;
         for (int root = 0; root < matrix.Rows; root++)
         {

@@ -40,7 +40,8 @@ internal static class CarryOverFit
     }
 
     private static void Collect(
-        TrainingJob job, Forecaster forecaster, RecentErrors errors, int[] readings, int firstRow, ShiftRegression[] regressions, bool[,] accepted)
+        TrainingJob job, Forecaster forecaster, RecentErrors errors, int[] readings,
+        int firstRow, ShiftRegression[] regressions, bool[,] accepted)
     {
         Recording recording = job.Recording;
         ForecastRun run = forecaster.CreatePointRun();
@@ -57,7 +58,8 @@ internal static class CarryOverFit
                 accepted[row - firstRow, target] = forecaster.Filter.HasAccepted(readings[target]) && !forecaster.Filter.Health.IsLost;
 
             // The errors around a start or a jump are of another kind, and large enough to decide the fit alone.
-            usualFrom = forecaster.Filter is { RunRows: 1 } or { Health.IsLost: true } ? Math.Max(usualFrom, row + RecentErrors.Depth) : usualFrom;
+            if (forecaster.Filter is { RunRows: 1 } or { Health.IsLost: true })
+                usualFrom = Math.Max(usualFrom, row + RecentErrors.Depth);
             if (row < usualFrom)
                 continue;
 

@@ -96,7 +96,10 @@ internal sealed class ShiftRegression(int features, int lead)
     {
         double gain = 0;
         for (int i = 0; i < weights.Length; i++)
-            gain += weights[i] * (2 * gram[i * _width + features] - TensorPrimitives.Dot<double>(gram.AsSpan(i * _width, weights.Length), weights));
+        {
+            ReadOnlySpan<double> row = gram.AsSpan(i * _width, _width);
+            gain += weights[i] * (2 * row[^1] - TensorPrimitives.Dot(row[..weights.Length], weights));
+        }
 
         return gain;
     }

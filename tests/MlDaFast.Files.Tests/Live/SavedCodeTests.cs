@@ -18,7 +18,8 @@ public class SavedCodeTests
         Assert.Contains("the model is not the one", Refusal(new Lorenz63(b: 28.01), s_sensors));
         Assert.Contains("the measurement is not the one", Refusal(s_model, Measurement.Of([0, 1], 0.1)));
         Assert.Contains("the measurement is not the one", Refusal(s_model, Measurement.Of([0, 2], Noise.Independent(0.1, 0.11))));
-        Assert.Contains("the measurement is not the one", Refusal(s_model, s_sensors.WithNoise(Noise.Correlated(new[,] { { 0.01, 0.005 }, { 0.005, 0.01 } }))));
+        Assert.Contains("the measurement is not the one",
+            Refusal(s_model, s_sensors.WithNoise(Noise.Correlated(new[,] { { 0.01, 0.005 }, { 0.005, 0.01 } }))));
         Assert.Contains("2 readings, but the measurement has 1", Refusal(s_model, Measurement.Of([0], 0.1)));
         Assert.Equal(5, SavedModel.Load(new MemoryStream(saved), new Lorenz63(), Measurement.Of([0, 2], 0.1)).Hybrid.Filter.Rows);
     }

@@ -114,7 +114,8 @@ public class StateSpaceTests
         Forecaster forecaster = LiveCase.Untrained(draining, 0, 0);
         forecaster.Assimilate([0]);
         Action[] forecasts = [() => forecaster.Forecast(new double[100]), () => forecaster.Forecast(forecaster.CreateEnsembleForecast(50))];
-        Assert.All(forecasts, act => Assert.Contains("'h', whose equation is '-1 - sqrt(h)'", Assert.Throws<NumericalException>(act).Message));
+        Assert.All(
+            forecasts, act => Assert.Contains("'h', whose equation is '-1 - sqrt(h)'", Assert.Throws<NumericalException>(act).Message));
     }
 
     private static Problem Tank(string rate, double start) => Problem.Parse(FormattableString.Invariant(

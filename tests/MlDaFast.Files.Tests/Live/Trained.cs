@@ -3,7 +3,9 @@ namespace MlDaFast.Files.Tests;
 /// <summary>Small trained models that between them use every entry of the saved format, with the rows that follow their training.</summary>
 internal sealed record Trained(SavedModel Model, Series Later)
 {
-    private const int Rows = 400, LaterRows = 20, Leads = 5;
+    private const int Rows = 400;
+    private const int LaterRows = 20;
+    private const int Leads = 5;
 
     private const string Corrected = """
         [filter]
@@ -118,7 +120,8 @@ internal sealed record Trained(SavedModel Model, Series Later)
         {
             "paper" => (Problems.Builtin + Problems.Quick, "model.parameters.epsilon=-0.05", Array.Empty<string>()),
             "stochastic" =>
-                (Problems.Builtin + Problems.Quick, "model.parameters.epsilon=-0.05", ["filter.kind=stochastic", "filter.model.substeps=2"]),
+                (Problems.Builtin + Problems.Quick, "model.parameters.epsilon=-0.05",
+                    ["filter.kind=stochastic", "filter.model.substeps=2"]),
             "alone" => (Problems.Builtin + Problems.Quick, "model.parameters.epsilon=-0.05", ["training.reservoir_alone=true"]),
             "online" => (Problems.Driven + Corrected, "model.parameters.damping=0.6", []),
             _ => (Ring + Problems.Quick, "model.parameters.forcing=7.5",

@@ -61,7 +61,9 @@ public abstract class DenseSolverContract
     protected static double[][] RunAll(DenseSolver solver, int size, int rows, int threads)
     {
         double[] values = Sample.Normal(rows * size, seed: size + rows);
-        AlignedBuffer features = Guarded(values), matrix = Guarded(Identity(size)), solutions = Guarded(values);
+        AlignedBuffer features = Guarded(values);
+        AlignedBuffer matrix = Guarded(Identity(size));
+        AlignedBuffer solutions = Guarded(values);
         AlignedBuffer workspace = Guarded([.. Enumerable.Repeat(double.NaN, solver.WorkspaceLength(size, threads))]);
 
         solver.AddGram(Inside(features), size, Inside(matrix), Inside(workspace), threads);
@@ -71,15 +73,18 @@ public abstract class DenseSolverContract
         solver.Solve(Inside(matrix), size, Inside(solutions), Inside(workspace), threads);
 
         foreach (AlignedBuffer buffer in new[] { matrix, solutions, workspace })
-            Assert.False(buffer.Span[..GuardLength].ContainsAnyExcept(Guard) || buffer.Span[^GuardLength..].ContainsAnyExcept(Guard), "A guard was overwritten.");
+            Assert.False(buffer.Span[..GuardLength].ContainsAnyExcept(Guard) || buffer.Span[^GuardLength..].ContainsAnyExcept(Guard),
+                "A guard was overwritten.");
         return [gram, factor, Inside(solutions).ToArray()];
     }
 
     protected void AssertNoAllocation(int size, int threads)
     {
         DenseSolver solver = Solver;
-        double[] features = Sample.Normal(100 * size, seed: 1), identity = Identity(size);
-        double[] matrix = new double[size * size], workspace = new double[solver.WorkspaceLength(size, threads)];
+        double[] features = Sample.Normal(100 * size, seed: 1);
+        double[] identity = Identity(size);
+        double[] matrix = new double[size * size];
+        double[] workspace = new double[solver.WorkspaceLength(size, threads)];
         Check.NoAllocation(
             () =>
             {

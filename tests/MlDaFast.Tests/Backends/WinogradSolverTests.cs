@@ -20,7 +20,8 @@ public sealed class WinogradSolverTests : DenseSolverContract
         double[] values = Sample.Normal(rows * Size, seed: rows);
         for (int at = 0; at < values.Length; at++)
             values[at] = (values[at] + at % Size % 3) * (at % Size % 10 == 4 ? 0 : Math.Pow(10, at % Size * 37 % 201 - 100));
-        double[] expected = GramOf(Backend.Reference.Solver, values), actual = GramOf(Solver, values);
+        double[] expected = GramOf(Backend.Reference.Solver, values);
+        double[] actual = GramOf(Solver, values);
 
         for (int i = 0; i < Size; i++)
         {

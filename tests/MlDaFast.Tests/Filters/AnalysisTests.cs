@@ -32,7 +32,8 @@ public class AnalysisTests
     [InlineData(1e-8, 1e-8)]
     public void That_holds_however_precise_the_sensors(double noise, double tolerance)
     {
-        foreach ((int variables, int readings, int members) in ((int, int, int)[])[(4, 1, 9), (6, 3, 20), (6, 5, 7), (9, 12, 5), (2, 6, 20)])
+        foreach ((int variables, int readings, int members) in ((int, int, int)[])[(4, 1, 9),
+            (6, 3, 20), (6, 5, 7), (9, 12, 5), (2, 6, 20)])
         {
             foreach (Linear problem in Linear.Kinds(variables, readings, noise))
             {
@@ -58,7 +59,8 @@ public class AnalysisTests
     [Fact]
     public void The_stochastic_filter_has_its_covariance_on_average()
     {
-        const int Members = 12, Draws = 1500;
+        const int Members = 12;
+        const int Draws = 1500;
         Linear problem = Linear.Kinds(3, 2, noise: 1).Last();
         var filter = new StochasticEnkf(problem.Measurement, Members);
         Ensemble background = Sample.Ensemble(3, Members, seed: 1);
@@ -101,7 +103,8 @@ public class AnalysisTests
         Ensemble background = Sample.Ensemble(6, 12, seed: 1), ensemble = background.Copy(),
             predicted = Sample.Ensemble(readings, 12, seed: 2);
         double[][] patterns = [.. Patterns(readings)];
-        foreach (Analysis analysis in (Analysis[])[new Etkf(sensors, 12), new StochasticEnkf(sensors, 12), new Etkf(sensors, 12, Backend.Reference)])
+        foreach (Analysis analysis in (Analysis[])[new Etkf(sensors, 12),
+            new StochasticEnkf(sensors, 12), new Etkf(sensors, 12, Backend.Reference)])
         {
             Check.NoAllocation(() =>
             {
@@ -137,7 +140,8 @@ public class AnalysisTests
         public static IEnumerable<Linear> Kinds(int variables, int readings, double noise)
         {
             int[] selected = [.. Enumerable.Range(0, readings).Select(i => (5 * i + 1) % variables)];
-            double[] entries = Sample.Normal(readings * variables, seed: 2), deviations = [.. selected.Select((_, i) => noise * (1 + i % 3))];
+            double[] entries = Sample.Normal(readings * variables, seed: 2);
+            double[] deviations = [.. selected.Select((_, i) => noise * (1 + i % 3))];
             double[,] matrix = Table(readings, variables, (i, j) => entries[i * variables + j]);
             void Multiply(ReadOnlySpan<double> state, Span<double> reading)
             {
@@ -156,7 +160,8 @@ public class AnalysisTests
         public double[] ReadingNear(Ensemble ensemble)
         {
             Ensemble predicted = new Sensor(Measurement, ensemble.Variables, ensemble.Members).Predict(ensemble);
-            return [.. Sample.Normal(Measurement.Count, seed: 4).Select((draw, i) => predicted[i][0] + Measurement.Noise.Deviation(i) * draw)];
+            return [.. Sample.Normal(Measurement.Count, seed: 4)
+                .Select((draw, i) => predicted[i][0] + Measurement.Noise.Deviation(i) * draw)];
         }
 
         public void Compare(Analysis analysis, double[] reading, double tolerance, bool covarianceToo)

@@ -13,14 +13,16 @@ public class EnsembleFilterTests
     public void On_a_linear_system_it_is_the_Kalman_filter_row_after_row(string backend)
     {
         var sensors = Measurement.Linear(s_sensors, Noise.Correlated(new[,] { { 0.3, 0.1 }, { 0.1, 0.2 } }));
-        var filter = new EnsembleFilter(LinearModel, sensors, new() { Members = 5, Inflation = 1, Recovery = false }, Sample.Backend(backend));
+        var filter = new EnsembleFilter(
+            LinearModel, sensors, new() { Members = 5, Inflation = 1, Recovery = false }, Sample.Backend(backend));
         Ensemble background = Sample.Ensemble(3, 5, seed: 1);
         filter.Start(background);
         var expected = new Kalman(background);
         for (int row = 0; row < 40; row++)
         {
             double[] reading = [.. Sample.Normal(2, seed: row).Select((value, i) => (row >> i) % 2 == 1 ? double.NaN : value)];
-            double innovation = reading[0] - expected.Mean[0], deviation = Math.Sqrt(expected.Covariance[0] + 0.3);
+            double innovation = reading[0] - expected.Mean[0];
+            double deviation = Math.Sqrt(expected.Covariance[0] + 0.3);
             filter.Assimilate(reading);
             expected.Update(s_sensors, sensors.Noise, reading);
 
@@ -35,8 +37,10 @@ public class EnsembleFilterTests
     [Fact]
     public void With_a_perfect_linear_model_a_smoothed_state_leads_to_the_present_one()
     {
-        const int Lag = 4, Rows = 11;
-        FilterSetup setup = new EnsembleFilter(LinearModel, Measurement.Linear(s_sensors, 1), new() { Inflation = 1, Recovery = false }).Setup;
+        const int Lag = 4;
+        const int Rows = 11;
+        FilterSetup setup = new EnsembleFilter(
+            LinearModel, Measurement.Linear(s_sensors, 1), new() { Inflation = 1, Recovery = false }).Setup;
         var filter = new EnsembleFilter(setup with { Lag = Lag });
         for (int row = 0; row < Rows; row++)
             filter.Assimilate(Sample.Normal(2, seed: row));
@@ -120,7 +124,8 @@ public class EnsembleFilterTests
     public void A_run_from_a_tiny_seed_shows_the_attractor_and_one_that_explodes_stays_finite()
     {
         var lorenz = new Lorenz63();
-        (Stepper stepper, Ensemble member) = (lorenz.CreateStepper(1), new(3, 1));
+        Stepper stepper = lorenz.CreateStepper(1);
+        Ensemble member = new(3, 1);
         void Step(Span<double> state, ReadOnlySpan<double> _)
         {
             member.Fill(state);
@@ -131,7 +136,8 @@ public class EnsembleFilterTests
         Climate seeded = Climate.Survey(new StepFunctionModel(Step, [1e-9, 0, 0], 0.01), Measurement.Of([2], 1), null, 0);
         Assert.All(seeded.Variation, variation => Assert.InRange(variation, 5, 12));
         foreach (double growth in (double[])[1.01, 3])
-            Assert.InRange(Climate.Survey(new StepFunctionModel((state, _) => state[0] *= growth, [1], 1), Measurement.Of([0], 1), null, 0).Variation[0], 1, 1e4);
+            Assert.InRange(Climate.Survey(new StepFunctionModel((state, _) => state[0] *= growth, [1], 1), Measurement.Of([0], 1), null, 0)
+                .Variation[0], 1, 1e4);
     }
 
     [Fact]
@@ -139,18 +145,21 @@ public class EnsembleFilterTests
     {
         var resting = new StepFunctionModel((state, _) => Multiply(s_step, state), [1e-6, 0, 0], timeStep: 1);
         var readings = new Series(Sample.Normal(500, seed: 1, deviation: 20), 1);
-        (readings[7][0], readings[9][0]) = (1e30, double.NaN);
+        readings[7][0] = 1e30;
+        readings[9][0] = double.NaN;
         Climate climate = Climate.Survey(resting, Measurement.Of([0], 0.1), new Recording(readings, resting.TimeStep), 0);
 
         Assert.InRange(climate.Variation[0], 15, 25);
         Assert.All(climate.Variation, variation => Assert.InRange(variation, 5, 80));
-        Assert.InRange(Climate.Survey(resting, Measurement.Of([0], 20), new Recording(readings, resting.TimeStep), 0).Variation[0], 0, 1e-5);
+        Assert.InRange(
+            Climate.Survey(resting, Measurement.Of([0], 20), new Recording(readings, resting.TimeStep), 0).Variation[0], 0, 1e-5);
     }
 
     [Fact]
     public void Mistakes_say_what_to_change()
     {
-        (Model model, Measurement sensors) = (new Lorenz63(), Measurement.Of([0, 1], 1));
+        Model model = new Lorenz63();
+        Measurement sensors = Measurement.Of([0, 1], 1);
         var filter = new EnsembleFilter(model, sensors, new() { Members = 4 });
         Check.Refused(
             ("above zero, but is 0", () => Measurement.Of([0], 0)),

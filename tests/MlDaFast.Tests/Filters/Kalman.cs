@@ -65,6 +65,9 @@ internal sealed class Kalman
     private void Set(Func<int, decimal> mean, Func<int, int, decimal> covariance)
     {
         for (int i = 0; i < _size * _size; i++)
-            (_mean[i / _size], _covariance[i / _size, i % _size]) = (mean(i / _size), covariance(i / _size, i % _size));
+        {
+            _mean[i / _size] = mean(i / _size);
+            _covariance[i / _size, i % _size] = covariance(i / _size, i % _size);
+        }
     }
 }

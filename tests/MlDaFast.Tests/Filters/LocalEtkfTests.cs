@@ -46,9 +46,14 @@ public class LocalEtkfTests
     [InlineData("reference")]
     public void One_reading_gives_the_tapered_Kalman_gain_and_leaves_far_points_alone(string backend)
     {
-        Ensemble background = new(20, 2), predicted = new(1, 2);
+        Ensemble background = new(20, 2);
+        Ensemble predicted = new(1, 2);
         for (int point = 0; point < 20; point++)
-            (background[point][0], background[point][1]) = (-1, 1);
+        {
+            background[point][0] = -1;
+            background[point][1] = 1;
+        }
+
         background[0].CopyTo(predicted[0]);
         Ensemble analysis = background.Copy();
         new LocalEtkf(Field(new Grid(20)), Measurement.Of([19], 1), 2, halfWidth: 2, Sample.Backend(backend))
@@ -57,7 +62,8 @@ public class LocalEtkfTests
         double[] tapers = [1, 263.0 / 384, 5.0 / 24, 19.0 / 1152];
         for (int distance = 0; distance < tapers.Length; distance++)
         {
-            double gain = 3 / (3 + 1 / tapers[distance]), spread = Math.Sqrt(1.5 * (1 - gain));
+            double gain = 3 / (3 + 1 / tapers[distance]);
+            double spread = Math.Sqrt(1.5 * (1 - gain));
             Check.Close([gain - spread, gain + spread], analysis[19 - distance], 1e-13);
             Check.Close([gain - spread, gain + spread], analysis[(19 + distance) % 20], 1e-13);
         }
@@ -85,11 +91,15 @@ public class LocalEtkfTests
     [Trait("Category", "Slow")]
     public void Seven_members_track_Lorenz_96()
     {
-        const int Members = 7, Settling = 300, Rows = 4000;
+        const int Members = 7;
+        const int Settling = 300;
+        const int Rows = 4000;
         var model = new Lorenz96();
         var filter = new LocalEtkf(model, Measurement.Of([.. Enumerable.Range(0, 40)], 1), Members, 7.3);
-        Stepper truthStepper = model.CreateStepper(1), stepper = model.CreateStepper(Members);
-        Ensemble truth = new(40, 1), ensemble = Sample.Ensemble(40, Members, seed: 1);
+        Stepper truthStepper = model.CreateStepper(1);
+        Stepper stepper = model.CreateStepper(Members);
+        Ensemble truth = new(40, 1);
+        Ensemble ensemble = Sample.Ensemble(40, Members, seed: 1);
         var state = new double[40];
         model.GetStart(state, seed: 2);
         truth.Fill(state);
@@ -102,7 +112,9 @@ public class LocalEtkfTests
             truthStepper.Step(truth);
             stepper.Step(ensemble);
             filter.Update(ensemble, ensemble, [.. Sample.Normal(40, seed: row).Select((noise, i) => truth[i][0] + noise)], inflation: 1.08);
-            total += row < 0 ? 0 : Math.Sqrt(Enumerable.Range(0, 40).Average(i => Math.Pow(ensemble[i].ToArray().Average() - truth[i][0], 2)));
+            total += row < 0
+                ? 0
+                : Math.Sqrt(Enumerable.Range(0, 40).Average(i => Math.Pow(ensemble[i].ToArray().Average() - truth[i][0], 2)));
         }
 
         Assert.InRange(total / Rows, 0.18, 0.24);
@@ -114,7 +126,8 @@ public class LocalEtkfTests
     {
         var grid = new Grid(1501);
         (Measurement measurement, Ensemble predicted, double[] reading) = Scatter(grid, 1100, 10, noise: 0.5);
-        Ensemble alone = Sample.Ensemble(grid.Variables, 10, seed: 1), shared = alone.Copy();
+        Ensemble alone = Sample.Ensemble(grid.Variables, 10, seed: 1);
+        Ensemble shared = alone.Copy();
         new LocalEtkf(Field(grid), measurement, 10, 3).Update(alone, predicted, reading, 1.1);
         var threaded = new LocalEtkf(Field(grid), measurement, 10, 3, Backend.Simd.WithThreads(3));
         threaded.Update(shared, predicted, reading, 1.1);
@@ -128,7 +141,9 @@ public class LocalEtkfTests
     [InlineData("reference")]
     public void A_prediction_that_blew_up_fails_before_anything_changes(string backend)
     {
-        Ensemble background = Sample.Ensemble(30, 4, seed: 1), analysis = background.Copy(), predicted = Sample.Ensemble(2, 4, seed: 2);
+        Ensemble background = Sample.Ensemble(30, 4, seed: 1);
+        Ensemble analysis = background.Copy();
+        Ensemble predicted = Sample.Ensemble(2, 4, seed: 2);
         var filter = new LocalEtkf(Field(new Grid(30)), Measurement.Of([0, 25], 1), 4, 1, Sample.Backend(backend));
         predicted[1][3] = double.PositiveInfinity;
 
@@ -149,7 +164,8 @@ public class LocalEtkfTests
             ("half-width", () => _ = new LocalEtkf(ring, direct, 4, double.NaN)),
             ("Variable 4", () => _ = new LocalEtkf(ring, Measurement.Of([4], 1), 4, 1)),
             ("position for reading 0", () => _ = new LocalEtkf(ring, Measurement.Linear(new double[,] { { 1, 1, 0, 0 } }, 1), 4, 1)),
-            ("independent", () => _ = new LocalEtkf(ring, Measurement.Of([0, 1], Noise.Correlated(new[,] { { 1, 0.5 }, { 0.5, 1 } })), 4, 1)),
+            ("independent",
+                () => _ = new LocalEtkf(ring, Measurement.Of([0, 1], Noise.Correlated(new[,] { { 1, 0.5 }, { 0.5, 1 } })), 4, 1)),
             ("whole copies", () => new LocalEtkf(ring, direct, 4, 1).Update(new Ensemble(6, 4), new Ensemble(1, 4), [0])),
         ];
         Assert.All(cases, bad => Assert.Contains(bad.Phrase, Assert.Throws<ArgumentException>(bad.Act).Message));
@@ -158,20 +174,23 @@ public class LocalEtkfTests
     private static StepFunctionModel Field(Grid grid) => new((_, _) => { }, new double[grid.Variables], 1, grid: grid);
 
     /// <summary>Readings between the points and beyond the edges, every fifth missing.</summary>
-    private static (Measurement Measurement, Ensemble Predicted, double[] Reading) Scatter(Grid grid, int readings, int members, double noise)
+    private static (Measurement Measurement, Ensemble Predicted, double[] Reading) Scatter(
+        Grid grid, int readings, int members, double noise)
     {
         var random = new SeededRandom(readings);
         double Along(int extent) => extent == 1 ? 0 : (extent + 3) * random.NextUniform() - 2;
         Measurement measurement = Measurement.Nonlinear(
             readings, (_, _) => { }, Noise.Independent([.. Enumerable.Range(0, readings).Select(i => noise * (1 + i % 3))]))
             .At([.. Enumerable.Range(0, readings).Select(_ => new GridPoint(Along(grid.Width), Along(grid.Height)))]);
-        return (measurement, Sample.Ensemble(readings, members, seed: 2), [.. Sample.Normal(readings, seed: 3).Select((value, i) => i % 5 == 3 ? double.NaN : value)]);
+        return (measurement, Sample.Ensemble(readings, members, seed: 2),
+            [.. Sample.Normal(readings, seed: 3).Select((value, i) => i % 5 == 3 ? double.NaN : value)]);
     }
 
     private static void MatchesReference(Grid grid, int readings, int members, double halfWidth, double noise, double tolerance)
     {
         (Measurement measurement, Ensemble predicted, double[] reading) = Scatter(grid, readings, members, noise);
-        Ensemble expected = Sample.Ensemble(2 * grid.Variables, members, seed: 1), actual = expected.Copy();
+        Ensemble expected = Sample.Ensemble(2 * grid.Variables, members, seed: 1);
+        Ensemble actual = expected.Copy();
         new LocalEtkf(Field(grid), measurement, members, halfWidth, Backend.Reference).Update(expected, predicted, reading, 1.3);
         new LocalEtkf(Field(grid), measurement, members, halfWidth).Update(actual, predicted, reading, 1.3);
         Check.Close(expected, actual, tolerance);
@@ -182,7 +201,8 @@ public class LocalEtkfTests
         var grid = new Grid(5, 2);
         (Measurement measurement, Ensemble predicted, double[] reading) = Scatter(grid, readings, members, noise: 0.5);
         reading = [.. reading.Select(value => double.IsNaN(value) ? 0 : value)];
-        Ensemble expected = Sample.Ensemble(grid.Variables, members, seed: 1), actual = expected.Copy();
+        Ensemble expected = Sample.Ensemble(grid.Variables, members, seed: 1);
+        Ensemble actual = expected.Copy();
         new Etkf(measurement, members).Update(expected, predicted, reading, 1.2);
         new LocalEtkf(Field(grid), measurement, members, double.PositiveInfinity, backend).Update(actual, predicted, reading, 1.2);
         Check.Close(expected, actual, 1e-11);

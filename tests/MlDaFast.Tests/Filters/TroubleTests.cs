@@ -15,7 +15,8 @@ public class TroubleTests
     public void A_sensor_that_is_always_missing_might_as_well_not_be_there(double missing)
     {
         Twin twin = Perfect(100, 0, 2);
-        EnsembleFilter without = new(twin.Model, twin.Sensors, s_settings), with = new(twin.Model, Measurement.Of([0, 1, 2], 0.1), s_settings);
+        EnsembleFilter without = new(twin.Model, twin.Sensors, s_settings);
+        EnsembleFilter with = new(twin.Model, Measurement.Of([0, 1, 2], 0.1), s_settings);
         for (int row = 0; row < 100; row++)
         {
             without.Assimilate(twin.Readings[row]);
@@ -74,11 +75,16 @@ public class TroubleTests
     [InlineData(double.MinValue, null)]
     public void A_rejected_value_is_counted_and_is_as_good_as_missing(double error, double? gate)
     {
-        (Twin spoilt, Twin gappy) = (Perfect(1000), Perfect(1000));
+        Twin spoilt = Perfect(1000);
+        Twin gappy = Perfect(1000);
         for (int row = Settled; row < 1000; row += 50)
-            (spoilt.Readings[row][row % 3], gappy.Readings[row][row % 3]) = (spoilt.Truth[row][row % 3] + error, double.NaN);
-        (EnsembleFilter gated, EnsembleFilter expected) =
-            (Settle(spoilt, s_settings with { Gate = gate }), Settle(gappy, s_settings with { Gate = gate }));
+        {
+            spoilt.Readings[row][row % 3] = spoilt.Truth[row][row % 3] + error;
+            gappy.Readings[row][row % 3] = double.NaN;
+        }
+
+        EnsembleFilter gated = Settle(spoilt, s_settings with { Gate = gate });
+        EnsembleFilter expected = Settle(gappy, s_settings with { Gate = gate });
         long before = gated.Health.Rejected;
 
         Assert.Equal(gappy.Follow(expected, 1000), spoilt.Follow(gated, 1000));

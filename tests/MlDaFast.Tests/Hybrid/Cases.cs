@@ -6,7 +6,9 @@ namespace MlDaFast.Tests;
 /// <summary>Small trained hybrids of every kind, each with spoilt readings before and after the end of training.</summary>
 internal static class Cases
 {
-    public const int TrainingRows = 300, Rows = 420, Leads = 5;
+    public const int TrainingRows = 300;
+    public const int Rows = 420;
+    public const int Leads = 5;
 
     private static readonly ConcurrentDictionary<string, Lazy<Forecaster>> s_trained = [];
 
@@ -30,7 +32,8 @@ internal static class Cases
         foreach (int first in (int[])[150, TrainingRows + 30])
         {
             twin.Readings.Slice(first, 12).Values.Fill(double.NaN);
-            (twin.Readings[first + 20][0], twin.Readings[first + 25][0]) = (double.NaN, double.PositiveInfinity);
+            twin.Readings[first + 20][0] = double.NaN;
+            twin.Readings[first + 25][0] = double.PositiveInfinity;
         }
 
         return twin;
@@ -38,7 +41,8 @@ internal static class Cases
 
     public static HybridSettings Settings(string name)
     {
-        (HybridSettings paper, HybridSettings standard) = (Twin.Paper, Twin.Standard);
+        HybridSettings paper = Twin.Paper;
+        HybridSettings standard = Twin.Standard;
         FilterSettings local = standard.Filter with { Localization = 1.5, Members = 6, RelativeNoise = 0.03 };
         ReservoirSettings patches = standard.Reservoir with { Size = 8, Patch = 2, Halo = 1, Shared = name != "patches" };
         TrainingSettings iterated = standard.Training with { Iterations = 2, Cycling = Cycling.Hybrid };
@@ -63,6 +67,7 @@ internal static class Cases
     private readonly struct Oscillator(double gain) : IDynamics
     {
         public void Evaluate(ReadOnlySpan<Vector<double>> state, ReadOnlySpan<Vector<double>> inputs, Span<Vector<double>> rates) =>
-            (rates[0], rates[1]) = (state[1], gain * inputs[0] - state[0] - 0.5 * state[1]);
+            rates[0] = state[1];
+            rates[1] = gain * inputs[0] - state[0] - 0.5 * state[1];
     }
 }

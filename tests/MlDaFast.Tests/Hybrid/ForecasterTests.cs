@@ -11,12 +11,15 @@ public class ForecasterTests
     {
         Twin twin = Cases.Data(kind);
         twin.Readings[Cases.TrainingRows + 70][0] += Cases.Settings(kind).Training.Method == TrainingMethod.Paper ? 0 : 1000;
-        (Forecaster steady, Forecaster restless) = (Cases.Trained(kind), Cases.Trained(kind));
+        Forecaster steady = Cases.Trained(kind);
+        Forecaster restless = Cases.Trained(kind);
         for (int row = Cases.TrainingRows; row < Cases.Rows; row++)
         {
             Assert.Equal(Cycle(twin, steady, row), Cycle(twin, restless, row));
             if (row % 3 == 0)
-                restless = row % 2 == 0 ? restless.Clone() : ForecasterState.Import(Saved(restless), new(twin.Model, twin.Sensors, Backend.Simd));
+                restless = row % 2 == 0
+                    ? restless.Clone()
+                    : ForecasterState.Import(Saved(restless), new(twin.Model, twin.Sensors, Backend.Simd));
         }
 
         Assert.Equal(Saved(steady).Arrays, Saved(restless).Arrays);
@@ -40,7 +43,8 @@ public class ForecasterTests
     public void The_thread_count_changes_no_bit(string kind)
     {
         Twin twin = Cases.Data(kind);
-        (Forecaster alone, Forecaster threaded) = (Cases.Trained(kind), Cases.Train(kind, Backend.Simd.WithThreads(3)));
+        Forecaster alone = Cases.Trained(kind);
+        Forecaster threaded = Cases.Train(kind, Backend.Simd.WithThreads(3));
         for (int row = Cases.TrainingRows; row < Cases.TrainingRows + 30; row++)
             Assert.Equal(Cycle(twin, alone, row), Cycle(twin, threaded, row));
     }
@@ -50,7 +54,8 @@ public class ForecasterTests
     public void The_reference_backend_goes_on_the_same_way(string kind)
     {
         Twin twin = Cases.Data(kind);
-        Forecaster fast = Cases.Trained(kind), reference = fast.Clone(Backend.Reference);
+        Forecaster fast = Cases.Trained(kind);
+        Forecaster reference = fast.Clone(Backend.Reference);
         for (int row = Cases.TrainingRows; row < Cases.TrainingRows + 50; row++)
             Check.Close(Cycle(twin, reference, row), Cycle(twin, fast, row), 1e-7);
     }
@@ -81,7 +86,8 @@ public class ForecasterTests
     {
         Twin twin = Cases.Data(kind);
         twin.Readings[Cases.TrainingRows + 70][0] += Cases.Settings(kind).Training.Method == TrainingMethod.Paper ? 0 : 1000;
-        Forecaster rehearsal = Cases.Trained(kind), measured = Cases.Trained(kind);
+        Forecaster rehearsal = Cases.Trained(kind);
+        Forecaster measured = Cases.Trained(kind);
         Queue<(Forecaster, EnsembleForecast)> runs = new(
             [.. ((Forecaster[])[rehearsal, measured]).Select(f => (f, f.CreateEnsembleForecast(Cases.Leads)))]);
         var forecast = new double[Cases.Leads * twin.Model.Dimension];
@@ -102,12 +108,14 @@ public class ForecasterTests
     [Fact]
     public void A_million_cycles_of_online_learning_allocate_nothing_and_stay_skilful()
     {
-        const int Half = 500_000, Lead = 10;
+        const int Half = 500_000;
+        const int Lead = 10;
         Twin twin = Twin.Lorenz63(2 * Half + 2000);
         TrainingSettings online = Twin.Standard.Training with { Online = true, Forgetting = 0.9999 };
         TrainingResult trained = twin.Train(
             1000, Twin.Standard with { Training = online, Reservoir = Twin.Standard.Reservoir with { Size = 16 } });
-        (Forecaster hybrid, double[] forecast) = (trained.Hybrid, new double[3]);
+        Forecaster hybrid = trained.Hybrid;
+        double[] forecast = new double[3];
         int row = 1000;
         void Cycles(int count)
         {
@@ -148,7 +156,8 @@ public class ForecasterTests
         var forecast = new double[12];
 
         Assert.Contains("lead 9", Assert.Throws<NumericalException>(() => forecaster.Forecast(forecast)).Message);
-        Assert.Contains("lead 9", Assert.Throws<NumericalException>(() => forecaster.Forecast(forecaster.CreateEnsembleForecast(12))).Message);
+        Assert.Contains(
+            "lead 9", Assert.Throws<NumericalException>(() => forecaster.Forecast(forecaster.CreateEnsembleForecast(12))).Message);
         Assert.False(forecaster.TryForecast(forecast, out int finite));
         Assert.Equal((8, 4), (finite, forecast.Count(double.IsNaN)));
         Assert.True(forecaster.TryForecast(forecast.AsSpan(0, 8), out _));
@@ -165,7 +174,8 @@ public class ForecasterTests
         Assert.False(hybrid.LeftTrainedRange);
         long fallbacks = hybrid.Filter.Health.Fallbacks;
 
-        var (forecast, plain) = (new double[3], new Ensemble(3, 1));
+        var forecast = new double[3];
+        var plain = new Ensemble(3, 1);
         for (int row = 0; row < 10; row++)
             hybrid.Assimilate([60, 60, 150]);
         hybrid.Forecast(forecast);

@@ -10,7 +10,8 @@ public class OnlineLearningTests(ITestOutputHelper output)
     [InlineData(true)]
     public void Without_forgetting_it_equals_training_on_all_the_rows_at_once(bool withGaps)
     {
-        const int First = 400, Rows = 1000;
+        const int First = 400;
+        const int Rows = 1000;
         Twin twin = Twin.Lorenz63(Rows);
         if (withGaps)
         {
@@ -19,7 +20,8 @@ public class OnlineLearningTests(ITestOutputHelper output)
             twin.Readings.Slice(600, 30).Values.Fill(double.NaN);
         }
 
-        Forecaster live = twin.Train(First, Twin.Paper with { Training = Twin.Paper.Training with { Online = true, RefitEvery = 1 } }).Hybrid;
+        Forecaster live = twin.Train(
+            First, Twin.Paper with { Training = Twin.Paper.Training with { Online = true, RefitEvery = 1 } }).Hybrid;
         double[] before = Readout(live);
         while (live.Filter.Rows < Rows)
             live.Assimilate(twin.Readings[(int)live.Filter.Rows]);
@@ -32,7 +34,10 @@ public class OnlineLearningTests(ITestOutputHelper output)
     [Fact]
     public void With_forgetting_it_follows_a_drift_that_a_frozen_hybrid_cannot()
     {
-        const int TrainingRows = 5_000, DriftRows = 20_000, Scored = 2_000, Lead = 20;
+        const int TrainingRows = 5_000;
+        const int DriftRows = 20_000;
+        const int Scored = 2_000;
+        const int Lead = 20;
         Twin twin = Drifting(TrainingRows, DriftRows, Lead);
         (double Early, double Late) Errors(Forecaster forecaster, string name)
         {
@@ -50,8 +55,10 @@ public class OnlineLearningTests(ITestOutputHelper output)
         });
 
         TrainingResult offline = Train(online: false);
-        var (model, frozen) = (Errors(offline.Baseline, "model"), Errors(offline.Hybrid, "frozen"));
-        var (remembering, forgetful) = (Errors(Train(online: true).Hybrid, "online"), Errors(Train(online: true, 0.999).Hybrid, "forgetting"));
+        var model = Errors(offline.Baseline, "model");
+        var frozen = Errors(offline.Hybrid, "frozen");
+        var remembering = Errors(Train(online: true).Hybrid, "online");
+        var forgetful = Errors(Train(online: true, 0.999).Hybrid, "forgetting");
 
         Assert.True(frozen.Early < 0.5 * model.Early && frozen.Late > 3 * frozen.Early);
         Assert.True(forgetful.Late < 0.6 * remembering.Late && remembering.Late < frozen.Late);
@@ -61,7 +68,8 @@ public class OnlineLearningTests(ITestOutputHelper output)
     [Fact]
     public void An_outlier_does_not_enter_the_readout()
     {
-        (Twin clean, Twin spoilt) = (Twin.Lorenz63(2010), Twin.Lorenz63(2010));
+        Twin clean = Twin.Lorenz63(2010);
+        Twin spoilt = Twin.Lorenz63(2010);
         spoilt.Readings[1100][0] = 300;
         double Error(Twin twin)
         {
@@ -80,7 +88,9 @@ public class OnlineLearningTests(ITestOutputHelper output)
         TrainingSettings training = Twin.Paper.Training with { Online = true, Forgetting = 0.5, RefitEvery = 4, Ridge = 0 };
         Forecaster hybrid = twin.Train(1000, Twin.Paper with { Reservoir = Twin.Paper.Reservoir with { Size = 8 }, Training = training })
             .Hybrid;
-        double[] state = [1, 2, 3], next = [2, 1, 5], forecast = new double[3];
+        double[] state = [1, 2, 3];
+        double[] next = [2, 1, 5];
+        double[] forecast = new double[3];
         for (int row = 0; row < 400; row++)
             hybrid.Online.Learn(state, row < 300 ? state : next, new StepInterval(hybrid.Model, 1));
 

@@ -13,7 +13,8 @@ public class JacobiSvdTests
     public void An_orthogonal_rotation_makes_the_rows_orthogonal(int rows, int width, double grading)
     {
         double[] original = [.. Sample.Normal(rows * width, seed: rows).Select((value, at) => value / Math.Pow(grading, at / width))];
-        double[] matrix = [.. original], rotation = new double[rows * rows];
+        double[] matrix = [.. original];
+        double[] rotation = new double[rows * rows];
 
         JacobiSvd.OrthogonaliseRows(matrix, rows, width, rotation, rows);
         Check.Close(Matrices.Identity(rows), Matrices.Product(rotation, Matrices.Transposed(rotation, rows), rows, rows), 1e-13);

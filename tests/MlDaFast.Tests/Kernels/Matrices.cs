@@ -47,5 +47,6 @@ internal static class Matrices
         return dense;
     }
 
-    public static double[] ToDense(this Ensemble ensemble) => [.. Enumerable.Range(0, ensemble.Variables).SelectMany(row => ensemble[row].ToArray())];
+    public static double[] ToDense(this Ensemble ensemble) =>
+        [.. Enumerable.Range(0, ensemble.Variables).SelectMany(row => ensemble[row].ToArray())];
 }

@@ -12,12 +12,15 @@ public class PreciseSensorTests
     {
         const double Noise = 1e-4;
         Measurement sensors = Measurement.Of([.. Enumerable.Range(0, readings)], Noise);
-        Ensemble background = Sample.Ensemble(readings + 2, members, seed: members), predicted = background.Slice(0, readings).Copy();
+        Ensemble background = Sample.Ensemble(readings + 2, members, seed: members);
+        Ensemble predicted = background.Slice(0, readings).Copy();
         double[] reading = Sample.Normal(readings, seed: 1);
-        Func<Backend, Analysis>[] kinds = [backend => new Etkf(sensors, members, backend), backend => new StochasticEnkf(sensors, members, backend)];
+        Func<Backend, Analysis>[] kinds =
+            [backend => new Etkf(sensors, members, backend), backend => new StochasticEnkf(sensors, members, backend)];
         foreach (Func<Backend, Analysis> create in kinds)
         {
-            Ensemble expected = background.Copy(), actual = background.Copy();
+            Ensemble expected = background.Copy();
+            Ensemble actual = background.Copy();
             create(Backend.Reference).Update(expected, predicted, reading, inflation: 1.2, seed: 3);
             create(Backend.Simd).Update(actual, predicted, reading, inflation: 1.2, seed: 3);
 

@@ -15,8 +15,10 @@ public unsafe class ProductTests
             for (int rows = 1; rows <= 9; rows++)
             {
                 int depth = 1 + rows * width % 13;
-                double[] left = Sample.Normal(rows * depth, seed: 1), right = Sample.Normal(depth * width, seed: 2);
-                double[] result = Sample.Normal((rows + 1) * width, seed: 3), product = Matrices.Product(left, right, rows, width);
+                double[] left = Sample.Normal(rows * depth, seed: 1);
+                double[] right = Sample.Normal(depth * width, seed: 2);
+                double[] result = Sample.Normal((rows + 1) * width, seed: 3);
+                double[] product = Matrices.Product(left, right, rows, width);
                 double[] expected = [.. result.Select((old, at) => at >= product.Length ? old : product[at] + (accumulate ? old : 0))];
 
                 fixed (double* entries = transposed ? Matrices.Transposed(left, rows) : left, factor = right, target = result)
@@ -39,9 +41,12 @@ public unsafe class ProductTests
     {
         foreach (int features in new[] { 0, 1, 7, 32, 45, 96, 97, 301 })
         {
-            int outputs = 1 + features % 6, stride = features + 3;
-            double[] weights = Sample.Normal(outputs * stride, seed: 1), values = Sample.Normal(features * lanes, seed: 2);
-            double[] expected = Sample.Normal(outputs * lanes, seed: 3), actual = [.. expected];
+            int outputs = 1 + features % 6;
+            int stride = features + 3;
+            double[] weights = Sample.Normal(outputs * stride, seed: 1);
+            double[] values = Sample.Normal(features * lanes, seed: 2);
+            double[] expected = Sample.Normal(outputs * lanes, seed: 3);
+            double[] actual = [.. expected];
 
             Readout.AddProduct(weights, stride, values, expected, lanes, plain: true);
             Readout.AddProduct(weights, stride, values, actual, lanes, plain: false);
@@ -58,9 +63,11 @@ public unsafe class ProductTests
     {
         double Unit(int output) => Math.Pow(1000, output - 5);
         int stride = nodes + 3;
-        double[] weights = Sample.Normal(outputs * stride, seed: 1), states = [.. Sample.Normal(nodes * lanes, seed: 2).Select(Math.Tanh)];
+        double[] weights = Sample.Normal(outputs * stride, seed: 1);
+        double[] states = [.. Sample.Normal(nodes * lanes, seed: 2).Select(Math.Tanh)];
         var packed = new PackedReadout(outputs, nodes);
-        double[] expected = new double[outputs * lanes], actual = new double[packed.OutputRows * lanes];
+        double[] expected = new double[outputs * lanes];
+        double[] actual = new double[packed.OutputRows * lanes];
 
         Readout.AddProduct(weights, stride, states, expected, lanes, plain: true);
         packed.Pack([.. weights.Select((weight, at) => weight * Unit(at / stride))], stride);

@@ -12,7 +12,8 @@ public class SparseMatrixTests
             for (int columns = 1; columns <= 19; columns++)
             {
                 SparseMatrix matrix = Matrices.RandomSparse(rows, columns, shortestRow: columns % 3, seed: rows + columns);
-                double[] vector = Sample.Normal(columns, seed: 1), fenced = [double.NaN, .. vector, double.NaN];
+                double[] vector = Sample.Normal(columns, seed: 1);
+                double[] fenced = [double.NaN, .. vector, double.NaN];
                 double[] result = [.. Enumerable.Repeat(double.NaN, rows), 7];
 
                 matrix.Multiply(fenced.AsSpan(1, columns), result.AsSpan(0, rows));
@@ -27,7 +28,8 @@ public class SparseMatrixTests
         for (int members = 1; members <= 73; members += 3)
         {
             SparseMatrix matrix = Matrices.RandomSparse(13, 9, shortestRow: 0, seed: members);
-            Ensemble source = Sample.Ensemble(9, members, seed: 1), result = Sample.Ensemble(13, members, seed: 2);
+            Ensemble source = Sample.Ensemble(9, members, seed: 1);
+            Ensemble result = Sample.Ensemble(13, members, seed: 2);
 
             matrix.Multiply(source, result);
             Check.Close(Matrices.Product(matrix.ToDense(), source.ToDense(), 13, members), result.ToDense(), 1e-13);
@@ -46,7 +48,8 @@ public class SparseMatrixTests
     public void Malformed_arrays_and_wrong_shapes_are_refused()
     {
         var matrix = new SparseMatrix(2, [0, 1, 2], [1, 0], [1, 1]);
-        (double[] vector, Ensemble ensemble) = (new double[2], new(2, 3));
+        double[] vector = new double[2];
+        Ensemble ensemble = new(2, 3);
 
         Assert.ThrowsAny<ArgumentException>(() => new SparseMatrix(2, [0], [], []));
         Assert.ThrowsAny<ArgumentException>(() => new SparseMatrix(2, [0, 2], [0], [1]));
@@ -64,7 +67,10 @@ public class SparseMatrixTests
     public void Products_allocate_nothing()
     {
         SparseMatrix matrix = Matrices.RandomSparse(21, 21, shortestRow: 1, seed: 1);
-        (double[] vector, double[] product, Ensemble members, Ensemble products) = (new double[21], new double[21], new(21, 11), new(21, 11));
+        double[] vector = new double[21];
+        double[] product = new double[21];
+        Ensemble members = new(21, 11);
+        Ensemble products = new(21, 11);
         Check.NoAllocation(() =>
         {
             matrix.Multiply(vector, product);

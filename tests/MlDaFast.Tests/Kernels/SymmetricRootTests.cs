@@ -15,8 +15,10 @@ public class SymmetricRootTests
         foreach (int size in new[] { 41, 1, 2, 7, 8, 9, 17, 24, 33 })
         {
             // Of half the rank, as an ensemble's matrix is always singular.
-            double[] factor = Sample.Normal(size * (size / 2 + 1), seed: size, scale), identity = Matrices.Identity(size);
-            double[] matrix = Matrices.Product(factor, Matrices.Transposed(factor, size), size, size), root = new double[size * size];
+            double[] factor = Sample.Normal(size * (size / 2 + 1), seed: size, scale);
+            double[] identity = Matrices.Identity(size);
+            double[] matrix = Matrices.Product(factor, Matrices.Transposed(factor, size), size, size);
+            double[] root = new double[size * size];
 
             kernel.InverseRoot(matrix, size, root);
             double[] shifted = [.. matrix.Zip(identity, (entry, one) => entry + one)];
@@ -36,7 +38,8 @@ public class SymmetricRootTests
     [Fact]
     public void A_matrix_with_no_root_and_wrong_sizes_are_refused()
     {
-        (SymmetricRoot kernel, double[] root) = (new(2), new double[4]);
+        SymmetricRoot kernel = new(2);
+        double[] root = new double[4];
 
         Assert.Throws<NumericalException>(() => kernel.InverseRoot([1, 0, 0, -5], 2, root));
         Assert.ThrowsAny<ArgumentException>(() => kernel.InverseRoot([1, 0, 0, double.NaN], 2, root));
@@ -47,7 +50,9 @@ public class SymmetricRootTests
     [Fact]
     public void It_allocates_nothing()
     {
-        (SymmetricRoot kernel, double[] matrix, double[] root) = (new(9), Matrices.Identity(9), new double[81]);
+        SymmetricRoot kernel = new(9);
+        double[] matrix = Matrices.Identity(9);
+        double[] root = new double[81];
         Check.NoAllocation(() => kernel.InverseRoot(matrix, 9, root));
     }
 }

@@ -13,7 +13,9 @@ public class VectorMathTests
     [InlineData(1e300)]
     public void Tanh_is_accurate_odd_and_bounded_at_every_scale(double scale)
     {
-        double[] values = Sample.Normal(20_001, seed: 1, scale), result = Tanh(values), mirrored = Tanh(Array.ConvertAll(values, x => -x));
+        double[] values = Sample.Normal(20_001, seed: 1, scale);
+        double[] result = Tanh(values);
+        double[] mirrored = Tanh(Array.ConvertAll(values, x => -x));
 
         for (int i = 0; i < values.Length; i++)
         {

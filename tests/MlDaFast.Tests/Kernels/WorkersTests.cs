@@ -11,7 +11,8 @@ public class WorkersTests
     [InlineData(100, 4)]
     public void Each_item_is_done_once_and_no_worker_is_used_twice_at_a_time(int items, int threads)
     {
-        int[] done = new int[items], busy = new int[threads];
+        int[] done = new int[items];
+        int[] busy = new int[threads];
         Workers.Run(items, threads, (item, worker) =>
         {
             Assert.Equal(1, Interlocked.Increment(ref busy[worker]));
@@ -54,7 +55,8 @@ public class WorkersTests
     [Fact]
     public void Shared_and_background_work_allocate_nothing()
     {
-        (Counting work, BackgroundWork background) = (new(new int[4]), new());
+        Counting work = new(new int[4]);
+        BackgroundWork background = new();
         Workers.Reserve(2);
         Check.NoAllocation(() =>
         {

@@ -11,7 +11,8 @@ public class ReservoirTests
     public void A_step_is_the_tanh_of_both_products(int size, int inputs)
     {
         Reservoir reservoir = Uneven(size, inputs);
-        double[] state = Sample.Normal(size, seed: 1), input = Sample.Normal(inputs, seed: 2);
+        double[] state = Sample.Normal(size, seed: 1);
+        double[] input = Sample.Normal(inputs, seed: 2);
         double[] recurrent = Matrices.Product(reservoir.Adjacency.ToDense(), state, size, 1);
         double[] driven = Matrices.Product(reservoir.InputWeights.ToDense(), input, size, 1);
 
@@ -30,8 +31,10 @@ public class ReservoirTests
         Reservoir reservoir = Uneven(size, inputs);
         foreach (int members in new[] { 1, 8, 15, 17, 30, 33, 47, 56, 65 })
         {
-            Ensemble states = Sample.Ensemble(size, members, seed: 1), drive = Sample.Ensemble(inputs, members, seed: 2);
-            Ensemble expected = new(size, members), actual = Sample.Ensemble(size, members, seed: 3);
+            Ensemble states = Sample.Ensemble(size, members, seed: 1);
+            Ensemble drive = Sample.Ensemble(inputs, members, seed: 2);
+            Ensemble expected = new(size, members);
+            Ensemble actual = Sample.Ensemble(size, members, seed: 3);
 
             reservoir.Step(states, drive, expected, Backend.Reference);
             reservoir.Step(states, drive, actual);
@@ -54,7 +57,8 @@ public class ReservoirTests
             Assert.InRange(reservoir.Adjacency.Values.Length, (int)(size * degree), (int)(size * degree) + 1);
             Assert.Equal(Enumerable.Range(0, size + 1), reservoir.InputWeights.RowStarts.ToArray());
             Assert.All(reservoir.InputWeights.Values.ToArray(), weight => Assert.InRange(weight, -0.1, 0.1));
-            Assert.All(reservoir.InputWeights.ColumnIndices.ToArray().CountBy(input => input), share => Assert.Equal(Math.Max(1, size / 5), share.Value));
+            Assert.All(reservoir.InputWeights.ColumnIndices.ToArray().CountBy(input => input),
+                share => Assert.Equal(Math.Max(1, size / 5), share.Value));
         }
     }
 
@@ -70,7 +74,8 @@ public class ReservoirTests
     [Fact]
     public void Wrong_sizes_and_overlap_are_refused()
     {
-        (Reservoir reservoir, double[] state) = (Uneven(4, 2), new double[4]);
+        Reservoir reservoir = Uneven(4, 2);
+        double[] state = new double[4];
 
         Assert.ThrowsAny<ArgumentException>(() => reservoir.Step(state, new double[3], new double[4]));
         Assert.ThrowsAny<ArgumentException>(() => reservoir.Step(state, new double[2], state));
@@ -84,8 +89,12 @@ public class ReservoirTests
     public void Steps_allocate_nothing()
     {
         Reservoir reservoir = Uneven(21, 3);
-        double[] state = new double[21], input = new double[3], next = new double[21];
-        Ensemble states = new(21, 15), inputs = new(3, 15), nexts = new(21, 15);
+        double[] state = new double[21];
+        double[] input = new double[3];
+        double[] next = new double[21];
+        Ensemble states = new(21, 15);
+        Ensemble inputs = new(3, 15);
+        Ensemble nexts = new(21, 15);
         Check.NoAllocation(() =>
         {
             reservoir.Step(state, input, next);

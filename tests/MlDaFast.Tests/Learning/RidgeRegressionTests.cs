@@ -15,7 +15,8 @@ public class RidgeRegressionTests
     public void The_weights_solve_the_normal_equations(int features, int targets, int samples)
     {
         const double Ridge = 0.3;
-        double[] x = Sample.Normal(samples * features, seed: 1), y = Sample.Normal(samples * targets, seed: 2);
+        double[] x = Sample.Normal(samples * features, seed: 1);
+        double[] y = Sample.Normal(samples * targets, seed: 2);
         foreach (Backend backend in new[] { Backend.Simd, Backend.Reference })
         {
             var regression = new RidgeRegression(features, targets, backend);
@@ -25,7 +26,8 @@ public class RidgeRegressionTests
             double[] weights = Matrices.Transposed(Solve(regression, Ridge), targets);
 
             double[] residuals = [.. y.Zip(Matrices.Product(x, weights, samples, targets), (actual, fitted) => actual - fitted)];
-            Check.Close([.. weights.Select(weight => Ridge * weight)], Matrices.Product(Matrices.Transposed(x, samples), residuals, features, targets), 1e-11);
+            Check.Close([.. weights.Select(weight => Ridge * weight)],
+                Matrices.Product(Matrices.Transposed(x, samples), residuals, features, targets), 1e-11);
 
             var inPlace = new double[weights.Length];
             Assert.True(regression.TrySolveInPlace(Ridge, inPlace));
@@ -80,7 +82,9 @@ public class RidgeRegressionTests
     public void Neither_threads_nor_saving_change_a_bit(int threads)
     {
         Backend backend = Backend.Simd.WithThreads(threads);
-        RidgeRegression whole = new(Wide, 2), first = new(Wide, 2, backend), second = new(Wide, 2, backend);
+        RidgeRegression whole = new(Wide, 2);
+        RidgeRegression first = new(Wide, 2, backend);
+        RidgeRegression second = new(Wide, 2, backend);
         Feed(whole, seed: 1);
         Feed(whole, seed: 2);
 
@@ -96,7 +100,8 @@ public class RidgeRegressionTests
     public void It_allocates_nothing(int threads)
     {
         var regression = new RidgeRegression(Wide, 1, Backend.Simd.WithThreads(threads));
-        double[] features = Sample.Normal(Wide, seed: 1), weights = new double[Wide];
+        double[] features = Sample.Normal(Wide, seed: 1);
+        double[] weights = new double[Wide];
         Check.NoAllocation(
             () =>
             {

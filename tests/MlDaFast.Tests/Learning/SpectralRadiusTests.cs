@@ -9,7 +9,8 @@ public class SpectralRadiusTests
         Assert.Equal(0, Radius(50_000, [.. Enumerable.Range(0, 49_999).Select(node => (node, node + 1, 3.0))]));
 
     [Fact]
-    public void A_periodic_graph_has_the_geometric_mean_of_its_cycle() => Assert.Equal(2, Radius(3, (0, 1, 1), (1, 2, 0.5), (2, 0, 16)), 1e-11);
+    public void A_periodic_graph_has_the_geometric_mean_of_its_cycle() =>
+        Assert.Equal(2, Radius(3, (0, 1, 1), (1, 2, 0.5), (2, 0, 16)), 1e-11);
 
     [Fact]
     public void A_reducible_graph_has_the_radius_of_its_strongest_part() =>
@@ -21,14 +22,17 @@ public class SpectralRadiusTests
     [Fact]
     public void It_matches_the_growth_of_the_powers_on_random_graphs()
     {
-        const int Size = 12, Squarings = 40;
+        const int Size = 12;
+        const int Squarings = 40;
         for (int seed = 0; seed < 30; seed++)
         {
             SparseMatrix signed = Matrices.RandomSparse(Size, Size, shortestRow: 0, seed);
-            var matrix = new SparseMatrix(Size, signed.RowStarts, signed.ColumnIndices, Array.ConvertAll(signed.Values.ToArray(), Math.Abs));
+            var matrix = new SparseMatrix(
+                Size, signed.RowStarts, signed.ColumnIndices, Array.ConvertAll(signed.Values.ToArray(), Math.Abs));
 
             // Gelfand's formula, by repeated squaring.
-            (double[] power, double radius) = (matrix.ToDense(), 1);
+            double[] power = matrix.ToDense();
+            double radius = 1;
             for (int squaring = 0; squaring < Squarings && radius > 0; squaring++)
             {
                 double norm = power.Max();
@@ -49,6 +53,7 @@ public class SpectralRadiusTests
             starts[row + 1]++;
         for (int row = 0; row < size; row++)
             starts[row + 1] += starts[row];
-        return SpectralRadius.Of(new(size, starts, Array.ConvertAll(edges, edge => edge.Column), Array.ConvertAll(edges, edge => edge.Weight)));
+        return SpectralRadius.Of(
+            new(size, starts, Array.ConvertAll(edges, edge => edge.Column), Array.ConvertAll(edges, edge => edge.Weight)));
     }
 }

@@ -48,13 +48,15 @@ internal sealed unsafe class LaneRoot<T>
             Tridiagonalise((T*)matrix, work);
             if (RootQuadrature.Covering(1 + EigenvalueBound(work)) is not { } quadrature)
                 return false;
-            (_quadrature, _weights) = (quadrature, complement ? quadrature.ComplementWeights : quadrature.Weights);
+            _quadrature = quadrature;
+            _weights = complement ? quadrature.ComplementWeights : quadrature.Weights;
 
             // The pivots of every shifted matrix, the plain I + B last. Shifts are innermost, so that their divisions overlap.
             double[] shifts = quadrature.Shifts;
             for (nint i = 0; i < size; i++)
             {
-                T diagonal = work.Diagonal[i], coupling = -(work.Below[i] * work.Below[i]);
+                T diagonal = work.Diagonal[i];
+                T coupling = -(work.Below[i] * work.Below[i]);
                 T* pivot = work.InversePivots + i;
                 for (int term = 0; term <= shifts.Length; term++, pivot += size)
                 {
@@ -81,7 +83,11 @@ internal sealed unsafe class LaneRoot<T>
             Reflect((T*)matrix, work, x, size - 1, -1);
             T product = Dot(x, work.Solution, size);
             for (nint i = 0; i < size; i++)
-                (work.Copy[i], x[i]) = (x[i], default);
+            {
+                work.Copy[i] = x[i];
+                x[i] = default;
+            }
+
             for (int term = 0; term < _quadrature.Shifts.Length; term++)
                 AddInverse(work, term, _weights[term], work.Copy, x);
             Reflect((T*)matrix, work, x, 2, 1);
@@ -95,7 +101,11 @@ internal sealed unsafe class LaneRoot<T>
         T even = default, odd = default;
         nint i = 0;
         for (; i + 1 < length; i += 2)
-            (even, odd) = (T.MultiplyAdd(left[i], right[i], even), T.MultiplyAdd(left[i + 1], right[i + 1], odd));
+        {
+            even = T.MultiplyAdd(left[i], right[i], even);
+            odd = T.MultiplyAdd(left[i + 1], right[i + 1], odd);
+        }
+
         return (i < length ? T.MultiplyAdd(left[i], right[i], even) : even) + odd;
     }
 
@@ -108,10 +118,15 @@ internal sealed unsafe class LaneRoot<T>
         for (nint n = _size - 1; n >= 2; n--)
         {
             T* v = matrix + n * stride;
-            T squares = Dot(v, v, n), norm = T.Sqrt(squares), last = v[n - 1];
+            T squares = Dot(v, v, n);
+            T norm = T.Sqrt(squares);
+            T last = v[n - 1];
             T below = T.Select(T.LessThan(last, default), norm, -norm);
             T scale = (T.Of(1) / T.MultiplyAdd(norm, T.Abs(last), squares)) & T.LessThan(T.Of(NegligibleSquares), squares);
-            (work.Diagonal[n], work.Below[n], work.Scales[n], v[n - 1]) = (v[n], below, scale, last - below);
+            work.Diagonal[n] = v[n];
+            work.Below[n] = below;
+            work.Scales[n] = scale;
+            v[n - 1] = last - below;
 
             MultiplySymmetric(matrix, stride, v, q, n);
             T along = T.Of(0.5) * scale * Dot(v, q, n);
@@ -120,9 +135,13 @@ internal sealed unsafe class LaneRoot<T>
             AddSymmetric(matrix, stride, v, q, n);
         }
 
-        (work.Diagonal[0], work.Below[0]) = (matrix[0], default);
+        work.Diagonal[0] = matrix[0];
+        work.Below[0] = default;
         if (_size > 1)
-            (work.Diagonal[1], work.Below[1]) = (matrix[stride + 1], matrix[stride]);
+        {
+            work.Diagonal[1] = matrix[stride + 1];
+            work.Below[1] = matrix[stride];
+        }
     }
 
     /// <summary>product = matrix × v, from the lower triangle. Rows go in pairs, which share their loads.</summary>
@@ -132,13 +151,19 @@ internal sealed unsafe class LaneRoot<T>
         product[0] = matrix[0] * v[0];
         for (nint i = size & 1; i < size; i += 2)
         {
-            T* upper = matrix + i * stride, lower = upper + stride;
-            T first = v[i], second = v[i + 1];
-            T upperSum = T.MultiplyAdd(upper[i], first, lower[i] * second), lowerSum = T.MultiplyAdd(lower[i], first, lower[i + 1] * second);
+            T* upper = matrix + i * stride;
+            T* lower = upper + stride;
+            T first = v[i];
+            T second = v[i + 1];
+            T upperSum = T.MultiplyAdd(upper[i], first, lower[i] * second);
+            T lowerSum = T.MultiplyAdd(lower[i], first, lower[i + 1] * second);
             for (nint j = 0; j < i; j++)
             {
-                T above = upper[j], under = lower[j], factor = v[j];
-                (upperSum, lowerSum) = (T.MultiplyAdd(above, factor, upperSum), T.MultiplyAdd(under, factor, lowerSum));
+                T above = upper[j];
+                T under = lower[j];
+                T factor = v[j];
+                upperSum = T.MultiplyAdd(above, factor, upperSum);
+                lowerSum = T.MultiplyAdd(under, factor, lowerSum);
                 product[j] = T.MultiplyAdd(above, first, T.MultiplyAdd(under, second, product[j]));
             }
 
@@ -155,11 +180,16 @@ internal sealed unsafe class LaneRoot<T>
             matrix[0] = T.MultiplyAdd(v[0] + v[0], q[0], matrix[0]);
         for (nint i = size & 1; i < size; i += 2)
         {
-            T* upper = matrix + i * stride, lower = upper + stride;
-            T upperV = v[i], upperQ = q[i], lowerV = v[i + 1], lowerQ = q[i + 1];
+            T* upper = matrix + i * stride;
+            T* lower = upper + stride;
+            T upperV = v[i];
+            T upperQ = q[i];
+            T lowerV = v[i + 1];
+            T lowerQ = q[i + 1];
             for (nint j = 0; j <= i; j++)
             {
-                T columnV = v[j], columnQ = q[j];
+                T columnV = v[j];
+                T columnQ = q[j];
                 upper[j] = T.MultiplyAdd(upperV, columnQ, T.MultiplyAdd(upperQ, columnV, upper[j]));
                 lower[j] = T.MultiplyAdd(lowerV, columnQ, T.MultiplyAdd(lowerQ, columnV, lower[j]));
             }
@@ -176,7 +206,8 @@ internal sealed unsafe class LaneRoot<T>
         for (nint i = _size - 1; i >= 0; above = T.Abs(work.Below[i--]))
         {
             T row = work.Diagonal[i] + T.Abs(work.Below[i]) + above;
-            (bounds, total) = (T.AtLeast(bounds, row), total + row);
+            bounds = T.AtLeast(bounds, row);
+            total = total + row;
         }
 
         work.Scratch[0] = bounds;
@@ -204,8 +235,11 @@ internal sealed unsafe class LaneRoot<T>
     private void AddInverse(Workspace work, int term, double weight, T* right, T* sum)
     {
         nint size = _size;
-        T* pivots = work.InversePivots + term * size, below = work.Below, eliminated = work.Scratch;
-        T carried = eliminated[0] = right[0], scale = T.Of(weight);
+        T* pivots = work.InversePivots + term * size;
+        T* below = work.Below;
+        T* eliminated = work.Scratch;
+        T carried = eliminated[0] = right[0];
+        T scale = T.Of(weight);
         for (nint i = 1; i < size; i++)
             eliminated[i] = carried = T.MultiplyAdd(-below[i] * pivots[i - 1], carried, right[i]);
 

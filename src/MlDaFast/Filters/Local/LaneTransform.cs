@@ -18,7 +18,8 @@ internal sealed unsafe class LaneTransform<T>(LocalReadings readings, int mostRe
     /// <summary>A vector of larger matrices overflows the second-level cache.</summary>
     private const int LargestSize = 96;
 
-    private readonly int _members = readings.Members, _stride = AlignedBuffer.Pad(readings.Members);
+    private readonly int _members = readings.Members;
+    private readonly int _stride = AlignedBuffer.Pad(readings.Members);
     private readonly LaneRoot<T> _root = new(Math.Min(Math.Min(readings.Members, mostReadings), LargestSize));
     private readonly AlignedBuffer _vectors = new((mostReadings + 1L + AlignedBuffer.Pad(readings.Members)) * T.Count);
     private readonly nint[] _rowOffsets = new nint[mostReadings];
@@ -31,7 +32,8 @@ internal sealed unsafe class LaneTransform<T>(LocalReadings readings, int mostRe
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public bool TryCompute(int* slots, T* tapers, int count, double inflation)
     {
-        (_count, _rootInflation) = (count, Math.Sqrt(inflation));
+        _count = count;
+        _rootInflation = Math.Sqrt(inflation);
         int size = Math.Min(count, _members);
         if (size > LargestSize)
             return false;
@@ -39,7 +41,8 @@ internal sealed unsafe class LaneTransform<T>(LocalReadings readings, int mostRe
         fixed (double* anomalies = readings.Anomalies, vectors = _vectors, matrix = _root.Matrix)
         fixed (nint* offsets = _rowOffsets)
         {
-            T* scales = (T*)vectors, right = scales + count;
+            T* scales = (T*)vectors;
+            T* right = scales + count;
             T share = T.Of(inflation / (_members - 1));
             ReadOnlySpan<double> innovations = readings.Innovations;
             new Span<T>(right, size).Clear();
@@ -67,7 +70,8 @@ internal sealed unsafe class LaneTransform<T>(LocalReadings readings, int mostRe
     public void Apply(T* values)
     {
         int members = _members;
-        T mean = default, rootInflation = T.Of(_rootInflation);
+        T mean = default;
+        T rootInflation = T.Of(_rootInflation);
         for (int member = 0; member < members; member++)
             mean += values[member];
         mean /= T.Of(members);
@@ -88,16 +92,19 @@ internal sealed unsafe class LaneTransform<T>(LocalReadings readings, int mostRe
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private T ApplyThroughReadings(T* values)
     {
-        nint members = _members, count = _count;
+        nint members = _members;
+        nint count = _count;
         fixed (double* anomalies = readings.Anomalies, vectors = _vectors)
         fixed (nint* offsets = _rowOffsets)
         {
-            T* scales = (T*)vectors, projected = scales + count;
+            T* scales = (T*)vectors;
+            T* projected = scales + count;
             for (nint i = 0; i < count; i += 2)
             {
                 // Two rows at a time hide the sums' latency. An odd last row is done twice.
                 nint other = Math.Min(i + 1, count - 1);
-                double* row = anomalies + offsets[i], otherRow = anomalies + offsets[other];
+                double* row = anomalies + offsets[i];
+                double* otherRow = anomalies + offsets[other];
                 T sum = default, otherSum = default;
                 for (nint member = 0; member < members; member++)
                 {
@@ -125,7 +132,8 @@ internal sealed unsafe class LaneTransform<T>(LocalReadings readings, int mostRe
             for (nint j = 0; j <= i; j++)
             {
                 T products = default;
-                for (double* left = anomalies + offsets[i], right = anomalies + offsets[j], end = left + stride; left < end; left += T.Count, right += T.Count)
+                double* right = anomalies + offsets[j];
+                for (double* left = anomalies + offsets[i], end = left + stride; left < end; left += T.Count, right += T.Count)
                     products = T.MultiplyAdd(T.Load(left), T.Load(right), products);
                 matrix[j] = scales[i] * scales[j] * T.Of(products.Sum());
             }
@@ -136,18 +144,26 @@ internal sealed unsafe class LaneTransform<T>(LocalReadings readings, int mostRe
     [MethodImpl(MethodImplOptions.NoInlining | MethodImplOptions.AggressiveOptimization)]
     private void MemberProducts(double* anomalies, nint* offsets, T* scales, T* matrix)
     {
-        nint count = _count, rowStride = _root.RowStride;
+        nint count = _count;
+        nint rowStride = _root.RowStride;
         for (nint row = 0; row < _members; row += 4)
         {
             for (nint column = 0; column <= row; column += 4)
             {
-                LaneRow<T, Four> sum0 = default, sum1 = default, sum2 = default, sum3 = default, factors;
+                LaneRow<T, Four> sum0 = default;
+                LaneRow<T, Four> sum1 = default;
+                LaneRow<T, Four> sum2 = default;
+                LaneRow<T, Four> sum3 = default;
+                LaneRow<T, Four> factors;
                 for (nint i = 0; i < count; i++)
                 {
-                    double* left = anomalies + offsets[i] + row, right = anomalies + offsets[i] + column;
+                    double* left = anomalies + offsets[i] + row;
+                    double* right = anomalies + offsets[i] + column;
                     T scale = scales[i];
-                    (factors.First, factors.Second) = (scale * T.Of(right[0]), scale * T.Of(right[1]));
-                    (factors.Third, factors.Fourth) = (scale * T.Of(right[2]), scale * T.Of(right[3]));
+                    factors.First = scale * T.Of(right[0]);
+                    factors.Second = scale * T.Of(right[1]);
+                    factors.Third = scale * T.Of(right[2]);
+                    factors.Fourth = scale * T.Of(right[3]);
                     sum0.AddProduct(T.Of(left[0]), factors);
                     sum1.AddProduct(T.Of(left[1]), factors);
                     sum2.AddProduct(T.Of(left[2]), factors);

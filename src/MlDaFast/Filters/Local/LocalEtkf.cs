@@ -30,7 +30,8 @@ public sealed class LocalEtkf : Analysis
         if (model.Grid is not { } grid)
         {
             throw new ArgumentException(
-                "Localization needs to know where the variables lie, and this model has no grid. Give it one, or set the localization to 0.");
+                "Localization needs to know where the variables lie, and this model has no grid. " +
+                "Give it one, or set the localization to 0.");
         }
 
         if (!(halfWidth > 0))

@@ -16,17 +16,22 @@ internal sealed unsafe class LocalReadings
     private readonly Noise _noise;
     private readonly double _halfWidth;
     private readonly int _reach;
-    private readonly int[] _firstSlotOfCell, _readingInSlot;
+    private readonly int[] _firstSlotOfCell;
+    private readonly int[] _readingInSlot;
     private readonly GridPoint[] _positions;
     private readonly double[] _innovations;
     private readonly AlignedBuffer _anomalies;
 
     public LocalReadings(Grid grid, Noise noise, GridPoint[] positions, int members, double halfWidth)
     {
-        (Grid, Members, _noise, _halfWidth) = (grid, members, noise, halfWidth);
+        Grid = grid;
+        Members = members;
+        _noise = noise;
+        _halfWidth = halfWidth;
         _reach = (int)Math.Min(Math.Ceiling(2 * halfWidth), Math.Max(grid.Width, grid.Height));
-        (_readingInSlot, _positions, _innovations) =
-            (new int[positions.Length], new GridPoint[positions.Length], new double[positions.Length]);
+        _readingInSlot = new int[positions.Length];
+        _positions = new GridPoint[positions.Length];
+        _innovations = new double[positions.Length];
         _anomalies = new((long)positions.Length * AlignedBuffer.Pad(members));
         HugePages.Advise(_anomalies.Span);
 
@@ -40,7 +45,8 @@ internal sealed unsafe class LocalReadings
         {
             GridPoint position = Wrap(positions[reading]);
             int slot = --_firstSlotOfCell[CellOf(position)];
-            (_readingInSlot[slot], _positions[slot]) = (reading, position);
+            _readingInSlot[slot] = reading;
+            _positions[slot] = position;
         }
     }
 
@@ -70,7 +76,8 @@ internal sealed unsafe class LocalReadings
                 _innovations[slot] = double.NaN;
                 if (!double.IsFinite(reading[index]))
                     continue;
-                double scale = 1 / _noise.Deviation(index), mean;
+                double scale = 1 / _noise.Deviation(index);
+                double mean;
                 double* row = anomalies + (nint)slot * stride;
                 Rows.Centre(predicted + (nint)index * stride, 1, Members, scale, &mean, row);
                 _innovations[slot] = scale * (reading[index] - mean);
@@ -120,7 +127,11 @@ internal sealed unsafe class LocalReadings
     private int Taper<T>(GridRun run, int firstSlot, int endSlot, int* slots, T* tapers)
         where T : unmanaged, ILanes<T>
     {
-        T columns = default, inRun = T.FirstLanes(run.Count), halfWidth = T.Of(_halfWidth), one = T.Of(1), two = T.Of(2);
+        T columns = default;
+        T inRun = T.FirstLanes(run.Count);
+        T halfWidth = T.Of(_halfWidth);
+        T one = T.Of(1);
+        T two = T.Of(2);
         for (int lane = 0; lane < T.Count; lane++)
             ((double*)&columns)[lane] = run.X + lane;
         (double width, double height) = Grid.Periodic ? (Grid.Width, Grid.Height) : (double.PositiveInfinity, double.PositiveInfinity);
@@ -138,7 +149,8 @@ internal sealed unsafe class LocalReadings
             // The outer piece is factorised, as its usual form cancels to noise of either sign near z = 2.
             T inner = T.MultiplyAdd(
                 z * z, T.MultiplyAdd(z, T.MultiplyAdd(z, T.MultiplyAdd(z, T.Of(-0.25), T.Of(0.5)), T.Of(0.625)), T.Of(-5.0 / 3)), one);
-            T gap = (two - z) * (two - z), outer = gap * gap * T.MultiplyAdd(z, z + two, T.Of(-0.5)) / (T.Of(12) * z);
+            T gap = (two - z) * (two - z);
+            T outer = gap * gap * T.MultiplyAdd(z, z + two, T.Of(-0.5)) / (T.Of(12) * z);
             T taper = T.Select(T.LessThan(z, one), inner, outer) & T.LessThan(z, two) & inRun;
             slots[count] = slot;
             tapers[count] = taper;
@@ -166,7 +178,8 @@ internal sealed unsafe class LocalReadings
         return (cells[firstColumn], cells[Math.Min(end, Grid.Width)], cells[0], cells[Math.Max(end - Grid.Width, 0)]);
     }
 
-    private GridPoint Wrap(GridPoint position) => Grid.Periodic ? new(Wrap(position.X, Grid.Width), Wrap(position.Y, Grid.Height)) : position;
+    private GridPoint Wrap(GridPoint position) =>
+        Grid.Periodic ? new(Wrap(position.X, Grid.Width), Wrap(position.Y, Grid.Height)) : position;
 
     private static double Wrap(double position, int extent) => position % extent + (position % extent < 0 ? extent : 0);
 

@@ -12,9 +12,16 @@ internal sealed unsafe class LocalUpdate : IParallelWork
     private readonly Domain _domain;
     private readonly RunAnalysis[] _analyses;
     private readonly int _lanes = Lanes512.IsSupported ? Lanes512.Count : PortableLanes.Count;
-    private readonly int _firstColumn, _columns, _firstRow, _runsPerRow, _runs;
-    private bool _whitening, _blownUp;
-    private double* _ensemble, _predicted, _reading;
+    private readonly int _firstColumn;
+    private readonly int _columns;
+    private readonly int _firstRow;
+    private readonly int _runsPerRow;
+    private readonly int _runs;
+    private bool _whitening;
+    private bool _blownUp;
+    private double* _ensemble;
+    private double* _predicted;
+    private double* _reading;
     private int _variables;
     private double _inflation;
 
@@ -23,7 +30,9 @@ internal sealed unsafe class LocalUpdate : IParallelWork
         // A process owns a stretch of a line, or whole rows of a rectangle.
         Grid grid = readings.Grid;
         int points = domain.OwnedCount / grid.Fields;
-        (_readings, _domain, _columns) = (readings, domain, Math.Min(points, grid.Width));
+        _readings = readings;
+        _domain = domain;
+        _columns = Math.Min(points, grid.Width);
         (_firstRow, _firstColumn) = Math.DivRem(domain.FirstOwned / grid.Fields, grid.Width);
         _runsPerRow = (_columns + _lanes - 1) / _lanes;
         _runs = points / _columns * _runsPerRow;
@@ -40,7 +49,10 @@ internal sealed unsafe class LocalUpdate : IParallelWork
             _ensemble = ensembleValues;
             _predicted = predictedValues;
             _reading = readingValues;
-            (_variables, _inflation, _whitening, _blownUp) = (ensemble.Variables, inflation, true, false);
+            _variables = ensemble.Variables;
+            _inflation = inflation;
+            _whitening = true;
+            _blownUp = false;
             Workers.Run(this, Items(_readings.Count, SlotsPerItem), _analyses.Length);
 
             // Every process must fail together, as a filter may recover and go on.

@@ -7,7 +7,8 @@ internal sealed class ReferenceLocalUpdate(
     private readonly ReferenceAnalysis _analysis = new(measurement, members);
     private readonly Ensemble _predicted = new(measurement.Count, members), _taperedPredicted = new(measurement.Count, members),
         _weights = new(members, members);
-    private readonly double[] _taperedReading = new double[measurement.Count], _background = new double[members];
+    private readonly double[] _taperedReading = new double[measurement.Count];
+    private readonly double[] _background = new double[members];
 
     public void Update(Ensemble ensemble, Ensemble predicted, ReadOnlySpan<double> reading, double inflation)
     {

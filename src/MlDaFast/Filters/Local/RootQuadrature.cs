@@ -7,7 +7,8 @@ namespace MlDaFast;
 internal sealed class RootQuadrature
 {
     /// <summary>Ranges up to 4¹², about 1.7e7. Beyond that, forming the matrix has lost more than the analysis can spare.</summary>
-    private static readonly RootQuadrature[] s_byRange = [.. Enumerable.Range(1, 12).Select(power => new RootQuadrature(Math.Pow(4, power)))];
+    private static readonly RootQuadrature[] s_byRange =
+        [.. Enumerable.Range(1, 12).Select(power => new RootQuadrature(Math.Pow(4, power)))];
 
     private readonly double _range;
 
@@ -15,7 +16,9 @@ internal sealed class RootQuadrature
     {
         // The error falls as exp(−2π² terms / (log range + 3)).
         int terms = (int)Math.Ceiling(33 * (Math.Log(range) + 3) / (2 * Math.PI * Math.PI));
-        (_range, Shifts, Weights) = (range, new double[terms], new double[terms]);
+        _range = range;
+        Shifts = new double[terms];
+        Weights = new double[terms];
         for (int term = 0; term < terms; term++)
         {
             // The nodes of the upper half are mirror images, which avoids a tangent near its pole.
@@ -58,11 +61,12 @@ internal sealed class RootQuadrature
     {
         const int Means = 10;
         Span<double> ratios = stackalloc double[Means];
-        (double arithmetic, double geometric) = (1, complementaryModulus);
+        double arithmetic = 1;
+        double geometric = complementaryModulus;
         foreach (ref double ratio in ratios)
         {
-            (ratio, arithmetic, geometric) =
-                ((arithmetic - geometric) / (arithmetic + geometric), (arithmetic + geometric) / 2, Math.Sqrt(arithmetic * geometric));
+            ratio = (arithmetic - geometric) / (arithmetic + geometric);
+            (arithmetic, geometric) = ((arithmetic + geometric) / 2, Math.Sqrt(arithmetic * geometric));
         }
 
         double angle = Math.ScaleB(fraction * Math.PI / 2, Means);

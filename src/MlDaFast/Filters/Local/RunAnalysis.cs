@@ -19,11 +19,13 @@ internal abstract unsafe class RunAnalysis
 internal sealed unsafe class RunAnalysis<T>(LocalReadings readings, int mostReadings) : RunAnalysis
     where T : unmanaged, ILanes<T>
 {
-    private readonly int _members = readings.Members, _stride = AlignedBuffer.Pad(readings.Members);
+    private readonly int _members = readings.Members;
+    private readonly int _stride = AlignedBuffer.Pad(readings.Members);
     private readonly LaneTransform<T> _lanes = new(readings, mostReadings);
     private readonly EnsembleTransform _single = new(readings.Members, Math.Max(mostReadings, 1));
     private readonly int[] _slots = new int[mostReadings];
-    private readonly AlignedBuffer _tapers = new((long)mostReadings * T.Count), _values = new((long)readings.Members * T.Count);
+    private readonly AlignedBuffer _tapers = new((long)mostReadings * T.Count);
+    private readonly AlignedBuffer _values = new((long)readings.Members * T.Count);
     private readonly AlignedBuffer _tapered = new(mostReadings * (AlignedBuffer.Pad(readings.Members) + 1L));
 
     public override void Analyse(GridRun run, double* ensemble, int variables, double inflation)
@@ -57,7 +59,8 @@ internal sealed unsafe class RunAnalysis<T>(LocalReadings readings, int mostRead
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void UpdateField(double* rows, int points, double* reached)
     {
-        int members = _members, gap = readings.Grid.Fields * _stride;
+        int members = _members;
+        int gap = readings.Grid.Fields * _stride;
         int* offsets = stackalloc int[T.Count];
         for (int lane = 0; lane < T.Count; lane++)
             offsets[lane] = Math.Min(lane, points - 1) * gap;
@@ -84,7 +87,8 @@ internal sealed unsafe class RunAnalysis<T>(LocalReadings readings, int mostRead
             int near = 0;
             for (int i = 0; i < count; i++)
             {
-                double scale = Math.Sqrt(tapers[i * T.Count]), noShift = 0;
+                double scale = Math.Sqrt(tapers[i * T.Count]);
+                double noShift = 0;
                 if (scale == 0)
                     continue;
                 Rows.ScaleAndShift(anomalies + (nint)_slots[i] * _stride, 1, _stride, scale, &noShift, tapered + (nint)near * _stride);

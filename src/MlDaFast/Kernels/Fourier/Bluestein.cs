@@ -16,7 +16,8 @@ internal sealed unsafe class Bluestein
         _chirpSpectrum = new Complex[PaddedLength];
         fixed (double* buffers = new AlignedBuffer(4L * PaddedLength * PortableLanes.Count))
         {
-            ComplexLanes<PortableLanes>* signal = (ComplexLanes<PortableLanes>*)buffers, spare = signal + PaddedLength;
+            ComplexLanes<PortableLanes>* signal = (ComplexLanes<PortableLanes>*)buffers;
+            ComplexLanes<PortableLanes>* spare = signal + PaddedLength;
             for (int k = 0; k < length; k++)
                 signal[k] = signal[-k & (PaddedLength - 1)] = new(PortableLanes.Of(_chirp[k].Real), PortableLanes.Of(-_chirp[k].Imaginary));
             _padded.Transform<PortableLanes, AsGiven>(ref signal, ref spare);
@@ -31,7 +32,8 @@ internal sealed unsafe class Bluestein
         where T : unmanaged, ILanes<T>
         where TInput : struct, IFourierInput
     {
-        int length = _chirp.Length, padded = PaddedLength;
+        int length = _chirp.Length;
+        int padded = PaddedLength;
         fixed (Complex* chirp = _chirp, chirpSpectrum = _chirpSpectrum)
         {
             for (int k = 0; k < length; k++)

@@ -38,7 +38,8 @@ internal static unsafe class Butterflies<T, TInput>
         {
             for (ComplexLanes<T>* end = x + done; x < end; x++, y++)
             {
-                ComplexLanes<T> a = TInput.Read(x), b = TInput.Read(x + gap);
+                ComplexLanes<T> a = TInput.Read(x);
+                ComplexLanes<T> b = TInput.Read(x + gap);
                 y[0] = a + b;
                 y[done] = (a - b).Times(roots + root);
             }
@@ -49,13 +50,19 @@ internal static unsafe class Butterflies<T, TInput>
     private static void Radix3(ComplexLanes<T>* x, ComplexLanes<T>* y, Complex* roots, nint done, nint left)
     {
         nint gap = done * left;
-        T cosine = T.Of(-0.5), sine = T.Of(roots[gap].Imaginary), minusSine = -sine;
+        T cosine = T.Of(-0.5);
+        T sine = T.Of(roots[gap].Imaginary);
+        T minusSine = -sine;
         for (nint root = 0; root < gap; root += done, y += 2 * done)
         {
             for (ComplexLanes<T>* end = x + done; x < end; x++, y++)
             {
-                ComplexLanes<T> a = TInput.Read(x), b = TInput.Read(x + gap), c = TInput.Read(x + 2 * gap);
-                ComplexLanes<T> sum = b + c, difference = b - c, even = a.Plus(cosine, sum);
+                ComplexLanes<T> a = TInput.Read(x);
+                ComplexLanes<T> b = TInput.Read(x + gap);
+                ComplexLanes<T> c = TInput.Read(x + 2 * gap);
+                ComplexLanes<T> sum = b + c;
+                ComplexLanes<T> difference = b - c;
+                ComplexLanes<T> even = a.Plus(cosine, sum);
                 y[0] = a + sum;
                 y[done] = even.PlusI(sine, difference).Times(roots + root);
                 y[2 * done] = even.PlusI(minusSine, difference).Times(roots + 2 * root);
@@ -71,11 +78,24 @@ internal static unsafe class Butterflies<T, TInput>
         {
             for (ComplexLanes<T>* end = x + done; x < end; x++, y++)
             {
-                ComplexLanes<T> a = TInput.Read(x), b = TInput.Read(x + gap), c = TInput.Read(x + 2 * gap), d = TInput.Read(x + 3 * gap);
-                ComplexLanes<T> evenSum = a + c, evenDifference = a - c, oddSum = b + d, oddDifference = b - d;
-                (b, c, d) = (evenDifference.MinusI(oddDifference), evenSum - oddSum, evenDifference.PlusI(oddDifference));
+                ComplexLanes<T> a = TInput.Read(x);
+                ComplexLanes<T> b = TInput.Read(x + gap);
+                ComplexLanes<T> c = TInput.Read(x + 2 * gap);
+                ComplexLanes<T> d = TInput.Read(x + 3 * gap);
+                ComplexLanes<T> evenSum = a + c;
+                ComplexLanes<T> evenDifference = a - c;
+                ComplexLanes<T> oddSum = b + d;
+                ComplexLanes<T> oddDifference = b - d;
+                b = evenDifference.MinusI(oddDifference);
+                c = evenSum - oddSum;
+                d = evenDifference.PlusI(oddDifference);
                 if (root != 0)
-                    (b, c, d) = (b.Times(roots + root), c.Times(roots + 2 * root), d.Times(roots + 3 * root));
+                {
+                    b = b.Times(roots + root);
+                    c = c.Times(roots + 2 * root);
+                    d = d.Times(roots + 3 * root);
+                }
+
                 y[0] = evenSum + oddSum;
                 y[done] = b;
                 y[2 * done] = c;
@@ -88,16 +108,27 @@ internal static unsafe class Butterflies<T, TInput>
     private static void Radix5(ComplexLanes<T>* x, ComplexLanes<T>* y, Complex* roots, nint done, nint left)
     {
         nint gap = done * left;
-        T cosine1 = T.Of(roots[gap].Real), sine1 = T.Of(roots[gap].Imaginary);
-        T cosine2 = T.Of(roots[2 * gap].Real), sine2 = T.Of(roots[2 * gap].Imaginary);
+        T cosine1 = T.Of(roots[gap].Real);
+        T sine1 = T.Of(roots[gap].Imaginary);
+        T cosine2 = T.Of(roots[2 * gap].Real);
+        T sine2 = T.Of(roots[2 * gap].Imaginary);
         for (nint root = 0; root < gap; root += done, y += 4 * done)
         {
             for (ComplexLanes<T>* end = x + done; x < end; x++, y++)
             {
-                ComplexLanes<T> a = TInput.Read(x), b = TInput.Read(x + gap), c = TInput.Read(x + 2 * gap), d = TInput.Read(x + 3 * gap), e = TInput.Read(x + 4 * gap);
-                ComplexLanes<T> sum1 = b + e, difference1 = b - e, sum2 = c + d, difference2 = c - d;
-                ComplexLanes<T> even1 = a.Plus(cosine1, sum1).Plus(cosine2, sum2), odd1 = (sine1 * difference1).Plus(sine2, difference2);
-                ComplexLanes<T> even2 = a.Plus(cosine2, sum1).Plus(cosine1, sum2), odd2 = (sine2 * difference1).Plus(-sine1, difference2);
+                ComplexLanes<T> a = TInput.Read(x);
+                ComplexLanes<T> b = TInput.Read(x + gap);
+                ComplexLanes<T> c = TInput.Read(x + 2 * gap);
+                ComplexLanes<T> d = TInput.Read(x + 3 * gap);
+                ComplexLanes<T> e = TInput.Read(x + 4 * gap);
+                ComplexLanes<T> sum1 = b + e;
+                ComplexLanes<T> difference1 = b - e;
+                ComplexLanes<T> sum2 = c + d;
+                ComplexLanes<T> difference2 = c - d;
+                ComplexLanes<T> even1 = a.Plus(cosine1, sum1).Plus(cosine2, sum2);
+                ComplexLanes<T> odd1 = (sine1 * difference1).Plus(sine2, difference2);
+                ComplexLanes<T> even2 = a.Plus(cosine2, sum1).Plus(cosine1, sum2);
+                ComplexLanes<T> odd2 = (sine2 * difference1).Plus(-sine1, difference2);
                 y[0] = a + sum1 + sum2;
                 y[done] = even1.PlusI(odd1).Times(roots + root);
                 y[2 * done] = even2.PlusI(odd2).Times(roots + 2 * root);
@@ -111,18 +142,37 @@ internal static unsafe class Butterflies<T, TInput>
     private static void Radix8(ComplexLanes<T>* x, ComplexLanes<T>* y, Complex* roots, nint done, nint left)
     {
         nint gap = done * left;
-        T halfRoot2 = T.Of(0.70710678118654752440), minusHalfRoot2 = T.Of(-0.70710678118654752440);
+        T halfRoot2 = T.Of(0.70710678118654752440);
+        T minusHalfRoot2 = T.Of(-0.70710678118654752440);
         for (nint root = 0; root < gap; root += done, y += 7 * done)
         {
             for (ComplexLanes<T>* end = x + done; x < end; x++, y++)
             {
-                ComplexLanes<T> a0 = TInput.Read(x), a2 = TInput.Read(x + 2 * gap), a4 = TInput.Read(x + 4 * gap), a6 = TInput.Read(x + 6 * gap);
-                ComplexLanes<T> sum0 = a0 + a4, difference0 = a0 - a4, sum2 = a2 + a6, difference2 = a2 - a6;
-                ComplexLanes<T> even0 = sum0 + sum2, even1 = difference0.MinusI(difference2), even2 = sum0 - sum2, even3 = difference0.PlusI(difference2);
+                ComplexLanes<T> a0 = TInput.Read(x);
+                ComplexLanes<T> a2 = TInput.Read(x + 2 * gap);
+                ComplexLanes<T> a4 = TInput.Read(x + 4 * gap);
+                ComplexLanes<T> a6 = TInput.Read(x + 6 * gap);
+                ComplexLanes<T> sum0 = a0 + a4;
+                ComplexLanes<T> difference0 = a0 - a4;
+                ComplexLanes<T> sum2 = a2 + a6;
+                ComplexLanes<T> difference2 = a2 - a6;
+                ComplexLanes<T> even0 = sum0 + sum2;
+                ComplexLanes<T> even1 = difference0.MinusI(difference2);
+                ComplexLanes<T> even2 = sum0 - sum2;
+                ComplexLanes<T> even3 = difference0.PlusI(difference2);
 
-                ComplexLanes<T> a1 = TInput.Read(x + gap), a3 = TInput.Read(x + 3 * gap), a5 = TInput.Read(x + 5 * gap), a7 = TInput.Read(x + 7 * gap);
-                ComplexLanes<T> sum1 = a1 + a5, difference1 = a1 - a5, sum3 = a3 + a7, difference3 = a3 - a7;
-                ComplexLanes<T> odd0 = sum1 + sum3, odd1 = difference1.MinusI(difference3), odd2 = sum1 - sum3, odd3 = difference1.PlusI(difference3);
+                ComplexLanes<T> a1 = TInput.Read(x + gap);
+                ComplexLanes<T> a3 = TInput.Read(x + 3 * gap);
+                ComplexLanes<T> a5 = TInput.Read(x + 5 * gap);
+                ComplexLanes<T> a7 = TInput.Read(x + 7 * gap);
+                ComplexLanes<T> sum1 = a1 + a5;
+                ComplexLanes<T> difference1 = a1 - a5;
+                ComplexLanes<T> sum3 = a3 + a7;
+                ComplexLanes<T> difference3 = a3 - a7;
+                ComplexLanes<T> odd0 = sum1 + sum3;
+                ComplexLanes<T> odd1 = difference1.MinusI(difference3);
+                ComplexLanes<T> odd2 = sum1 - sum3;
+                ComplexLanes<T> odd3 = difference1.PlusI(difference3);
                 odd1 = odd1.MinusI(odd1);
                 odd3 = odd3.PlusI(odd3);
 
@@ -142,15 +192,18 @@ internal static unsafe class Butterflies<T, TInput>
     [MethodImpl(Kernel)]
     private static void OddRadix(nint radix, ComplexLanes<T>* x, ComplexLanes<T>* y, Complex* roots, nint done, nint left)
     {
-        nint gap = done * left, length = radix * gap;
+        nint gap = done * left;
+        nint length = radix * gap;
         for (nint root = 0; root < gap; root += done, y += (radix - 1) * done)
         {
             for (ComplexLanes<T>* end = x + done; x < end; x++, y++)
             {
-                ComplexLanes<T> first = TInput.Read(x), total = first;
+                ComplexLanes<T> first = TInput.Read(x);
+                ComplexLanes<T> total = first;
                 for (nint low = gap, high = length - gap; low < high; low += gap, high -= gap)
                 {
-                    ComplexLanes<T> a = TInput.Read(x + low), b = TInput.Read(x + high);
+                    ComplexLanes<T> a = TInput.Read(x + low);
+                    ComplexLanes<T> b = TInput.Read(x + high);
                     total += x[low] = a + b;
                     x[high] = a - b;
                 }
@@ -158,7 +211,8 @@ internal static unsafe class Butterflies<T, TInput>
                 y[0] = total;
                 for (nint k = 1; 2 * k < radix; k++)
                 {
-                    ComplexLanes<T> even = first, odd = default;
+                    ComplexLanes<T> even = first;
+                    ComplexLanes<T> odd = default;
                     for (nint low = gap, high = length - gap, angle = 0; low < high; low += gap, high -= gap)
                     {
                         angle += k * gap;

@@ -14,10 +14,12 @@ internal readonly unsafe struct ComplexLanes<T>(T real, T imaginary)
     public readonly T Imaginary = imaginary;
 
     [MethodImpl(Inline)]
-    public static ComplexLanes<T> operator +(ComplexLanes<T> left, ComplexLanes<T> right) => new(left.Real + right.Real, left.Imaginary + right.Imaginary);
+    public static ComplexLanes<T> operator +(ComplexLanes<T> left, ComplexLanes<T> right) =>
+        new(left.Real + right.Real, left.Imaginary + right.Imaginary);
 
     [MethodImpl(Inline)]
-    public static ComplexLanes<T> operator -(ComplexLanes<T> left, ComplexLanes<T> right) => new(left.Real - right.Real, left.Imaginary - right.Imaginary);
+    public static ComplexLanes<T> operator -(ComplexLanes<T> left, ComplexLanes<T> right) =>
+        new(left.Real - right.Real, left.Imaginary - right.Imaginary);
 
     [MethodImpl(Inline)]
     public static ComplexLanes<T> operator *(T scale, ComplexLanes<T> value) => new(scale * value.Real, scale * value.Imaginary);
@@ -43,7 +45,8 @@ internal readonly unsafe struct ComplexLanes<T>(T real, T imaginary)
     [MethodImpl(Inline)]
     public ComplexLanes<T> Times(Complex* factor)
     {
-        T cosine = T.Of(((double*)factor)[0]), sine = T.Of(((double*)factor)[1]);
+        T cosine = T.Of(((double*)factor)[0]);
+        T sine = T.Of(((double*)factor)[1]);
         return new(T.MultiplyAdd(-sine, Imaginary, cosine * Real), T.MultiplyAdd(sine, Real, cosine * Imaginary));
     }
 }

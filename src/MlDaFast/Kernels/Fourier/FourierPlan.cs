@@ -17,7 +17,8 @@ internal sealed unsafe class FourierPlan
 
     public FourierPlan(int length)
     {
-        (Length, _radices) = (length, Factorise(length));
+        Length = length;
+        _radices = Factorise(length);
         _bluestein = _radices[^1] > LargestRadix ? new Bluestein(length) : null;
         _roots = _bluestein is null ? [.. Enumerable.Range(0, length).Select(k => Root(k, length))] : [];
     }
@@ -45,10 +46,12 @@ internal sealed unsafe class FourierPlan
             return;
         }
 
-        ComplexLanes<T>* source = signal, destination = spare;
+        ComplexLanes<T>* source = signal;
+        ComplexLanes<T>* destination = spare;
         fixed (Complex* roots = _roots)
         {
-            int done = 1, left = Length;
+            int done = 1;
+            int left = Length;
             foreach (int radix in _radices)
             {
                 left = radix == 8 ? left >> 3 : radix == 4 ? left >> 2 : left / radix;
@@ -71,7 +74,8 @@ internal sealed unsafe class FourierPlan
     private static int[] Factorise(int length)
     {
         List<int> radices = [];
-        int twos = BitOperations.TrailingZeroCount(length), odd = length >> twos;
+        int twos = BitOperations.TrailingZeroCount(length);
+        int odd = length >> twos;
         for (int bits; twos > 0; twos -= bits)
             radices.Add(1 << (bits = twos == 4 ? 2 : Math.Min(twos, 3)));
         for (int prime = 3; (long)prime * prime <= odd; prime += 2)

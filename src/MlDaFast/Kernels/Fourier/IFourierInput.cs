@@ -23,7 +23,8 @@ internal readonly unsafe struct Squared : IFourierInput
     public static ComplexLanes<T> Read<T>(ComplexLanes<T>* source)
         where T : unmanaged, ILanes<T>
     {
-        T real = source->Real, imaginary = source->Imaginary;
+        T real = source->Real;
+        T imaginary = source->Imaginary;
         return new(real * real, imaginary * imaginary);
     }
 }

@@ -26,7 +26,8 @@ internal sealed unsafe class RealFourier
 
     public RealFourier(int points)
     {
-        (_points, _plan) = (points, new FourierPlan(points % 2 == 0 ? points / 2 : points));
+        _points = points;
+        _plan = new FourierPlan(points % 2 == 0 ? points / 2 : points);
         _turns = [.. Enumerable.Range(0, points / 4 + 1).Select(k => FourierPlan.Root(k, points))];
     }
 
@@ -82,22 +83,34 @@ internal sealed unsafe class RealFourier
         where T : unmanaged, ILanes<T>
         where TMap : struct, IModeMap<T>
     {
-        nint low = 1, high = _plan.Length - 1;
+        nint low = 1;
+        nint high = _plan.Length - 1;
         fixed (Complex* turns = _turns)
         {
             for (; low < high; low++, high--)
             {
-                T cosine = T.Of(turns[low].Real), sine = T.Of(turns[low].Imaginary), minusSine = -sine;
-                ComplexLanes<T> a = z[low], b = z[high];
-                T evenReal = a.Real + b.Real, evenImaginary = a.Imaginary - b.Imaginary, oddReal = a.Imaginary + b.Imaginary, oddImaginary = b.Real - a.Real;
-                T turnedReal = T.MultiplyAdd(minusSine, oddImaginary, cosine * oddReal), turnedImaginary = T.MultiplyAdd(sine, oddReal, cosine * oddImaginary);
+                T cosine = T.Of(turns[low].Real);
+                T sine = T.Of(turns[low].Imaginary);
+                T minusSine = -sine;
+                ComplexLanes<T> a = z[low];
+                ComplexLanes<T> b = z[high];
+                T evenReal = a.Real + b.Real;
+                T evenImaginary = a.Imaginary - b.Imaginary;
+                T oddReal = a.Imaginary + b.Imaginary;
+                T oddImaginary = b.Real - a.Real;
+                T turnedReal = T.MultiplyAdd(minusSine, oddImaginary, cosine * oddReal);
+                T turnedImaginary = T.MultiplyAdd(sine, oddReal, cosine * oddImaginary);
                 a = map.Map(low, new(evenReal + turnedReal, evenImaginary + turnedImaginary));
                 b = map.Map(high, new(evenReal - turnedReal, turnedImaginary - evenImaginary));
                 if (!TMap.HasResult)
                     continue;
 
-                (evenReal, evenImaginary, turnedReal, turnedImaginary) = (a.Real + b.Real, a.Imaginary - b.Imaginary, a.Real - b.Real, a.Imaginary + b.Imaginary);
-                (oddReal, oddImaginary) = (T.MultiplyAdd(sine, turnedImaginary, cosine * turnedReal), T.MultiplyAdd(minusSine, turnedReal, cosine * turnedImaginary));
+                evenReal = a.Real + b.Real;
+                evenImaginary = a.Imaginary - b.Imaginary;
+                turnedReal = a.Real - b.Real;
+                turnedImaginary = a.Imaginary + b.Imaginary;
+                oddReal = T.MultiplyAdd(sine, turnedImaginary, cosine * turnedReal);
+                oddImaginary = T.MultiplyAdd(minusSine, turnedReal, cosine * turnedImaginary);
                 z[high] = new(evenReal - oddImaginary, evenImaginary + oddReal);
                 z[low] = new(evenReal + oddImaginary, oddReal - evenImaginary);
             }
@@ -112,7 +125,8 @@ internal sealed unsafe class RealFourier
         where T : unmanaged, ILanes<T>
         where TMap : struct, IModeMap<T>
     {
-        T two = T.Of(2), minusTwo = T.Of(-2);
+        T two = T.Of(2);
+        T minusTwo = T.Of(-2);
         T mean = map.Map(0, new(two * (z->Real + z->Imaginary), default)).Real;
         T nyquist = map.Map(_plan.Length, new(two * (z->Real - z->Imaginary), default)).Real;
         *z = new(mean + nyquist, mean - nyquist);
