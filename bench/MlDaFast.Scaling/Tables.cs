@@ -47,9 +47,8 @@ internal sealed class Tables(bool quick)
 
             return
             [
-                $"{_sizes[index]:N0}", $"{trial.TrainSeconds:F2}", Growth(
-                    "training", t => t.TrainSeconds), $"{trial.CycleSeconds * 1e3:N1}",
-                Growth("a cycle", t => t.CycleSeconds),
+                $"{_sizes[index]:N0}", $"{trial.TrainSeconds:F2}", Growth("training", t => t.TrainSeconds),
+                $"{trial.CycleSeconds * 1e3:N1}", Growth("a cycle", t => t.CycleSeconds),
                 $"{trial.PeakBytes / 1e6:N0}", Growth("memory", t => t.PeakBytes), $"{trial.Error:F3}",
             ];
         }));
@@ -85,6 +84,7 @@ internal sealed class Tables(bool quick)
         const int Variables = 1_000_000;
         Trial measured = _twoRanks!;
         double perVariable = measured.CycleSeconds / (_parallelSize / 2 + measured.Halo);
+        string[] titles = ["ranks", "variables each", "estimated cycle, ms", "estimated efficiency"];
         return $"""
             Measured on two ranks, for each cycle: {perVariable * 1e6:F2} µs of computing for each variable held,
             {measured.Halo} halo variables, {measured.BytesSent / 1e3:F1} kB sent, and {measured.RollCalls:F0} global sums.
@@ -92,12 +92,11 @@ internal sealed class Tables(bool quick)
             and cores that keep this speed.
 
 
-            """ + Table(["ranks", "variables each", "estimated cycle,
-                ms", "estimated efficiency"], ((int[])[16, 128, 1_024, 4_096, 16_384]).Select(string[] (ranks) =>
+            """ + Table(titles, ((int[])[16, 128, 1_024, 4_096, 16_384]).Select(string[] (ranks) =>
         {
             double own = (double)Variables / ranks;
-            double seconds = perVariable * (own + measured.Halo) + measured.RollCalls * 2 * Math.Log2(
-                ranks) * HopSeconds + measured.BytesSent / BytesPerSecond;
+            double sums = measured.RollCalls * 2 * Math.Log2(ranks) * HopSeconds;
+            double seconds = perVariable * (own + measured.Halo) + sums + measured.BytesSent / BytesPerSecond;
             return [$"{ranks:N0}", $"{own:N0}", $"{seconds * 1e3:F1}", $"{100 * perVariable * own / seconds:F0}%"];
         }));
     }

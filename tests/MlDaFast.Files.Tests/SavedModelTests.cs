@@ -44,7 +44,7 @@ public sealed class SavedModelTests : IDisposable
     public void A_file_of_any_version_still_gives_its_forecast(string name)
     {
         string stem = Repository.Fixture(name);
-        if (Environment.GetEnvironmentVariable("MLDA_WRITE_FIXTURES") == "1" && name.StartsWith($"v{SavedFile.Version}-"))
+        if (Environment.GetEnvironmentVariable("MLDA_WRITE_FIXTURES") == "1" && name[..3] == $"v{SavedFile.Version}-")
         {
             (SavedModel made, Series later) = Trained.Make(name[3..]);
             made.Save($"{stem}.mlda");
@@ -55,8 +55,8 @@ public sealed class SavedModelTests : IDisposable
         SavedModel saved = SavedModel.Load($"{stem}.mlda");
         double[] forecast = Trained.GoOn(saved, Table.Read($"{stem}-rows.csv", [.. saved.Problem.Columns, .. saved.Problem.Inputs]));
         Assert.Equal(
-            Table.Read($"{stem}-forecast.csv", "value").Values.ToArray(), forecast, (expected, actual) => Math.Abs(
-                expected - actual) < 1e-7);
+            Table.Read($"{stem}-forecast.csv", "value").Values.ToArray(), forecast,
+            (expected, actual) => Math.Abs(expected - actual) < 1e-7);
     }
 
     [Fact]
@@ -143,7 +143,7 @@ public sealed class SavedModelTests : IDisposable
         return stream.ToArray();
     }
 
-    private void AssertUsableOrRefused(byte[] bytes, string change)
+    private static void AssertUsableOrRefused(byte[] bytes, string change)
     {
         const long MostBytes = 64 << 20;
         SavedModel saved = null;

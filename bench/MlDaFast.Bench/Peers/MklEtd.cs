@@ -109,8 +109,8 @@ internal sealed unsafe class MklEtd<T>
                     T start = T.Load(spectrum + at);
                     T weight = T.Load(of + (TStage.Value == 1 ? 3 : TStage.Value == 4 ? 5 : 4) * width);
                     T total = T.MultiplyAdd(weight, nonlinear, TStage.Value == 1 ? T.Load(of) * start : T.Load(sum + at));
-                    T next = TStage.Value <= 2 ? T.MultiplyAdd(half, start, push) : TStage.Value == 3 ? T.Load(
-                        last + at) + push + push : total;
+                    T next = TStage.Value <= 2 ? T.MultiplyAdd(half, start, push)
+                        : TStage.Value == 3 ? T.Load(last + at) + push + push : total;
                     if (TStage.Value == 1)
                         (half * next - push).Store(last + at);
                     if (TStage.Value < 4)

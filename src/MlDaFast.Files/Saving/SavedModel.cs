@@ -112,12 +112,7 @@ public sealed class SavedModel
         file.Write(stream);
     }
 
-    internal static SavedModel Load(string path, Backend? backend, IReadOnlyList<string> libraries, string[] overrides) =>
-        Open(path, new() { Backend = backend ?? Backend.Simd, Libraries = libraries, Overrides = overrides });
-
     internal static double[] ShapeOf(Model model) => [model.Domain.WholeVariables, model.InputCount, model.TimeStep];
-
-    internal void Write(Stream stream) => Save(stream);
 
     private static void Export(Forecaster forecaster, SavedFile file, string section)
     {

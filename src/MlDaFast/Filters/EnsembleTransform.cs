@@ -200,8 +200,10 @@ internal sealed unsafe class EnsembleTransform
                     T mean = T.Of(means[row]);
                     T projection = T.Of(Project(own, scaled));
                     for (int lane = 0; lane < _stride; lane += T.Count)
+                    {
                         T.MultiplyAdd(projection, T.Load(weights + lane), T.MultiplyAdd(inflation, T.Load(own + lane), mean))
                             .Store(rows + lane);
+                    }
                 }
             }
         }

@@ -67,8 +67,10 @@ internal sealed unsafe class PackedReadout
                 for (int output = 0; output < _outputs; output += Lanes, strip += (depth + 2) * Lanes)
                 {
                     for (int lane = 0; lane < lanes; lane += WinogradTile.Columns)
+                    {
                         WinogradTile.Add(strip, depth, new(block + lane, ending + lane, lanes, Lanes),
                             lanes - lane, result + (nint)output * lanes + lane, lanes);
+                    }
                 }
             }
         }

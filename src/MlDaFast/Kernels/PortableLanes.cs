@@ -55,8 +55,11 @@ internal readonly unsafe struct PortableLanes(Vector<double> value) : ILanes<Por
         if (Count == 2)
             return new(Vector128.Create(source[(uint)indices[0]], source[(uint)indices[1]]).AsVector());
         if (Count == 4)
+        {
             return new(Vector256.Create(source[(uint)indices[0]], source[(uint)indices[1]],
                 source[(uint)indices[2]], source[(uint)indices[3]]).AsVector());
+        }
+
         return Unsafe.BitCast<Lanes512, PortableLanes>(Lanes512.Gather(source, indices));
     }
 

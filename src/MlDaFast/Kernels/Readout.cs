@@ -30,8 +30,10 @@ internal static unsafe class Readout
             if (lanes > 1)
             {
                 for (int first = 0; first < count; first += Block)
+                {
                     MatrixProduct.Multiply(new(left + first, weightStride), right + (nint)first * lanes,
                         result, rows, Math.Min(Block, count - first), lanes, accumulate: true);
+                }
             }
             else if (Lanes512.IsSupported)
             {

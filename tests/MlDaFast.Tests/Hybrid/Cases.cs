@@ -66,8 +66,10 @@ internal static class Cases
 
     private readonly struct Oscillator(double gain) : IDynamics
     {
-        public void Evaluate(ReadOnlySpan<Vector<double>> state, ReadOnlySpan<Vector<double>> inputs, Span<Vector<double>> rates) =>
+        public void Evaluate(ReadOnlySpan<Vector<double>> state, ReadOnlySpan<Vector<double>> inputs, Span<Vector<double>> rates)
+        {
             rates[0] = state[1];
             rates[1] = gain * inputs[0] - state[0] - 0.5 * state[1];
+        }
     }
 }
