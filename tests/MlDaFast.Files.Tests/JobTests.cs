@@ -137,7 +137,7 @@ public class JobTests
     public void A_model_of_the_callers_is_trained_saved_and_loaded()
     {
         const string Text = "[model]\ndt = 0.1\nvariables = ['x', 'v']\ninputs = ['force']\nstart = [1, 0]\nparameters.damping = 0.3\n";
-        static Model Create(double[] parameters) => s_problem.Model;
+        static Model Create(ModelRequest request) => s_problem.Model;
         var problem = Problem.Around(Create, Text + Problems.MeasureX + Problems.Quick);
         TrainedModel model = Job.Train(problem, RecordedTable.Read(problem, [Rows(..300)]));
         Assert.Equal(Forecast(model), Forecast(Copy(model, new() { CreateModel = Create })));

@@ -13,7 +13,7 @@ public sealed record LoadOptions
     public ModelFamily? Family { get; init; }
 
     /// <summary>Makes the model of a problem that was read by <see cref="Problem.Around"/>.</summary>
-    public Func<double[], Model>? CreateModel { get; init; }
+    public Func<ModelRequest, Model>? CreateModel { get; init; }
 
     /// <inheritdoc cref="TrainingOptions.FilterModel"/>
     public Model? FilterModel { get; init; }
