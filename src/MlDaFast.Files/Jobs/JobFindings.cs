@@ -67,7 +67,7 @@ public sealed record JobFindings
         {
             Estimates = estimates,
             Terms = (hybrid.Model as CorrectedModel)?.Terms ?? [],
-            OtherCorrections = CorrectionsOf(hybrid.Model),
+            OtherCorrections = CorrectionsOf(hybrid),
             IsTrained = true,
         };
 
@@ -83,10 +83,14 @@ public sealed record JobFindings
         {
             Estimates = result.Estimates,
             Terms = result.Terms,
-            OtherCorrections = CorrectionsOf(result.Hybrid.Model),
+            OtherCorrections = CorrectionsOf(result.Hybrid),
             Settings = result.Settings,
             IsTrained = true,
         };
+
+    private static string[] CorrectionsOf(Forecaster hybrid) => hybrid.CarryOver is null
+        ? CorrectionsOf(hybrid.Model)
+        : [.. CorrectionsOf(hybrid.Model), "a carry-over of its last errors to the first leads"];
 
     private static string[] CorrectionsOf(Model model) => model switch
     {
