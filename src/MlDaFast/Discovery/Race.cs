@@ -6,18 +6,33 @@ namespace MlDaFast;
 /// Fits rival hypotheses side by side, and drops the laggards as it goes. Under the wrong model's large noise, wrong terms promise
 /// as much as the right one. Only the right one lets that noise fall, which takes a few real steps to show.
 /// </summary>
-internal sealed class Race(FitProblem problem, TermCatalogue catalogue)
+internal sealed class Race(FitProblem problem, HorizonCost? horizon)
 {
     /// <summary>The passes of each heat, and the most hypotheses that run in it.</summary>
     private static readonly (int Passes, int Field)[] s_heats = [(3, int.MaxValue), (3, 6), (6, 4), (14, 3)];
 
     private readonly Likelihood?[] _workspaces = new Likelihood[problem.Backend.Threads];
 
+    /// <summary>What the terms were chosen from.</summary>
+    public required TermCatalogue Catalogue { get; set; }
+
     /// <summary>A workspace for the calling thread, between races.</summary>
     public Likelihood Likelihood => Workspace(0);
 
     /// <summary>Minus the logarithm of a hypothesis's probability, its choice of terms included. Lower is better.</summary>
-    public double Merit(Fit fit) => fit.Score + catalogue.Penalty(fit.Hypothesis.Terms);
+    public double Merit(Fit fit) => fit.Score + Catalogue.Penalty(fit.Hypothesis.Terms);
+
+    /// <summary>Lets the readings count for as much as they would if a hypothesis were right, and fits it under that.</summary>
+    public Fit Rebase(Hypothesis hypothesis)
+    {
+        Likelihood.Evaluate(hypothesis);
+        double redundancy = Likelihood.MeasureRedundancy();
+        Debugging.Write($"redundancy {redundancy:F1}");
+        for (int worker = 0; worker < _workspaces.Length; worker++)
+            Workspace(worker).Redundancy = redundancy;
+
+        return new Fit(Likelihood, hypothesis).Improve(Likelihood, passes: 10, tolerance: 0.2);
+    }
 
     /// <summary>Those that lasted, the best first. The result does not depend on the number of threads.</summary>
     /// <param name="entrants">The hypotheses.</param>
@@ -49,5 +64,5 @@ internal sealed class Race(FitProblem problem, TermCatalogue catalogue)
         return field;
     }
 
-    private Likelihood Workspace(int worker) => _workspaces[worker] ??= new Likelihood(problem);
+    private Likelihood Workspace(int worker) => _workspaces[worker] ??= new Likelihood(problem) { Horizon = horizon?.Copy() };
 }

@@ -6,6 +6,7 @@ internal sealed class Reshaping(TermCatalogue catalogue)
     /// <summary>A formula must draw at least this share of a curve's variance to be worth fitting to the readings.</summary>
     private const double LeastLikeness = 0.8;
 
+    private const int RowsPerWeight = 4;
     private const int MostFormulas = 3;
     private const int Places = 24;
     private const int MostSurfaceBumps = 13;
@@ -13,10 +14,10 @@ internal sealed class Reshaping(TermCatalogue catalogue)
     private static readonly double[] s_logSteepnesses = [0, 0.4, 0.8, 1.1, 1.35, 1.6, 1.8, 2, 2.2, 2.5, 3];
 
     /// <summary>The same on a grid with more bumps, over the ranges as they are now known; null if it is fine enough.</summary>
-    public Bumps? Finer(Bumps bumps)
+    public Bumps? Finer(Bumps bumps, double independentRows)
     {
         int count = bumps.Count * (bumps.Axes.Length == 1 ? 3 : 4) / (bumps.Axes.Length == 1 ? 2 : 3);
-        if (count > (bumps.Axes.Length == 1 ? Bumps.MostCount : MostSurfaceBumps))
+        if (count > (bumps.Axes.Length == 1 ? Bumps.MostCount : MostSurfaceBumps) || RowsPerWeight * Math.Pow(count, bumps.Axes.Length) > independentRows)
             return null;
 
         Bumps finer = catalogue.Smooth(bumps.Equation, Array.ConvertAll(bumps.Axes, Current), count) with { Size = bumps.Size };

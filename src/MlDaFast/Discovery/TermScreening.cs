@@ -41,6 +41,7 @@ internal sealed class TermScreening
         [
             .. _catalogue.OwnMultiples(),
             .. suspects.SelectMany(_catalogue.Monomials),
+            .. suspects.SelectMany(_catalogue.Kinks),
             .. from equation in suspects from axis in _catalogue.Axes select _catalogue.Smooth(equation, axis),
         ]);
         Prospect[] surfaces = Weigh([.. suspects.SelectMany(equation => Surfaces(equation, simple))]);
@@ -48,7 +49,7 @@ internal sealed class TermScreening
     }
 
     /// <summary>What some terms promise together.</summary>
-    public Prospect Together(Term[] terms) => Sweep([terms], _likelihood.Points([.. _hypothesis.Terms, .. terms]))[0];
+    public Prospect Together(Term[] terms) => Sweep([terms], _likelihood.Lineariser(terms))[0];
 
     private IEnumerable<Term> Surfaces(int equation, Prospect[] simple)
     {
@@ -83,19 +84,18 @@ internal sealed class TermScreening
             columns += term.Values.Length;
         }
 
-        TermPoints points = _likelihood.Points([.. _hypothesis.Terms, .. terms]);
+        Func<Term[], StepEquations> linearise = _likelihood.Lineariser(terms);
         var weighed = new Prospect[batches.Count][];
-        Workers.Run(batches.Count, _likelihood.Problem.Backend.Threads, (batch, _) => weighed[batch] = Sweep(batches[batch], points));
+        Workers.Run(batches.Count, _likelihood.Problem.Backend.Threads, (batch, _) => weighed[batch] = Sweep(batches[batch], linearise));
         return [.. weighed.SelectMany(batch => batch)];
     }
 
     private static bool Covers(Term present, Term term) =>
-        present.HasFormOf(term) || (present is Bumps && present.Equation == term.Equation && present.HasAxesOf(term));
+        (present.HasFormOf(term) && term is not Shape) || (present is Bumps && present.Equation == term.Equation && present.HasAxesOf(term));
 
-    private Prospect[] Sweep(IReadOnlyList<Term[]> groups, TermPoints points)
+    private Prospect[] Sweep(IReadOnlyList<Term[]> groups, Func<Term[], StepEquations> linearise)
     {
-        var sweep = new SensitivitySweep(_likelihood.Trace, [.. _hypothesis.Terms, .. groups.SelectMany(group => group)], points);
-        var equations = new StepEquations(sweep, sweep.Run(), _likelihood.Problem, _hypothesis);
+        StepEquations equations = linearise([.. groups.SelectMany(group => group)]);
         int[] fitted = [.. Enumerable.Range(0, _priors.Length)];
         double[] values = _hypothesis.Values;
         Symmetric.Factored refit = equations.Curvature.Select(fitted).PlusDiagonal(index => _priors[index].Weight).Factorise();
@@ -126,7 +126,7 @@ internal sealed class TermScreening
 
     private static Prospect AtBestSize(Term[] terms, Symmetric curvature, double[] gradient)
     {
-        double[] sizes = [.. terms.SelectMany(term => Enumerable.Repeat(term.Size, term.Values.Length))];
+        double[] sizes = [.. terms.SelectMany(term => term.Values.Select((_, index) => term.Prior(index).Deviation))];
         Prospect At(double factor)
         {
             Symmetric.Factored posterior = curvature.PlusDiagonal(index => 1 / Math.Pow(factor * sizes[index], 2)).Factorise();

@@ -14,51 +14,66 @@ internal sealed class TermSearch
     /// <summary>The most terms of one weight, and the most curves and surfaces, that enter a race.</summary>
     private const int SimpleEntrants = 6;
 
+    private const int KinkEntrants = 3;
     private const int FlexibleEntrants = 7;
 
     /// <summary>A term that promises less than this before its noise may fall does not repay its penalty afterwards.</summary>
     private const double LeastPromise = 3;
 
+    /// <summary>The rows of all the passes of a fit to the whole recording. It starts from the sample's fit, and so is nearly there.</summary>
+    private const int WholeFitRows = 200_000;
+
     private readonly Likelihood _whole;
     private readonly List<(Term Chosen, Rival[] Rivals)> _rivals = [];
     private readonly FitProblem _sample;
+    private readonly Likelihood _joint;
+    private readonly Race _race;
     private FittedModel _fitted;
-    private TermCatalogue _catalogue;
-    private Race _race;
     private Fit _current;
 
-    public TermSearch(FittedModel plain)
+    /// <param name="plain">The fit to start from.</param>
+    /// <param name="horizon">A cost of long forecasts that the terms are to lower too; null for none.</param>
+    public TermSearch(FittedModel plain, HorizonCost? horizon)
     {
         _fitted = plain;
         _whole = new Likelihood(plain.Problem);
+        _joint = horizon is null ? _whole : new Likelihood(plain.Problem) { Horizon = horizon };
         _whole.Evaluate(plain.Hypothesis);
-        _catalogue = new TermCatalogue(_whole.Trace);
         (_sample, Hypothesis sampled) = plain.Sample();
-        _race = new Race(_sample, _catalogue);
-        _current = new Fit(_race.Likelihood, sampled).Improve(_race.Likelihood, passes: 8, tolerance: 0.2);
+        _race = new Race(_sample, horizon) { Catalogue = new(_whole.Trace) };
+        _current = _race.Rebase(sampled);
     }
 
     public int TermCount => _current.Hypothesis.Terms.Length;
 
     /// <summary>The highest degree of a polynomial in every equation that can be afforded; 0 if none can.</summary>
-    public int HighestDegree => _catalogue.Dense(2) is not null ? 2 : _catalogue.Dense(1) is not null ? 1 : 0;
+    public int HighestDegree => _race.Catalogue.Dense(2) is not null ? 2 : _race.Catalogue.Dense(1) is not null ? 1 : 0;
 
     public Position Save() => new(_fitted, _current);
 
     /// <summary>Goes back to before some terms that were not kept.</summary>
-    public void Restore(Position position) => (_fitted, _current) = position;
+    public void Restore(Position position)
+    {
+        _current = position.Sampled == _current ? _current : _race.Rebase(position.Sampled.Hypothesis);
+        _fitted = position.Whole;
+    }
 
     /// <summary>Adds the best sparse term, gives it its best form, and drops any that it makes needless. Null if none is worth adding.</summary>
     public Explanation? AddSparse()
     {
-        Prospect[] prospects = new TermScreening(_race.Likelihood, _current.Hypothesis, _catalogue).Sparse();
-        IEnumerable<Prospect> Best(bool flexible, int count) =>
-            prospects.Where(prospect => prospect.Gain > LeastPromise && prospect.Terms[0].IsFlexible == flexible).Take(count);
+        Prospect[] prospects = new TermScreening(_race.Likelihood, _current.Hypothesis, _race.Catalogue).Sparse();
+        Prospect[] promising = Array.FindAll(prospects, prospect => prospect.Gain > LeastPromise);
+        IEnumerable<Prospect> simple = promising.Where(prospect => prospect.Terms[0] is OwnMultiple or Monomial).Take(SimpleEntrants);
+        IEnumerable<Prospect> flexible = promising.Where(prospect => prospect.Terms[0].IsFlexible).Take(FlexibleEntrants);
+        IEnumerable<Prospect> kinks = promising
+            .Where(prospect => prospect.Terms[0] is Shape)
+            .DistinctBy(prospect => (prospect.Terms[0].Equation, prospect.Terms[0].Axes[0].Source))
+            .Take(KinkEntrants);
 
         foreach (Prospect p in prospects.Take(Debugging.Level > 1 ? 8 : 0))
             Debugging.Write($"    prospect {p.Gain:F1} {Debugging.Of(_sample, With(p))}");
         Debugging.Write($"screened {prospects.Length}, best {prospects.FirstOrDefault()?.Gain:F1}; current {_race.Merit(_current):F1} {Debugging.Of(_sample, _current.Hypothesis)}");
-        Fit[] finalists = Enter([.. Best(flexible: false, SimpleEntrants), .. Best(flexible: true, FlexibleEntrants)]);
+        Fit[] finalists = Enter([.. simple, .. kinks, .. flexible]);
         if (finalists.Length == 0 || _race.Merit(finalists[0]) >= _race.Merit(_current))
             return null;
 
@@ -72,10 +87,10 @@ internal sealed class TermSearch
     /// <summary>Adds a polynomial to every equation. Null if it would be too large, or unless <paramref name="forced"/>, if it is not worth adding.</summary>
     public Explanation? AddDense(int degree, bool forced)
     {
-        if (_catalogue.Dense(degree) is not { } terms)
+        if (_race.Catalogue.Dense(degree) is not { } terms)
             return null;
 
-        Prospect prospect = new TermScreening(_race.Likelihood, _current.Hypothesis, _catalogue).Together(terms);
+        Prospect prospect = new TermScreening(_race.Likelihood, _current.Hypothesis, _race.Catalogue).Together(terms);
         if (!forced && prospect.Gain < LeastPromise)
             return null;
 
@@ -90,11 +105,11 @@ internal sealed class TermSearch
     /// <summary>Gives the last term a short formula if one fits as well, and otherwise as fine a grid as the readings bear.</summary>
     private Fit Reshape(Fit fit)
     {
-        var reshaping = new Reshaping(_catalogue);
+        var reshaping = new Reshaping(_race.Catalogue);
         for (bool isFirst = true; fit.Hypothesis.Terms[^1] is Bumps bumps; isFirst = false)
         {
             Hypothesis Replace(Term term) => fit.Hypothesis with { Terms = [.. fit.Hypothesis.Terms[..^1], term] };
-            Term?[] forms = [reshaping.Finer(bumps), .. isFirst ? reshaping.Formulas(bumps) : []];
+            Term?[] forms = [reshaping.Finer(bumps, _sample.Recording.Rows / _race.Likelihood.Redundancy), .. isFirst ? reshaping.Formulas(bumps) : []];
             if (_race.Run([.. forms.OfType<Term>().Select(Replace)], _race.Merit(fit)) is not [Fit best, ..] || _race.Merit(best) >= _race.Merit(fit))
                 break;
 
@@ -124,14 +139,17 @@ internal sealed class TermSearch
     private Explanation? Adopt(Fit winner)
     {
         double[][] starts = _sample == _whole.Problem ? winner.Hypothesis.Starts : _fitted.Hypothesis.Starts;
-        Fit whole = new Fit(_whole, winner.Hypothesis with { Starts = starts }).Improve(_whole, passes: 25, tolerance: 0.1);
-        if (!(whole.DataCost < _fitted.Cost))
+        int passes = Math.Clamp(WholeFitRows / _whole.Problem.Recording.Rows, 3, 25);
+        _joint.Redundancy = _race.Likelihood.Redundancy;
+        Fit whole = new Fit(_joint, winner.Hypothesis with { Starts = starts }).Improve(_joint, passes, tolerance: 0.1);
+        if (!double.IsFinite(whole.DataCost))
             return null;
 
-        _fitted = FittedModel.Of(_whole, whole.Hypothesis);
-        _catalogue = new TermCatalogue(_whole.Trace);
-        _race = new Race(_sample, _catalogue);
-        _current = winner;
+        double redundancy = _joint.Redundancy;
+        _whole.Redundancy = 1;
+        _fitted = FittedModel.Of(_whole, whole.Hypothesis) with { Redundancy = redundancy };
+        _race.Catalogue = new TermCatalogue(_whole.Trace);
+        _current = _race.Rebase(winner.Hypothesis);
 
         Rival[] RivalsOf(Term term) => _rivals.LastOrDefault(known => known.Chosen.HasFormOf(term)).Rivals ?? [];
         return new(_fitted, Array.ConvertAll(whole.Hypothesis.Terms, RivalsOf));

@@ -12,6 +12,15 @@ internal static class FirstFit
     /// <summary>Costs that differ by less are the same summit, or equally good ones.</summary>
     private const double SameCost = 3;
 
+    /// <summary>
+    /// A wrong model has many summits that differ only in which of its errors they mimic. They count as equal within this much for each
+    /// degree of freedom of the model noise, and the one that is reached from the user's guess is taken.
+    /// </summary>
+    private const double WrongModelSlack = 0.15;
+
+    /// <summary>The first steps are short, or they would wander far along any direction that the readings leave free.</summary>
+    private const double FirstDamping = 0.05;
+
     private const int ScatteredGuesses = 12;
     private const int TrialPasses = 40;
     private const int MostPasses = 150;
@@ -59,22 +68,29 @@ internal static class FirstFit
         FitProblem problem = likelihood.Problem;
         double[] guesses = problem.Family.Guesses;
         List<Fit> fits = [];
-        Fit Best() => fits.First(fit => !(fit.Cost > fits.Min(other => other.Cost) + SameCost));
-        bool IsAgreed() => fits.Count(fit => fit.Cost < Best().Cost + SameCost) > 1;
-        void Climb(double[] parameters, (double, double) noise) =>
-            fits.Add(new Fit(likelihood, First(problem, parameters, noise)).Improve(likelihood, TrialPasses, tolerance: 0.2));
+        double same = SameCost;
+        Fit Best() => fits.First(fit => !(fit.Cost > fits.Min(other => other.Cost) + same));
+        int Agreeing() => fits.Count(fit => fit.Cost < Best().Cost + same);
+        void Climb(double[] parameters, (double, double) noise)
+        {
+            Fit fit = new Fit(likelihood, First(problem, parameters, noise), damping: FirstDamping).Improve(likelihood, TrialPasses, tolerance: 0.2);
+            if (fits.TrueForAll(other => fit.Cost < other.Cost) && double.IsFinite(likelihood.Evaluate(fit.Hypothesis)))
+                same = SameCost + WrongModelSlack * likelihood.NoiseFreedom();
 
-        foreach ((double, double) noise in s_firstNoises.TakeWhile(_ => fits.Count == 0 || !IsAgreed()))
+            fits.Add(fit);
+        }
+
+        foreach ((double, double) noise in s_firstNoises.TakeWhile(_ => fits.Count == 0 || Agreeing() < 2))
             Climb(guesses, noise);
 
         // A fit that has gone far has passed through country where it may have stopped on a foothill.
         bool isNear = Best().Hypothesis.Parameters.Select((value, index) => Math.Abs(value - guesses[index]) / problem.Units[index]).All(far => far < 0.8);
         var random = new SeededRandom(0);
-        for (int trial = 0; guesses.Length > 0 && !(isNear && IsAgreed()) && trial < ScatteredGuesses; trial++)
+        for (int trial = 0; guesses.Length > 0 && !(isNear && Agreeing() > 1) && trial < ScatteredGuesses; trial++)
         {
             double[] scattered = [.. problem.Family.Parameters.Select(parameter => Scatter(parameter, random.NextUniform()))];
             Climb(scattered, s_firstNoises[trial % 2]);
-            if (trial >= ScatteredGuesses / 3 && fits.Count(fit => fit.Cost < Best().Cost + SameCost) > fits.Count / 2)
+            if (trial >= ScatteredGuesses / 3 && Agreeing() > fits.Count / 2)
                 break;
         }
 

@@ -22,17 +22,19 @@ internal sealed class Fit
     private const double LeastDamping = 1e-10;
     private const double DampingAfterFailure = 1e-4;
     private const double DampingGrowth = 20;
+    private const double DampingDecay = 6;
 
     private readonly FitProblem _problem;
     private readonly Moves _moves;
     private readonly VarianceSteps _variances;
-    private double _damping = LeastDamping;
+    private double _damping;
     private Moves _next = Moves.Both;
     private StepEquations? _equations;
 
     /// <summary>Evaluates the first hypothesis.</summary>
-    public Fit(Likelihood likelihood, Hypothesis first, Moves moves = Moves.Both)
+    public Fit(Likelihood likelihood, Hypothesis first, Moves moves = Moves.Both, double damping = LeastDamping)
     {
+        _damping = damping;
         _problem = likelihood.Problem;
         _moves = moves;
         _variances = new VarianceSteps(_problem);
@@ -98,7 +100,7 @@ internal sealed class Fit
         if (Debugging.Level > 2) Debugging.Write($"      {moves} rise {rise:G4} promised {promised:G4}+{_variances.Gain:G4} damp {_damping:G1} {Debugging.Of(_problem, trial)}");
         if (rise < 0 || (moves == Moves.Values && IsNearerTheRoot(likelihood, trial, rise, promised)))
         {
-            _damping = moves.HasFlag(Moves.Values) ? Math.Max(_damping / DampingGrowth, LeastDamping) : _damping;
+            _damping = moves.HasFlag(Moves.Values) ? Math.Max(_damping / DampingDecay, LeastDamping) : _damping;
             _next = Moves.Both;
             Accept(likelihood, trial, dataCost, moves);
             return;

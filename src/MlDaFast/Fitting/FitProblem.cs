@@ -74,6 +74,10 @@ internal sealed record FitProblem
 
     public int Variables => Model.Dimension;
 
+    /// <summary>Whether some variable has no sensor of its own.</summary>
+    public bool HidesVariables =>
+        Enumerable.Range(0, Variables).Except(Enumerable.Range(0, Measurement.Count).Select(Measurement.Operator.VariableOf)).Any();
+
     /// <summary>The doubles in a row of derivatives: by the variables, by the parameters, and one to spare.</summary>
     public int Stride => AlignedBuffer.Pad(Variables + Family.Parameters.Count + 1);
 
@@ -117,7 +121,10 @@ internal sealed record FitProblem
     }
 
     /// <summary>The model of a hypothesis, with its terms.</summary>
-    public Model CreateModel(Hypothesis hypothesis) => TermModel.Add(Family.CreateModel(hypothesis.Parameters), hypothesis.Terms);
+    public Model CreateModel(Hypothesis hypothesis) => TermModel.Add(CreatePlainModel(hypothesis.Parameters), hypothesis.Terms);
+
+    /// <summary>The model for some parameters. Creating one may compile its equations, so that is not done where there are none.</summary>
+    public Model CreatePlainModel(double[] parameters) => parameters.Length == 0 ? Model : Family.CreateModel(parameters);
 
     /// <summary>The sensors of a hypothesis, with the noise that it has estimated.</summary>
     public Measurement CreateMeasurement(Hypothesis hypothesis)

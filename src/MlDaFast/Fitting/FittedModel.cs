@@ -16,6 +16,9 @@ internal sealed record FittedModel(FitProblem Problem, Hypothesis Hypothesis, Se
     /// <summary>The likeliest parameters, if those of <see cref="Hypothesis"/> were moved away from them to suit long forecasts.</summary>
     public Hypothesis? Likeliest { get; init; }
 
+    /// <summary>The <see cref="Likelihood.Redundancy"/> under which the likeliest values were fitted.</summary>
+    public double Redundancy { get; init; } = 1;
+
     public Model Model => Problem.CreateModel(Hypothesis);
 
     public Measurement Measurement => Problem.CreateMeasurement(Hypothesis);

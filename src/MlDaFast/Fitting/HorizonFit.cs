@@ -2,42 +2,40 @@ namespace MlDaFast;
 
 /// <summary>
 /// Where a model's form is wrong, the values that are likeliest one row ahead can be poor many rows ahead.
-/// This moves them towards those that forecast best to a horizon, if that holds up on rows that were left out.
+/// This moves them towards those that forecast best to a horizon, if they gain more there than chance would.
 /// </summary>
 internal static class HorizonFit
 {
-    private const int Parts = 4;
-
-    /// <summary>Forecasts this wrong at their end, in variances of the readings, have lost the state, and their slopes say nothing.</summary>
-    private const double Lost = 1;
-
     /// <summary>The least gain worth leaving the likeliest values for, in the logarithm of the squared error.</summary>
     private const double LeastGain = 0.03;
 
     /// <summary>The most that the innovations may grow for it, in the logarithm of their size.</summary>
-    private const double MostLoss = 0.03;
+    private const double MostLoss = 0.1;
 
-    public static FittedModel Run(FittedModel fitted, int horizon, double[] readingScales)
+    public static FittedModel Run(FittedModel fitted, int? horizon, double[] readingScales)
     {
-        int leads = Math.Min(horizon, fitted.Problem.Recording.Rows / Parts);
-        if (leads < 2 || fitted.Hypothesis.Values.Length == 0 || fitted.Problem.Recording.RunStarts.Count * 2 > fitted.Problem.Recording.Rows)
-            return fitted;
-
-        var cost = new HorizonCost(fitted, leads);
-        if (!double.IsFinite(cost.Evaluate(fitted.Hypothesis)) || cost.FinalError(readingScales) > Lost)
+        if (fitted.Hypothesis.Values.Length == 0 || HorizonCost.Create(fitted, horizon, readingScales) is not { } cost)
             return fitted;
 
         var likelihood = new Likelihood(fitted.Problem);
         likelihood.Evaluate(fitted.Hypothesis);
         int readings = likelihood.Trace.Made.Length;
-        if (HeldOutGain(fitted, likelihood.Linearise().Curvature, cost) < LeastGain)
+        if (likelihood.NoiseFreedom() < Likelihood.RightModelShare * readings)
             return fitted;
 
         var joint = new Likelihood(fitted.Problem) { Horizon = cost };
         for (; cost.Share > 0.05; cost.Share /= 3)
         {
-            Hypothesis moved = new Fit(joint, fitted.Hypothesis, Moves.Values).Improve(joint, passes: 15, tolerance: 1e-3 * cost.Weight).Hypothesis;
-            Fit settled = new Fit(likelihood, moved, Moves.Variances).Improve(likelihood, passes: 8, tolerance: 0.2);
+            var fit = new Fit(joint, fitted.Hypothesis, Moves.Values);
+            double before = fit.DataCost;
+            double chance = joint.MeasureRedundancy() * fitted.Hypothesis.Values.Length / 2;
+            double gain = before - fit.Improve(joint, passes: 20, tolerance: 1e-3 * cost.Weight).DataCost;
+            Debugging.Write($"horizon gain {gain} chance {chance} weight {cost.Weight}");
+            if (!(gain > Math.Max(LeastGain * cost.Weight, chance)))
+                break;
+
+            Fit settled = new Fit(likelihood, fit.Hypothesis, Moves.Variances).Improve(likelihood, passes: 8, tolerance: 1e-4 * readings);
+            Debugging.Write($"horizon share {cost.Share} loss {(settled.DataCost - fitted.Cost) / readings} {Debugging.Of(fitted.Problem, settled.Hypothesis)}");
             if (settled.DataCost - fitted.Cost < MostLoss * readings)
                 return FittedModel.Of(likelihood, settled.Hypothesis) with { Likeliest = fitted.Hypothesis };
         }
@@ -45,22 +43,21 @@ internal static class HorizonFit
         return fitted;
     }
 
-    /// <summary>What each part of the forecasts gains from the step that the other parts ask for, to second order.</summary>
-    private static double HeldOutGain(FittedModel fitted, Symmetric likelihoodCurvature, HorizonCost cost)
+    /// <summary>
+    /// Finds the likeliest values near some that were fitted for a horizon. They are the better estimates, and are taken if they
+    /// forecast about as well, as they do where the model's form is right.
+    /// </summary>
+    public static FittedModel Settle(FittedModel fitted, int? horizon, double[] readingScales)
     {
-        StepEquations[] parts = cost.Linearise(Parts);
-        (double Mean, double Weight)[] priors = Priors.Of(fitted.Problem, fitted.Hypothesis);
-        double gain = 0;
-        foreach (StepEquations left in parts)
-        {
-            StepEquations[] others = [.. parts.Where(part => part != left)];
-            Symmetric curvature = others.Aggregate(likelihoodCurvature, (sum, part) => sum.Plus(1, part.Curvature));
-            double[] gradient = [.. priors.Select((_, index) => others.Sum(part => part.Gradient[index]))];
-            double[] step = BoundedStep.Solve(
-                curvature.PlusDiagonal(index => priors[index].Weight), gradient, fitted.Hypothesis.Values, fitted.Problem.Family.Parameters);
-            gain += Symmetric.Dot(left.Gradient, step) - Symmetric.Dot(step, left.Curvature.Times(step)) / 2;
-        }
-
-        return gain / cost.Weight;
+        var likelihood = new Likelihood(fitted.Problem);
+        likelihood.Evaluate(fitted.Hypothesis);
+        likelihood.Redundancy = likelihood.MeasureRedundancy();
+        Hypothesis likeliest = new Fit(likelihood, fitted.Hypothesis).Improve(likelihood, passes: 12, tolerance: 0.05).Hypothesis;
+        double redundancy = likelihood.Redundancy;
+        likelihood.Redundancy = 1;
+        HorizonCost? cost = HorizonCost.Create(fitted, horizon, readingScales);
+        double loss = cost is null ? 0 : (cost.Evaluate(likeliest, likelihood.Trace) - cost.Evaluate(fitted.Hypothesis, likelihood.Trace)) / cost.Weight;
+        Debugging.Write($"settle loss {loss}");
+        return (loss < LeastGain ? FittedModel.Of(likelihood, likeliest) : fitted with { Likeliest = likeliest }) with { Redundancy = redundancy };
     }
 }

@@ -60,8 +60,11 @@ internal sealed unsafe class SensitivitySweep
 
     public int Width { get; }
 
-    /// <summary>Sums over each run, and separately over each of <paramref name="parts"/> equal parts of the rows.</summary>
-    public List<GramPiece> Run(int parts = 1)
+    /// <summary>A factor on every update's weight.</summary>
+    public double Weight { get; init; } = 1;
+
+    /// <summary>Sums separately over each of <paramref name="parts"/> equal parts of the rows, and as a rule over each run too.</summary>
+    public List<GramPiece> Run(int parts = 1, bool separatesRuns = true)
     {
         Recording recording = _trace.Problem.Recording;
         _trace.Problem.Cancellation.ThrowIfCancellationRequested();
@@ -80,7 +83,8 @@ internal sealed unsafe class SensitivitySweep
                         Flush(pieces);
                         int part = (int)((long)row * parts / recording.Rows);
                         partEnd = (int)(((part + 1L) * recording.Rows + parts - 1) / parts);
-                        pieces.Add(new(run, part, new double[Width * Width]));
+                        if (separatesRuns || pieces.Count == 0 || pieces[^1].Part != part)
+                            pieces.Add(new(run, part, new double[Width * Width]));
                     }
 
                     if (row > first)
@@ -164,7 +168,7 @@ internal sealed unsafe class SensitivitySweep
         fixed (double* samples = _samples)
         {
             double* sample = samples + _sampleCount++ * Width;
-            double root = Math.Sqrt(update.Weight);
+            double root = Math.Sqrt(Weight * update.Weight);
             PaddedRows.ScaleAndShift(root, prediction, 0, sample, Width);
             sample[Unknowns + _variables] = root * update.Innovation;
         }

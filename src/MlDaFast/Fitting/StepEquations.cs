@@ -6,6 +6,9 @@ namespace MlDaFast;
 /// </summary>
 internal sealed class StepEquations
 {
+    /// <summary>The fitted noise leaves each gain free. This only keeps a gain that the readings say nothing of from being infinitely so.</summary>
+    public const double GainWeight = 1.0 / 16;
+
     private readonly List<RunEquations> _runs = [];
 
     /// <param name="sweep">The sweep that made the pieces.</param>
@@ -47,7 +50,7 @@ internal sealed class StepEquations
     public Symmetric Curvature { get; private set; }
 
     /// <summary>The slope of the likelihood's logarithm.</summary>
-    public double[] Gradient { get; }
+    public double[] Gradient { get; private set; }
 
     /// <summary>What each part of the rows adds to <see cref="Gradient"/>.</summary>
     public double[][] PartGradients { get; }
@@ -61,6 +64,23 @@ internal sealed class StepEquations
         Curvature = Curvature.Plus(1, other.Curvature);
         for (int index = 0; index < Gradient.Length; index++)
             Gradient[index] += other.Gradient[index];
+    }
+
+    /// <summary>Takes out the last unknowns, which are factors on the gain, by letting them follow the others.</summary>
+    public void EliminateGains(int count)
+    {
+        int[] kept = [.. Enumerable.Range(0, Gradient.Length - count)];
+        int[] gains = [.. Enumerable.Range(kept.Length, count)];
+        Symmetric.Factored factored = Curvature.Select(gains).PlusDiagonal(_ => GainWeight).Factorise();
+        double[][] couplings = Array.ConvertAll(kept, row => Array.ConvertAll(gains, gain => Curvature[row, gain]));
+        double[][] responses = Array.ConvertAll(couplings, factored.Solve);
+        Curvature = Curvature.Select(kept);
+        Gradient = Array.ConvertAll(kept, row => Gradient[row] - Symmetric.Dot(responses[row], Gradient.AsSpan(kept.Length)));
+        foreach (int row in kept)
+        {
+            for (int column = 0; column <= row; column++)
+                Curvature[row, column] -= Symmetric.Dot(responses[row], couplings[column]);
+        }
     }
 
     /// <summary>How a run's first state moves with a step of the shared values, and a share of its own step.</summary>

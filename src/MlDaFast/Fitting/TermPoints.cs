@@ -5,10 +5,7 @@ internal sealed class TermPoints
 {
     private readonly Series _points;
 
-    /// <param name="trace">The states.</param>
-    /// <param name="model">The model without terms.</param>
-    /// <param name="terms">The terms that will be asked. Of the model's own terms, only those that they multiply are evaluated.</param>
-    public TermPoints(Trace trace, Model model, IEnumerable<Term> terms)
+    private TermPoints(Trace trace, Model model, IEnumerable<Term> terms)
     {
         FitProblem problem = trace.Problem;
         int[] own = [.. terms.OfType<OwnMultiple>().Select(multiple => multiple.IndexIn(model)).Distinct()];
@@ -37,6 +34,11 @@ internal sealed class TermPoints
                 _points[point][variables + inputs + own[index]] = values[point][index];
         }
     }
+
+    /// <summary>The points for a hypothesis's terms and some more; null if there are none. Only the own terms that they multiply are evaluated.</summary>
+    public static TermPoints? Of(Trace trace, Hypothesis hypothesis, Term[] more) => hypothesis.Terms.Length + more.Length == 0
+        ? null
+        : new(trace, trace.Problem.CreatePlainModel(hypothesis.Parameters), [.. hypothesis.Terms, .. more]);
 
     /// <summary>The point at which the step to a row begins.</summary>
     public ReadOnlySpan<double> Before(int row) => _points[2 * row];

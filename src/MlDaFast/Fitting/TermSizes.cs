@@ -17,7 +17,7 @@ internal static class TermSizes
             int[] weights = [.. Enumerable.Range(hypothesis.FirstValueOf(index), term.Values.Length)];
             double settled = weights.Sum(weight => 1 - priors[weight].Weight * covariance[weight, weight]);
             double size = Math.Sqrt(weights.Sum(weight => Math.Pow(values[weight] + step[weight], 2)) / settled);
-            return size > 0 ? term with { Size = Math.Clamp(size, term.Size / LargestChange, term.Size * LargestChange) } : term;
+            return size > 0 ? term with { Size = Math.Min(Math.Clamp(size, term.Size / LargestChange, term.Size * LargestChange), term.MostSize) } : term;
         }
 
         return hypothesis with { Terms = [.. hypothesis.Terms.Select((term, index) => term.IsFlexible ? Resize(term, index) : term)] };

@@ -3,14 +3,14 @@ namespace MlDaFast;
 /// <summary>How well the readings determine a fit's values.</summary>
 internal sealed class Uncertainty
 {
-    /// <summary>The fitted noise leaves each gain free. This only keeps a gain that the readings say nothing of from being infinitely so.</summary>
-    private const double GainDeviation = 4;
-
     /// <summary>The first states that were given are rough, and must not pass for knowledge of a parameter.</summary>
     private const double StartTrust = 1e-4;
 
     /// <summary>A variance this many times what it would be with the other values known is only the rounding of a singular matrix.</summary>
     private const double Singular = 1e9;
+
+    /// <summary>Beyond this many times, a wide error lies along a curved valley, of which a standard error says little.</summary>
+    private const double Entangled = 1000;
 
     /// <summary>A fit that would still move by this many standard errors has not converged.</summary>
     private const double Unfinished = 4;
@@ -29,17 +29,17 @@ internal sealed class Uncertainty
         _fitted = fitted;
         _likeliest = fitted.Likeliest ?? fitted.Hypothesis;
         FitProblem problem = fitted.Problem;
-        var likelihood = new Likelihood(problem);
+        var likelihood = new Likelihood(problem) { Redundancy = fitted.Redundancy };
         likelihood.Evaluate(_likeliest);
         int readings = likelihood.Trace.Made.Length;
         _wasFollowed = 10 * likelihood.Trace.Failures < problem.Recording.Rows;
 
         int parts = Math.Clamp((int)Math.Sqrt(readings), 2, MostParts);
-        StepEquations equations = likelihood.Linearise(parts, freesGain: true, StartTrust);
+        StepEquations equations = likelihood.LineariseWithGain(parts, StartTrust);
         (double Mean, double Weight)[] priors = Priors.Of(problem, _likeliest);
         int parameters = _likeliest.Parameters.Length;
         _curvature = equations.Curvature.PlusDiagonal(index =>
-            index < parameters ? 0 : index < priors.Length ? priors[index].Weight : 1 / (GainDeviation * GainDeviation));
+            index < parameters ? 0 : index < priors.Length ? priors[index].Weight : StepEquations.GainWeight);
         _naive = _curvature.Factorise().Invert();
         Covariance = Widen(_naive, equations.PartGradients, priors.Length);
 
@@ -100,8 +100,11 @@ internal sealed class Uncertainty
     /// <summary>Whether the readings do not even give a parameter's size.</summary>
     private bool IsUndetermined(int index)
     {
-        double size = Math.Max(Math.Abs(_likeliest.Parameters[index]), _fitted.Problem.Units[index]);
-        return !(_curvature[index, index] > 0 && _naive[index, index] * _curvature[index, index] < Singular && _naive[index, index] < size * size);
+        double value = Math.Abs(_likeliest.Parameters[index]);
+        double unit = _fitted.Problem.Units[index];
+        double inflation = _naive[index, index] * _curvature[index, index];
+        double widest = inflation > Entangled ? Math.Max(value, unit / 3) / 4 : Math.Max(value, unit);
+        return !(_curvature[index, index] > 0 && inflation < Singular && _naive[index, index] < widest * widest);
     }
 
     private ParameterEstimate Estimate(int index)

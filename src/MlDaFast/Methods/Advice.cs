@@ -105,7 +105,8 @@ internal static class Advice
     /// <summary>A variable that its own equation keeps from crossing zero has been taken across by the filter.</summary>
     private static void OnBounds(FittedModel fitted, TrainingLog log)
     {
-        const int Trials = 16;
+        const int Trials = 64;
+        var random = new SeededRandom(0);
         Model model = fitted.Model;
         Series states = fitted.Analyses;
         double[] start = fitted.Problem.FirstStates[0].Centre;
@@ -119,7 +120,7 @@ internal static class Advice
             var interval = new StepInterval(model, Trials);
             for (int trial = 0; trial < Trials; trial++)
             {
-                int row = 1 + (int)((long)trial * (states.Rows - 1) / Trials);
+                int row = 1 + random.NextIndex(states.Rows - 1);
                 trials.SetMember(trial, states[row - 1]);
                 interval.SetMember(trial, fitted.Problem.Recording, row);
             }

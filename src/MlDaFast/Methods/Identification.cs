@@ -106,7 +106,7 @@ internal sealed record Identification(TrainingJob Job, ModelFamily Family, Param
             fitted = FirstFit.Converge(new(fitted.Problem.WithFamily(family)), fitted.Hypothesis);
 
         Advice.OnFit(fitted, log);
-        if (options.Settings.Training is { Method: TrainingMethod.Auto, Horizon: int horizon })
+        if (options.Settings.Training is { Method: TrainingMethod.Auto, Horizon: var horizon })
             fitted = HorizonFit.Run(fitted, horizon, screened.Scales);
 
         ParameterEstimate[] estimates = family.Parameters.Count > 0 ? Advice.OnEstimates(new Uncertainty(fitted), family, log) : [];

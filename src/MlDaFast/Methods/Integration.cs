@@ -38,7 +38,7 @@ internal static class Integration
         Series states = fitted.Analyses;
         Noise noise = fitted.Measurement.Noise;
         double precision = readingScales.Select((scale, reading) => noise.Deviation(reading) / scale).Min() / Math.Sqrt(states.Rows);
-        double share = Math.Clamp(precision / 5, LeastTolerance, UsualTolerance);
+        double share = Math.Clamp(precision / 20, LeastTolerance, UsualTolerance);
         int[] steps = [.. Enumerable.Range(1, states.Rows - 1).Where(row => !fitted.Problem.Recording.StartsRun(row))];
         double Change(int variable) => Math.Sqrt(steps.Select(row => Math.Pow(states[row][variable] - states[row - 1][variable], 2)).DefaultIfEmpty().Average());
 

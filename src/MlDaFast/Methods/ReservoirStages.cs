@@ -3,9 +3,6 @@ namespace MlDaFast;
 /// <summary>The stages that choose a reservoir for what the corrected model still gets wrong, and train it on every row.</summary>
 internal static class ReservoirStages
 {
-    /// <summary>A model noise that takes less than this share of the readings' degrees of freedom leaves nothing to learn.</summary>
-    private const double LeastNoiseShare = 0.01;
-
     private const int MostRetries = 2;
     private const double RidgeFactor = 30;
 
@@ -67,9 +64,9 @@ internal static class ReservoirStages
 
         var likelihood = new Likelihood(fitted.Problem);
         likelihood.Evaluate(fitted.Hypothesis);
-        double freedom = likelihood.WeighVariances().Take(fitted.Problem.Variables).Sum(evidence => evidence.Expected);
+        double freedom = likelihood.NoiseFreedom();
         Debugging.Write($"noise freedom {freedom:G3} of {likelihood.Trace.Made.Length}");
-        return freedom < LeastNoiseShare * likelihood.Trace.Made.Length;
+        return freedom < Likelihood.RightModelShare * likelihood.Trace.Made.Length;
     }
 
     private static bool Passes(TrainingState state, Trained trained)

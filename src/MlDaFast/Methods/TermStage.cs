@@ -9,7 +9,7 @@ internal sealed class TermStage
     private const int Patience = 2;
 
     /// <summary>A further term must take at least this off the squared error of forecasts, or off that of the innovations.</summary>
-    private const double LeastGain = 0.02;
+    private const double LeastGain = 0.1;
 
     /// <summary>A dense correction may move a hidden variable by this many of its own standard deviations, as the sparse model has them.</summary>
     private const double MostDistortion = 3;
@@ -19,6 +19,7 @@ internal sealed class TermStage
     private readonly FittedModel _plain;
     private Explanation _kept;
     private Guard? _guard;
+    private bool _isForHorizon;
 
     private TermStage(TrainingState state)
     {
@@ -39,10 +40,11 @@ internal sealed class TermStage
     private TrainingState Apply(TrainingState state)
     {
         int degree = Search();
-        FittedModel fitted = _kept.Fitted;
-        if (fitted == _plain)
+        if (_kept.Fitted == _plain)
             return state;
 
+        FittedModel fitted = _isForHorizon ? HorizonFit.Settle(_kept.Fitted, _job.Given.Training.Horizon, _job.Scales) : _kept.Fitted;
+        _kept = _kept with { Fitted = fitted };
         var uncertainty = new Uncertainty(fitted);
         var model = new TermModel(fitted.Problem.Family.CreateModel(fitted.Hypothesis.Parameters), Findings.Of(_kept, uncertainty.Covariance));
         bool takesNoise = _job.NoiseIsOpen || _job.Given.Filter.VariableNoise is not null;
@@ -60,8 +62,10 @@ internal sealed class TermStage
     {
         TrainingSettings given = _job.Given.Training;
         int most = given.Terms ?? UsualMostTerms;
-        FittedModel start = Likeliest();
-        var search = new TermSearch(start);
+        FittedModel start = Start();
+        HorizonCost? horizon = HorizonCost.Create(start, given.Horizon, _job.Scales);
+        _isForHorizon = horizon is not null;
+        var search = new TermSearch(start, horizon);
         TermSearch.Position kept = search.Save();
         for (int round = 0, misses = 0; round < 2 * most && search.TermCount < most && misses < Patience; round++)
         {
@@ -78,7 +82,7 @@ internal sealed class TermStage
         {
             Explanation dense = search.AddDense(degree, forced: true) ?? throw new ArgumentException(
                 $"training.polynomial = {degree} would need too many weights for this model, or cannot be fitted. Lower it.");
-            _kept = ForHorizon(dense);
+            _kept = dense;
             return degree;
         }
 
@@ -90,10 +94,10 @@ internal sealed class TermStage
     /// The fit that the search starts from. The parameters are fitted again with the terms where a saved model can hold both sets,
     /// which is where they are in equations and not in sensors.
     /// </summary>
-    private FittedModel Likeliest()
+    private FittedModel Start()
     {
         FitProblem problem = _plain.Problem;
-        Hypothesis hypothesis = _plain.Likeliest ?? _plain.Hypothesis;
+        Hypothesis hypothesis = _plain.Hypothesis;
         bool isDirect = Enumerable.Range(0, problem.Measurement.Count).All(reading => problem.Measurement.Operator.VariableOf(reading) >= 0);
         if (hypothesis.Parameters.Length > 0 && !(problem.Model is EquationModel && isDirect))
         {
@@ -104,18 +108,14 @@ internal sealed class TermStage
         return problem == _plain.Problem && hypothesis == _plain.Hypothesis ? _plain : FittedModel.Of(new Likelihood(problem), hypothesis);
     }
 
-    private Explanation ForHorizon(Explanation found) =>
-        _job.Given.Training.Horizon is int horizon ? found with { Fitted = HorizonFit.Run(found.Fitted, horizon, _job.Scales) } : found;
-
     private bool TryKeep(Explanation found)
     {
-        found = ForHorizon(found);
         FittedModel fitted = found.Fitted;
         _guard ??= new Guard(_job, new Track(_kept.Fitted.Analyses), _kept.Fitted.Model, _horizon);
         double? ratio = _guard.Judge(new Track(fitted.Analyses), fitted.Model);
         double innovationGain = 2 * (_kept.Fitted.Cost - fitted.Cost) / _job.Recording.Readings.Values.Length;
         Debugging.Write($"  keep? ratio {ratio} innov {innovationGain:G3} horizon {fitted.Likeliest is not null}: {Debugging.Of(fitted.Problem, fitted.Hypothesis)}");
-        if (ratio is null || (ratio > 1 - LeastGain && innovationGain < LeastGain))
+        if (ratio is null || (ratio > 1 - LeastGain && innovationGain < LeastGain && _kept.Fitted != _plain))
             return false;
 
         _kept = found;

@@ -19,14 +19,6 @@ public sealed class TrainingResult
         Seconds = state.Job.Log.Seconds;
     }
 
-    internal TrainingResult(
-        Forecaster hybrid, Forecaster baseline, HybridSettings settings, IReadOnlyList<string> notes, IReadOnlyDictionary<string, double> seconds)
-    {
-        (Hybrid, Baseline, Settings, Notes, Seconds) = (hybrid, baseline, settings, notes, seconds);
-        (Model, Measurement) = (baseline.Model, hybrid.Filter.Measurement);
-        Estimates = BaselineEstimates = new Dictionary<string, ParameterEstimate>();
-    }
-
     /// <summary>Forecasts with the trained hybrid.</summary>
     public Forecaster Hybrid { get; }
 

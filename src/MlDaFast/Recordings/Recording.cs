@@ -133,6 +133,8 @@ public sealed class Recording
         return new(readings, Inputs, _times, TimeStep, _runStarts);
     }
 
+    internal Recording WithInputs(Series inputs) => new(Readings, inputs, _times, TimeStep, _runStarts);
+
     private static double[] RegularTimes(Series readings, double timeStep, double firstTime)
     {
         ArgumentNullException.ThrowIfNull(readings);

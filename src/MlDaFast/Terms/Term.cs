@@ -22,6 +22,9 @@ internal abstract record Term(int Equation, Axis[] Axes, double[] Values)
     /// <summary>The standard deviation of each weight before any reading is seen.</summary>
     public double Size { get; init; } = 1;
 
+    /// <summary>The most that <see cref="Size"/> may be learnt to be. A larger term could replace the model's own.</summary>
+    public double MostSize { get; init; } = double.PositiveInfinity;
+
     /// <summary>The whole numbers that complete its form, as they are saved.</summary>
     public abstract int[] Form { get; }
 

@@ -48,10 +48,10 @@ public sealed record TrainingOptions
     public CancellationToken Cancellation { get; init; }
 
     /// <summary>Whether <see cref="OnAnalysis"/> sees every iteration's pass, each from row 0.</summary>
-    internal bool ObserveEveryPass { get; init; }
+    public bool ObserveEveryPass { get; init; }
 
     /// <summary>Receives each iteration's number, from 1, and its forecaster.</summary>
-    internal Action<int, Forecaster>? OnIteration { get; init; }
+    public Action<int, Forecaster>? OnIteration { get; init; }
 
     /// <summary>A plain series as one run on the model's clock.</summary>
     internal static Recording Record(Model model, Series rows, TrainingOptions? options)

@@ -46,11 +46,6 @@ internal sealed class AnalysesFit
         _feed = new TrainingFeed(_learner, recording, _sync);
     }
 
-    public AnalysesFit(Model model, Series analyses, TrainingOptions options, Reservoir? reservoir)
-        : this(model, analyses, TrainingOptions.Record(model, analyses, options), options, reservoir)
-    {
-    }
-
     /// <summary>The settings used, once <see cref="Fit"/> has run.</summary>
     public HybridSettings Settings { get; private set; }
 

@@ -18,28 +18,16 @@ internal sealed class ForecastErrors
         Starts = starts.Length;
         Leads = leads;
         _sums = new double[2 * starts.Length * leads];
-        var run = new FreeRun(model, Math.Clamp(starts.Length, 1, Lanes), job.Options.Backend);
-        var evaluator = new ForecastEvaluator(run, job.Measurement, job.Recording);
-        ReservoirFollower? follower = ReservoirFollower.For(model, job.Options.Backend);
-        int followed = track.FirstRow;
+        var forecasts = new TrackForecasts(job, track, model, job.Recording, Math.Clamp(starts.Length, 1, Lanes));
         for (int first = 0; first < starts.Length; first += Lanes)
         {
             ReadOnlySpan<int> batch = starts.AsSpan(first, Math.Min(Lanes, starts.Length - first));
-            for (int lane = 0; lane < batch.Length; lane++)
-            {
-                for (; follower is not null && followed < batch[lane]; followed++)
-                    Follow(follower, track, job.Recording, followed + 1);
-
-                run.States.SetMember(lane, track[batch[lane]]);
-                run.Memory?.SetMember(lane, follower!.Memory);
-            }
-
-            evaluator.Begin(batch);
+            forecasts.Begin(batch);
             for (int lead = 0; lead < leads; lead++)
             {
                 job.Options.Cancellation.ThrowIfCancellationRequested();
-                evaluator.Advance();
-                Add(evaluator, job.Scales, _sums.AsSpan(2 * (first * leads + lead)), batch.Length);
+                forecasts.Evaluator.Advance();
+                Add(forecasts.Evaluator, job.Scales, _sums.AsSpan(2 * (first * leads + lead)), batch.Length);
             }
         }
 
@@ -78,14 +66,6 @@ internal sealed class ForecastErrors
         }
 
         return squares / count;
-    }
-
-    private static void Follow(ReservoirFollower follower, Track track, Recording recording, int row)
-    {
-        if (recording.StartsRun(row))
-            follower.Memory.Clear();
-        else
-            follower.Follow(track[row - 1], track[row], recording, row);
     }
 
     private void Add(ForecastEvaluator evaluator, double[] scales, Span<double> sums, int lanes)

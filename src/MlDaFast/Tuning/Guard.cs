@@ -27,6 +27,7 @@ internal sealed class Guard
     private const double ToleratedInOne = 1.2;
 
     private readonly TrainingJob _job;
+    private readonly Model _reference;
     private readonly ForecastErrors _atHorizon;
     private readonly ForecastErrors _long;
     private readonly int[] _starts;
@@ -42,6 +43,7 @@ internal sealed class Guard
         int leads = Math.Clamp(horizon, 1, Math.Max(rows / Stretches, 1));
         int longLeads = Math.Max(Math.Min(3 * rows / 4, Math.Clamp(LongRunValues / job.Model.Domain.WholeVariables, leads, Math.Max(leads, LongestRun))), 1);
         _job = job;
+        _reference = reference;
         _starts = Spread(track, leads, Stretches * StartsPerStretch * (job.Model.Grid is null && leads < 100 ? 4 : 1));
         _longStarts = Spread(track, longLeads / 2, LongRuns);
         _atHorizon = new ForecastErrors(job, track, reference, _starts, leads);
@@ -60,7 +62,7 @@ internal sealed class Guard
             leads++;
 
         var atHorizon = new ForecastErrors(_job, track, candidate, _starts, leads);
-        if (!IsNoWorse(atHorizon, _atHorizon, leads))
+        if (!IsNoWorse(atHorizon, _atHorizon, leads) || !InputShuffle.IsSteady(_job, track, candidate, _reference, _starts))
             return null;
 
         var free = new ForecastErrors(_job, track, candidate, _longStarts, _long.Leads);

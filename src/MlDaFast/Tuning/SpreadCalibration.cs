@@ -6,9 +6,7 @@ namespace MlDaFast;
 /// </summary>
 internal sealed class SpreadCalibration
 {
-    private const double Tail = 0.05;
-    private const double HalfWidth = 1.6448536269514722;
-    private const double Coverage = 1 - 2 * Tail;
+    private const double Coverage = 1 - 2 * ReadingInterval.Tail;
     private const double LeastFactor = 0.05;
     private const double MostFactor = 1e3;
 
@@ -20,6 +18,9 @@ internal sealed class SpreadCalibration
 
     /// <summary>The forecasts that reach the last lead, and all the forecasts, of a small system.</summary>
     private const int LongForecasts = 32;
+
+    /// <summary>The last factor holds for all later leads.</summary>
+    private const int MostLeads = 1500;
 
     private const int MostForecasts = 512;
 
@@ -53,7 +54,7 @@ internal sealed class SpreadCalibration
         try
         {
             int valid = heldOut.ValidLeads(job.Guide is null || CorrectedModel.HasMemory(model) ? heldOut.Filter(setup) : new Track(job.Guide), model);
-            int longest = Math.Max(job.Rows / job.Recording.RunStarts.Count / 3, 1);
+            int longest = Math.Clamp(job.Rows / job.Recording.RunStarts.Count / 3, 1, MostLeads);
             int leads = valid < heldOut.LongestHorizon ? 5 * valid / 4 : 2 * valid;
             if (job.Guide is not null)
                 leads = valid < heldOut.LongestHorizon ? Math.Max(leads, Math.Min(job.Given.Training.Horizon ?? 0, 4 * valid)) : job.Given.Training.Horizon ?? leads;
@@ -125,8 +126,8 @@ internal sealed class SpreadCalibration
             evaluator.Predicted[column].CopyTo(sorted);
             Quantiles.Sort(sorted);
             double median = Quantiles.OfSorted(sorted, 0.5);
-            double edge = Quantiles.OfSorted(sorted, observed > median ? 1 - Tail : Tail);
-            double noise = HalfWidth * _job.Measurement.Noise.DeviationAt(column, edge);
+            double edge = Quantiles.OfSorted(sorted, observed > median ? 1 - ReadingInterval.Tail : ReadingInterval.Tail);
+            double noise = ReadingInterval.HalfWidth * _job.Measurement.Noise.DeviationAt(column, edge);
             double beyondNoise = (observed - median) * (observed - median) - noise * noise;
             double factor = beyondNoise <= 0 ? 0 : Math.Sqrt(beyondNoise) / Math.Abs(edge - median);
             if (!double.IsNaN(factor))
