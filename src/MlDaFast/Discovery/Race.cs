@@ -27,7 +27,6 @@ internal sealed class Race(FitProblem problem, HorizonCost? horizon)
     {
         Likelihood.Evaluate(hypothesis);
         double redundancy = Likelihood.MeasureRedundancy();
-        Debugging.Write($"redundancy {redundancy:F1}");
         for (int worker = 0; worker < _workspaces.Length; worker++)
             Workspace(worker).Redundancy = redundancy;
 
@@ -59,8 +58,6 @@ internal sealed class Race(FitProblem problem, HorizonCost? horizon)
             ];
         }
 
-        foreach (Fit fit in field)
-            Debugging.Write($"    finalist {Merit(fit):F1} {Debugging.Of(problem, fit.Hypothesis)}");
         return field;
     }
 

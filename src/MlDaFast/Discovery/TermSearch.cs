@@ -70,9 +70,6 @@ internal sealed class TermSearch
             .DistinctBy(prospect => (prospect.Terms[0].Equation, prospect.Terms[0].Axes[0].Source))
             .Take(KinkEntrants);
 
-        foreach (Prospect p in prospects.Take(Debugging.Level > 1 ? 8 : 0))
-            Debugging.Write($"    prospect {p.Gain:F1} {Debugging.Of(_sample, With(p))}");
-        Debugging.Write($"screened {prospects.Length}, best {prospects.FirstOrDefault()?.Gain:F1}; current {_race.Merit(_current):F1} {Debugging.Of(_sample, _current.Hypothesis)}");
         Fit[] finalists = Enter([.. simple, .. kinks, .. flexible]);
         if (finalists.Length == 0 || _race.Merit(finalists[0]) >= _race.Merit(_current))
             return null;

@@ -56,7 +56,6 @@ internal static class FirstFit
     public static FittedModel Converge(Likelihood likelihood, Hypothesis hypothesis)
     {
         Fit fit = new Fit(likelihood, hypothesis).Improve(likelihood, MostPasses, tolerance: 0.02);
-        Debugging.Write($"converged {fit.Cost:F1} {Debugging.Of(likelihood.Problem, fit.Hypothesis)}");
         return double.IsFinite(fit.Cost)
             ? FittedModel.Of(likelihood, fit.Hypothesis)
             : throw new NumericalException("No filter can follow the readings with this model. Check its equations, its start and its parameters.");
@@ -94,8 +93,6 @@ internal static class FirstFit
                 break;
         }
 
-        foreach (Fit fit in fits)
-            Debugging.Write($"first {fit.Cost:F1} {Debugging.Of(problem, fit.Hypothesis)}");
         return Best().Hypothesis;
     }
 

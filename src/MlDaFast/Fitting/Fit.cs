@@ -97,7 +97,6 @@ internal sealed class Fit
     {
         double dataCost = likelihood.Evaluate(trial);
         double rise = dataCost + Priors.Cost(_problem, trial) - Cost;
-        if (Debugging.Level > 2) Debugging.Write($"      {moves} rise {rise:G4} promised {promised:G4}+{_variances.Gain:G4} damp {_damping:G1} {Debugging.Of(_problem, trial)}");
         if (rise < 0 || (moves == Moves.Values && IsNearerTheRoot(likelihood, trial, rise, promised)))
         {
             _damping = moves.HasFlag(Moves.Values) ? Math.Max(_damping / DampingDecay, LeastDamping) : _damping;

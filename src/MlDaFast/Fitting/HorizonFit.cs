@@ -30,12 +30,10 @@ internal static class HorizonFit
             double before = fit.DataCost;
             double chance = joint.MeasureRedundancy() * fitted.Hypothesis.Values.Length / 2;
             double gain = before - fit.Improve(joint, passes: 20, tolerance: 1e-3 * cost.Weight).DataCost;
-            Debugging.Write($"horizon gain {gain} chance {chance} weight {cost.Weight}");
             if (!(gain > Math.Max(LeastGain * cost.Weight, chance)))
                 break;
 
             Fit settled = new Fit(likelihood, fit.Hypothesis, Moves.Variances).Improve(likelihood, passes: 8, tolerance: 1e-4 * readings);
-            Debugging.Write($"horizon share {cost.Share} loss {(settled.DataCost - fitted.Cost) / readings} {Debugging.Of(fitted.Problem, settled.Hypothesis)}");
             if (settled.DataCost - fitted.Cost < MostLoss * readings)
                 return FittedModel.Of(likelihood, settled.Hypothesis) with { Likeliest = fitted.Hypothesis };
         }
@@ -57,7 +55,6 @@ internal static class HorizonFit
         likelihood.Redundancy = 1;
         HorizonCost? cost = HorizonCost.Create(fitted, horizon, readingScales);
         double loss = cost is null ? 0 : (cost.Evaluate(likeliest, likelihood.Trace) - cost.Evaluate(fitted.Hypothesis, likelihood.Trace)) / cost.Weight;
-        Debugging.Write($"settle loss {loss}");
         return (loss < LeastGain ? FittedModel.Of(likelihood, likeliest) : fitted with { Likeliest = likeliest }) with { Redundancy = redundancy };
     }
 }

@@ -22,7 +22,6 @@ internal static class Redundancy
                 errors[update.Reading].Add(update.Innovation * Math.Sqrt(update.Weight));
         }
 
-        Debugging.Write($"   kappa {errors.Max(series => Of([.. series])):F1}");
         return errors.Max(series => Of([.. series]));
     }
 

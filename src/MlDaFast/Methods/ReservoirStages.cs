@@ -65,7 +65,6 @@ internal static class ReservoirStages
         var likelihood = new Likelihood(fitted.Problem);
         likelihood.Evaluate(fitted.Hypothesis);
         double freedom = likelihood.NoiseFreedom();
-        Debugging.Write($"noise freedom {freedom:G3} of {likelihood.Trace.Made.Length}");
         return freedom < Likelihood.RightModelShare * likelihood.Trace.Made.Length;
     }
 

@@ -114,7 +114,6 @@ internal sealed class TermStage
         _guard ??= new Guard(_job, new Track(_kept.Fitted.Analyses), _kept.Fitted.Model, _horizon);
         double? ratio = _guard.Judge(new Track(fitted.Analyses), fitted.Model);
         double innovationGain = 2 * (_kept.Fitted.Cost - fitted.Cost) / _job.Recording.Readings.Values.Length;
-        Debugging.Write($"  keep? ratio {ratio} innov {innovationGain:G3} horizon {fitted.Likeliest is not null}: {Debugging.Of(fitted.Problem, fitted.Hypothesis)}");
         if (ratio is null || (ratio > 1 - LeastGain && innovationGain < LeastGain && _kept.Fitted != _plain))
             return false;
 
@@ -131,7 +130,6 @@ internal sealed class TermStage
         likelihood.Evaluate(sparse.Hypothesis);
         double[] distances = Findings.Distances(sparse.Problem, sparse.Analyses, dense.Analyses);
         double[] spreads = likelihood.Trace.TypicalSpreads();
-        Debugging.Write($"  dense distances {string.Join(" ", distances.Select((d, i) => (d * sparse.Problem.Scales[i] / spreads[i]).ToString("G3", null)))}");
         return distances.Where((distance, variable) => distance * sparse.Problem.Scales[variable] > MostDistortion * spreads[variable]).Any();
     }
 }

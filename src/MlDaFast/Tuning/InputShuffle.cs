@@ -24,7 +24,6 @@ internal static class InputShuffle
         double error = new ForecastErrors(job, track, reference, starts, Leads).Mean(.., 0, Leads);
         double usual = Distance(recording);
         double other = Distance(shuffled);
-        Debugging.Write($"  shuffle error {error:G3} usual {usual:G3} other {other:G3}");
         return !(other > MostGrowth * Math.Max(error, usual));
 
         double Distance(Recording driven)
