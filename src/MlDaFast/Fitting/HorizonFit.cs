@@ -20,7 +20,7 @@ internal static class HorizonFit
         var likelihood = new Likelihood(fitted.Problem);
         likelihood.Evaluate(fitted.Hypothesis);
         int readings = likelihood.Trace.Made.Length;
-        if (likelihood.NoiseFreedom() < Likelihood.RightModelShare * readings)
+        if (likelihood.LeavesNothing())
             return fitted;
 
         var joint = new Likelihood(fitted.Problem) { Horizon = cost };

@@ -4,7 +4,7 @@ namespace MlDaFast;
 internal sealed class Likelihood
 {
     /// <summary>A model whose noise takes less than this share of the readings' degrees of freedom leaves nothing to learn.</summary>
-    public const double RightModelShare = 0.01;
+    private const double RightModelShare = 0.01;
 
     private readonly KalmanPass _pass;
     private readonly BackwardSweep _backward;
@@ -93,6 +93,9 @@ internal sealed class Likelihood
 
     /// <summary>The degrees of freedom that the model noise of the last pass takes from the readings: about none if the model is right.</summary>
     public double NoiseFreedom() => _backward.WeighVariances(Last).Take(Problem.Variables).Sum(each => each.Expected);
+
+    /// <summary>Whether the model of the last pass is as good as right.</summary>
+    public bool LeavesNothing() => NoiseFreedom() < RightModelShare * Trace.Made.Length;
 
     /// <inheritdoc cref="BackwardSweep.Smooth"/>
     public (Series Means, Series Spreads) Smooth() => _backward.Smooth();

@@ -3,9 +3,6 @@ namespace MlDaFast;
 /// <summary>The stages that decide the filter of the model alone.</summary>
 internal static class FilterStages
 {
-    /// <summary>Beyond this, the dozens of trial runs would take hours.</summary>
-    private const int MostVariables = 50_000;
-
     /// <summary>Searches what is open in the filter's settings, by held-out forecasts.</summary>
     public static TrainingState Search(TrainingState state)
     {
@@ -43,9 +40,11 @@ internal static class FilterStages
             return fitted with { VariableNoise = job.Given.Filter.VariableNoise ?? fitted.VariableNoise };
         }
 
-        return job.Given.Filter.Inflation is null && CanTune(job)
-            ? job.Log.Time("tune", () => Explore(job, new HeldOut(job), job.FilterModel).Settings)
-            : job.DefaultFilter;
+        if (job.Given.Filter.Inflation is not null)
+            return job.DefaultFilter;
+
+        TrainingJob tried = PartStage.PartOf(job) ?? job;
+        return CanTune(tried) ? job.Log.Time("tune", () => Explore(tried, new HeldOut(tried), tried.FilterModel).Settings) : job.DefaultFilter;
     }
 
     /// <summary>With more members than variables the noise is added exactly, and the ensemble is as good as the Kalman filter of the fit.</summary>
@@ -66,7 +65,7 @@ internal static class FilterStages
     private static bool CanTune(TrainingJob job)
     {
         string? reason = job.Rows < HeldOut.LeastRows ? $"fewer than {HeldOut.LeastRows} rows"
-            : job.Model.Domain.WholeVariables > MostVariables ? $"over {MostVariables} variables"
+            : job.Model.Domain.WholeVariables > PartStage.MostVariables ? $"over {PartStage.MostVariables} variables"
             : null;
         if (reason is not null)
             job.Log.Note($"With {reason}, nothing is tried on held-out rows, and open settings have plain defaults.");

@@ -12,7 +12,7 @@ internal static class ReservoirStages
         TrainingPlan plan = state.Plan;
         if (plan.Correction == 0)
             return state;
-        if (ReservoirSearch.IsGuarded(job) && (job.Rows < HeldOut.LeastRows || LeavesNothing(state)))
+        if (ReservoirSearch.IsGuarded(job) && (job.Rows < HeldOut.LeastRows || state.LeavesNothing))
             return state with { Plan = plan.WithoutReservoir() };
         if (job.Rows < HeldOut.LeastRows)
             return state;
@@ -51,21 +51,8 @@ internal static class ReservoirStages
             state = state with { IsHeldOutHybridStale = true };
         }
 
-        NoteDropped(state);
-
         // The observer must see one pass only, so it waits until the plan is sure.
         return trained is not null && job.Options.OnAnalysis is null ? Finish(state, trained) : Train(state);
-    }
-
-    private static bool LeavesNothing(TrainingState state)
-    {
-        if (state.Fitted is not { } fitted || state.Job.Guide is null)
-            return false;
-
-        var likelihood = new Likelihood(fitted.Problem);
-        likelihood.Evaluate(fitted.Hypothesis);
-        double freedom = likelihood.NoiseFreedom();
-        return freedom < Likelihood.RightModelShare * likelihood.Trace.Made.Length;
     }
 
     private static bool Passes(TrainingState state, Trained trained)
@@ -104,12 +91,5 @@ internal static class ReservoirStages
         var filter = new EnsembleFilter(setup);
         filter.ContinueFrom(first);
         return new(filter, job.Model);
-    }
-
-    private static void NoteDropped(TrainingState state)
-    {
-        TrainingJob job = state.Job;
-        if (state.Plan.Correction == 0 && job.Given.Training.Correction != 0 && state.Plan.Corrected == job.Model)
-            job.Log.Note($"No correction clearly beat the model, so none is applied: the hybrid is the model.");
     }
 }

@@ -34,7 +34,13 @@ internal sealed class TermStage
         if (!state.Job.Given.Training.ReservoirAlone)
             state = new TermStage(state).Apply(state);
 
-        return state with { Plan = state.Plan with { Scaling = RunningMoments.Of(state.Job.Guide!, state.Job.Model) } };
+        var likelihood = new Likelihood(state.Fitted!.Problem);
+        likelihood.Evaluate(state.Fitted.Hypothesis);
+        return state with
+        {
+            Plan = state.Plan with { Scaling = RunningMoments.Of(state.Job.Guide!, state.Job.Model) },
+            LeavesNothing = likelihood.LeavesNothing(),
+        };
     });
 
     private TrainingState Apply(TrainingState state)

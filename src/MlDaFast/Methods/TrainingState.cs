@@ -18,6 +18,9 @@ internal sealed record TrainingState(Identification Identified, TrainingJob Job,
     /// <summary>The likelihood's fit of the corrected model.</summary>
     public FittedModel? Fitted { get; init; } = Identified.Fitted;
 
+    /// <summary>Whether that fit needs so little model noise that nothing is left to learn.</summary>
+    public bool LeavesNothing { get; init; }
+
     /// <summary>The parameters of the corrected model.</summary>
     public ParameterEstimate[] Estimates { get; init; } = Identified.Estimates;
 

@@ -7,7 +7,8 @@ namespace MlDaFast;
 /// An ETKF that also applies its Kalman gain to some followers: copies of the mean that run under slightly
 /// different models. Their departures from follower 0 then show how the analysis itself depends on the model.
 /// </summary>
-internal sealed class FollowingEtkf(Measurement measurement, int members, Ensemble followers) : Analysis(measurement, members)
+internal sealed class FollowingEtkf(Measurement measurement, int members, Ensemble followers, StepInterval interval)
+    : Analysis(measurement, members)
 {
     private readonly GlobalUpdate _update = new(measurement, members);
     private readonly Sensor _sensor = new(measurement, followers.Variables, followers.Members);
@@ -19,7 +20,7 @@ internal sealed class FollowingEtkf(Measurement measurement, int members, Ensemb
     {
         if (!_update.Prepare(predicted, reading, inflation))
             return;
-        Ensemble followed = _sensor.Predict(followers);
+        Ensemble followed = _sensor.Predict(followers, interval);
         ReadOnlySpan<int> present = _update.Whitener.Present;
         for (int i = 0; i < present.Length; i++)
             TensorPrimitives.Subtract(followed[present[i]][0], followed[present[i]], _innovations[i]);

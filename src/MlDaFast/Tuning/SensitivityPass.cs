@@ -32,6 +32,7 @@ internal sealed class SensitivityPass
     private readonly FreeRun _run;
     private readonly ForecastEvaluator _evaluator;
     private readonly Ensemble _followers;
+    private readonly StepInterval _interval;
     private readonly RidgeRegression _normal;
     private readonly double _nudge;
     private readonly double[] _samples;
@@ -52,13 +53,14 @@ internal sealed class SensitivityPass
         _run = new FreeRun(new Nudged(model, family.CreateNudgedStepper(values, _nudge, job.Options.Backend)), _count + 1, job.Options.Backend);
         _evaluator = new ForecastEvaluator(_run, job.Measurement, job.Recording);
         _followers = new(model.Dimension, _count + 1);
+        _interval = new StepInterval(model, _count + 1);
         _normal = new RidgeRegression(_count, 1, Backend.Simd);
         _samples = new double[Require.ArrayLength((long)leads * job.Measurement.Count * (_count + 1))];
 
         int firstRow = rows.Start.Value;
         int endRow = rows.End.Value - leads;
         int stretch = Math.Max(leads, (rows.End.Value - firstRow) / Stretches);
-        Func<int, Analysis>? analysis = follows ? members => new FollowingEtkf(job.Measurement, members, _followers) : null;
+        Func<int, Analysis>? analysis = follows ? members => new FollowingEtkf(job.Measurement, members, _followers, _interval) : null;
         EnsembleFilter filter = job.NewFilter(job.Setup(model, settings) with { CustomAnalysis = analysis }, firstRow);
         job.Run(filter, endRow, null, (row, mean) =>
         {
@@ -112,6 +114,7 @@ internal sealed class SensitivityPass
         _evaluator.Begin(row);
         _evaluator.Step();
         _run.States.CopyTo(_followers);
+        _interval.Fill(_job.Recording, row + 1);
     }
 
     private void AddForecast(int start, bool reliable)

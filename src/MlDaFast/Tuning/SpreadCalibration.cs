@@ -49,7 +49,8 @@ internal sealed class SpreadCalibration
     /// <param name="heldOut">The held-out rows.</param>
     /// <param name="setup">The filter.</param>
     /// <param name="model">What forecasts. If it has a reservoir, that was trained without the held-out rows.</param>
-    public static double[] Find(TrainingJob job, HeldOut heldOut, FilterSetup setup, Model model)
+    /// <param name="carryOver">What shifts its first leads.</param>
+    public static double[] Find(TrainingJob job, HeldOut heldOut, FilterSetup setup, Model model, CarryOver? carryOver)
     {
         try
         {
@@ -67,7 +68,9 @@ internal sealed class SpreadCalibration
                 : Math.Clamp(heldOut.EndRow - SeparateForecasts * leads, earliest, heldOut.FirstRow);
 
             var calibration = new SpreadCalibration(job, leads);
-            calibration.Forecast(setup with { Sync = heldOut.WarmUp / 2 }, model, Math.Max(heldOut.FitRow, firstStart - 2 * heldOut.WarmUp), firstStart);
+            int firstRow = Math.Max(heldOut.FitRow, firstStart - 2 * heldOut.WarmUp);
+            EnsembleFilter filter = job.NewFilter(setup with { Sync = heldOut.WarmUp / 2 }, firstRow);
+            calibration.Forecast(new Forecaster(filter, model) { CarryOver = carryOver }, firstRow, firstStart);
             return calibration.Factors(model.Domain, heldOut.EndRow - firstStart);
         }
         catch (NumericalException)
@@ -77,12 +80,12 @@ internal sealed class SpreadCalibration
     }
 
     /// <summary>Short leads can be sampled far more often for the same work, so only some forecasts go on to the later blocks.</summary>
-    private void Forecast(FilterSetup setup, Model model, int firstRow, int firstStart)
+    private void Forecast(Forecaster forecaster, int firstRow, int firstStart)
     {
-        var forecaster = new Forecaster(_job.NewFilter(setup, firstRow), model);
+        Model model = forecaster.Model;
         ForecastRun run = forecaster.CreateMemberRun(calibrated: false);
         var evaluator = new ForecastEvaluator(run, _job.Measurement, _job.Recording);
-        var sorted = new double[setup.Members];
+        var sorted = new double[forecaster.Filter.Ensemble.Members];
         int leads = _blockEnds[^1];
         int span = Math.Max(_job.Rows - firstStart - (leads + 1) / 2, 1);
         int readings = (int)model.Domain.Sum(Enumerable.Range(0, _job.Measurement.Count).Count(model.Domain.OwnsReading));

@@ -135,7 +135,7 @@ public class TrainingTests
         driven.Inputs[17][0] = double.NaN;
         Check.Refused(
             ("too few rows to train on: 55, where training.sync = 50 needs at least 60", () => twin.Train(55, Twin.Paper)),
-            ("too few rows", () => twin.Train(20, new())),
+            ("too few rows", () => twin.Train(19, new())),
             ("readings has 3 values, but 1", () => (twin with { Sensors = Measurement.Of([0], 1) }).Train(200, Twin.Paper)),
             ("analyses has 2 values, but 3", () => HybridTrainer.Fit(twin.Model, new Series(200, 2))),
             ("known inputs", () => (driven with { Inputs = null }).Train(200, Twin.Paper)),

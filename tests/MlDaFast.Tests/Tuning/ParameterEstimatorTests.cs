@@ -34,5 +34,5 @@ public sealed class ParameterEstimatorTests
     [Fact]
     public void Bad_arguments_are_refused() => Check.Refused(
         ("number of parameters", () => ParameterEstimator.Estimate(_ => s_twin.Model, [], s_twin.Sensors, s_twin.Readings)),
-        ("too few rows", () => ParameterEstimator.Estimate(_ => s_twin.Model, [1], s_twin.Sensors, s_twin.Readings.Slice(0, 50))));
+        ("too few rows", () => ParameterEstimator.Estimate(_ => s_twin.Model, [1], s_twin.Sensors, s_twin.Readings.Slice(0, 19))));
 }

@@ -87,7 +87,7 @@ public sealed class TunerTests
 
     [Fact]
     public void What_cannot_be_tuned_is_refused() => Check.Refused(
-        ("too few rows", () => s_twin.Train(60, new())),
+        ("too few rows", () => s_twin.Train(19, new())),
         ("reservoir_alone", () => s_twin.Train(Rows, new() { Training = new() { Polynomial = 1, ReservoirAlone = true } })));
 
     [Fact]
