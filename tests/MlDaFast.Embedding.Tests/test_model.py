@@ -63,6 +63,16 @@ def test_a_new_run_starts_afresh(model):
     np.testing.assert_allclose(forecast["x"], true_x(np.arange(50, 60)), atol=0.1)
 
 
+def test_messages_name_keywords_and_not_the_tools_options():
+    table = {"time": DT * np.arange(100), "x": readings(100)}
+    model = mldafast.train(SPRING, table, seed=3)
+    assert "seed=3" in model.summary
+    with pytest.warns(mldafast.DataWarning, match="new_run=True"):
+        model.assimilate(table)
+    with pytest.raises(mldafast.InputError, match="^filter.members=2.5: "):
+        mldafast.train(SPRING, table, members=2.5)
+
+
 @pytest.mark.parametrize("new_run", [False, True])
 def test_a_refused_table_changes_nothing(model, trained, new_run):
     with pytest.raises(mldafast.InputError):

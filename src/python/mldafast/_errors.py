@@ -3,6 +3,8 @@
 import inspect
 import warnings
 
+_KEYWORDS = {"--library": "library=", "--new-run": "new_run=True", "--seed ": "seed=", "--set ": ""}
+
 
 class Error(Exception):
     """The base of the package's own exceptions. A file that cannot be read or written is an `OSError`."""
@@ -20,6 +22,13 @@ class DataWarning(UserWarning):
     """Something to know about the data or the result, such as a gap in the clock or a filter that lost the state."""
 
 
+def reword(message: str) -> str:
+    """The engine names the tool's options, and a caller here has keywords in their place."""
+    for option, keyword in _KEYWORDS.items():
+        message = message.replace(option, keyword)
+    return message
+
+
 def warn(message: str) -> None:
     """Warns at the line that called the package."""
     level = 1
@@ -27,4 +36,4 @@ def warn(message: str) -> None:
     while frame is not None and frame.f_globals.get("__package__") == __package__:
         frame = frame.f_back
         level += 1
-    warnings.warn(message, DataWarning, stacklevel=level)
+    warnings.warn(reword(message), DataWarning, stacklevel=level)

@@ -3,6 +3,7 @@
 import json
 from typing import Any, Literal, TypedDict
 
+from ._errors import reword
 from ._handle import Handle
 from ._library import Item
 
@@ -30,7 +31,7 @@ class Findings:
 
     def __init__(self, result: Handle) -> None:
         self._json: dict[str, Any] = json.loads(result.text(Item.JSON))
-        self._summary = result.text(Item.SUMMARY)
+        self._summary = reword(result.text(Item.SUMMARY))
 
     @property
     def estimates(self) -> dict[str, Estimate]:

@@ -159,10 +159,10 @@ def load(
     try:
         handle = engine.run(lambda options: Handle(native.mlda_model_load, encode(path), libraries, engine.function, options))
     except InputError as error:
-        # The engine words these two for the tool.
+        # The engine takes such a model for a problem that lacks its equations.
         if "give exactly one of model.builtin" in str(error):
             raise InputError(f"Cannot load '{path}': its model is a function, which a file cannot hold. Give it as function=.") from None
-        raise InputError(str(error).replace("--library", "library=")) from None
+        raise
     return Model(handle, engine)
 
 

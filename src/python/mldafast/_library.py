@@ -8,7 +8,7 @@ from ctypes import CFUNCTYPE, POINTER, c_char_p, c_double, c_int, c_int32, c_int
 from enum import IntEnum
 from typing import Any
 
-from ._errors import Error, InputError, NumericalError
+from ._errors import Error, InputError, NumericalError, reword
 from ._processor import choose_build, read_features
 
 
@@ -135,7 +135,7 @@ def _raise_on_failure(status: Any, *_: Any) -> Any:
     if status == _BAD_HANDLE:
         raise Error("This object was made before the process forked. Pass it to the child as an argument, which pickles it.")
     if status != 0:
-        raise _EXCEPTIONS.get(status, Error)(library.mlda_message().decode())
+        raise _EXCEPTIONS.get(status, Error)(reword(library.mlda_message().decode()))
 
 
 def _open(file: str) -> ctypes.CDLL:
