@@ -20,7 +20,7 @@ def beside_the_examples(in_empty_folder):
     Path("examples").symlink_to(ROOT / "examples")
 
 
-@pytest.mark.parametrize("page", [page for page in PAGES if "import mldafast" in page.read_text("utf-8")], ids=lambda page: page.name)
+@pytest.mark.parametrize("page", [page for page in PAGES if examples(page, "python")], ids=lambda page: page.name)
 def test_the_python_examples_run(page):
     names = {}
     exec(compile("\n".join(examples(page, "python")), str(page), "exec"), names)
