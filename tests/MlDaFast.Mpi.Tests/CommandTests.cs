@@ -103,6 +103,13 @@ public sealed class CommandTests : IDisposable
     public void A_mistake_that_every_rank_meets_is_reported_once(string mistake, string advice) =>
         FailsOnce(Launcher.Mpich.Run(2, [.. Launcher.Mlda, .. Command("assimilate", "--out", In("out.csv"), "--mpi", mistake)]), advice);
 
+    [SkippableTheory]
+    [InlineData("-")]
+    [InlineData("/dev/stdin")]
+    public void Standard_input_is_refused_as_only_one_rank_has_it(string data) => FailsOnce(
+        Launcher.Mpich.Run(2, [.. Launcher.Mlda, "assimilate", In("problem.toml"), data, "--out", In("out.csv"), "--mpi"]),
+        "only one has standard input");
+
     [SkippableFact]
     public void A_missing_library_is_reported_once() => FailsOnce(
         Launcher.Mpich.Run(

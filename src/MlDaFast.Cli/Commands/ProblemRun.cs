@@ -22,13 +22,13 @@ internal sealed class ProblemRun : IDisposable
     {
         _terminal = terminal;
         _dataFiles = parsed.GetRequiredValue(options.DataFiles);
-        int piped = _dataFiles.Concat(otherInputs).Count(path => path == Outputs.Standard);
+        int piped = _dataFiles.Concat(otherInputs).Append(parsed.GetRequiredValue(options.ProblemFile)).Count(IsStandardInput);
         if (piped > 1)
-            throw new ArgumentException("Standard input can be read only once. Name a file in place of the other '-'.");
+            throw new ArgumentException("Standard input can be read only once. Name a file in one of its places.");
         if (piped > 0 && rank is not null)
         {
             throw new ArgumentException(
-                "With --mpi every rank reads the data, but only one has standard input. Name a file in place of '-'.");
+                "With --mpi every rank reads the data, but only one has standard input. Name a file in its place.");
         }
 
         Summary = new(terminal, parsed.GetValue(options.Shared.Json));
@@ -102,4 +102,7 @@ internal sealed class ProblemRun : IDisposable
     }
 
     public void Dispose() => Outputs.Dispose();
+
+    private static bool IsStandardInput(string? path) =>
+        path == Outputs.Standard || (!string.IsNullOrEmpty(path) && DescriptorStream.NamedBy(path) == DescriptorStream.StandardInput);
 }
