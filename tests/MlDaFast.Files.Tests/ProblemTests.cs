@@ -193,6 +193,22 @@ public sealed class ProblemTests : IDisposable
         }
     }
 
+    [Theory]
+    [InlineData("friction.toml")]
+    [InlineData("reactor.toml")]
+    [InlineData("epidemic.toml")]
+    [InlineData("ginzburg-landau.toml")]
+    public void A_mutated_example_is_read_or_refused(string name)
+    {
+        // Most of an example is comments, where a mutation tests little.
+        string text = string.Join('\n', File.ReadLines(Repository.Example(name)).Select(line => line.Split('#')[0].TrimEnd()));
+        foreach (string mutated in Mutants.Of(Encoding.UTF8.GetBytes(text.Trim()), 1000).Select(Encoding.UTF8.GetString))
+        {
+            if (Record.Exception(() => Problem.Parse(mutated)) is { } refusal)
+                Assert.True(refusal is InvalidDataException, $"{refusal}\n{mutated}");
+        }
+    }
+
     private static void AssertRefused(string text, string phrase, params string[] overrides) =>
         Assert.Contains(phrase, Assert.Throws<InvalidDataException>(() => Problem.Parse(text, overrides)).Message);
 

@@ -12,6 +12,27 @@ public class StateSpaceTests
     }
 
     [Fact]
+    public void Infinite_readings_train_and_calibrate_as_missing_ones_do()
+    {
+        static double[] SpreadsWith(double mark)
+        {
+            Problem problem = Problem.Parse(Problems.Equations);
+            (_, Series readings) = Simulation.Run(new Lorenz63(), problem.Measurement, rows: 600);
+            for (int row = 20; row < readings.Rows; row += 37)
+                readings[row][0] = row % 2 == 0 ? mark : -mark;
+
+            Forecaster hybrid = HybridTrainer.Train(problem.Model, problem.Measurement, readings).Hybrid;
+            EnsembleForecast members = hybrid.CreateEnsembleForecast(20);
+            hybrid.Forecast(members);
+            return [.. Enumerable.Range(1, 20).Select(lead => members.Spread(lead, 0))];
+        }
+
+        double[] spreads = SpreadsWith(double.PositiveInfinity);
+        Assert.Equal(SpreadsWith(double.NaN), spreads);
+        Assert.All(spreads, spread => Assert.InRange(spread, 1e-4, 1));
+    }
+
+    [Fact]
     public void An_angle_is_followed_round_its_circle_in_the_turn_of_its_readings()
     {
         LiveCase angle = LiveCase.Load("wrapped-angle");
