@@ -18,7 +18,7 @@ internal sealed partial class TermCatalogue
     private const int SurfaceBumps = 7;
 
     /// <summary>Each weight needs readings to determine it, and a step costs the square of their number.</summary>
-    private const int MostDenseWeights = 160;
+    public const int MostWeights = 160;
 
     /// <summary>A step is first tried a thirtieth of the reach wide.</summary>
     private const double StepSteepness = 3.4;
@@ -116,7 +116,7 @@ internal sealed partial class TermCatalogue
     public Term[]? Dense(int degree)
     {
         int weights = Polynomial.WeightCount(Axes.Length, degree);
-        return weights * Equations.Length > MostDenseWeights
+        return weights * Equations.Length > MostWeights
             ? null
             : [.. Equations.Select(equation => new Polynomial(equation, Axes, new double[weights], degree) { Size = SizeIn(equation) / 3, MostSize = SizeIn(equation) })];
     }

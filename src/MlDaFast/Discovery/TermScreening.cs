@@ -109,11 +109,11 @@ internal sealed class TermScreening
             int[] columns = [.. Enumerable.Range(first, group.Sum(term => term.Values.Length))];
             double[][] couplings = Array.ConvertAll(columns, column => Array.ConvertAll(fitted, row => equations.Curvature[row, column]));
             Symmetric curvature = equations.Curvature.Select(columns);
+            double[][] responses = refit.Solve(couplings);
             for (int row = 0; fitted.Length > 0 && row < columns.Length; row++)
             {
-                double[] response = refit.Solve(couplings[row]);
                 for (int column = 0; column <= row; column++)
-                    curvature[row, column] -= Symmetric.Dot(response, couplings[column]);
+                    curvature[row, column] -= Symmetric.Dot(responses[row], couplings[column]);
             }
 
             double[] gradient = [.. columns.Select((column, row) => equations.Gradient[column] - Symmetric.Dot(couplings[row], ownStep))];

@@ -62,9 +62,12 @@ internal sealed class TermSearch
     public Explanation? AddSparse()
     {
         Prospect[] prospects = new TermScreening(_race.Likelihood, _current.Hypothesis, _race.Catalogue).Sparse();
-        Prospect[] promising = Array.FindAll(prospects, prospect => prospect.Gain > LeastPromise);
+        bool isRight = _race.Likelihood.LeavesNothing();
+        Prospect[] promising = Array.FindAll(prospects, prospect => IsPromising(prospect, isRight));
         IEnumerable<Prospect> simple = promising.Where(prospect => prospect.Terms[0] is OwnMultiple or Monomial).Take(SimpleEntrants);
-        IEnumerable<Prospect> flexible = promising.Where(prospect => prospect.Terms[0].IsFlexible).Take(FlexibleEntrants);
+        IEnumerable<Prospect> flexible = promising
+            .Where(prospect => prospect.Terms[0].IsFlexible && With(prospect).Values.Length <= TermCatalogue.MostWeights)
+            .Take(FlexibleEntrants);
         IEnumerable<Prospect> kinks = promising
             .Where(prospect => prospect.Terms[0] is Shape)
             .DistinctBy(prospect => (prospect.Terms[0].Equation, prospect.Terms[0].Axes[0].Source))
@@ -76,7 +79,7 @@ internal sealed class TermSearch
 
         // A curve that loses to a surface may win as a formula.
         Fit[] shaped = [.. finalists.Select((fit, place) => place == 0 || fit.Hypothesis.Terms[^1].Axes.Length == 1 ? Reshape(fit) : fit)];
-        Fit winner = shaped.MinBy(_race.Merit)!;
+        Fit winner = Simplest(shaped);
         _rivals.Add((winner.Hypothesis.Terms[^1], Findings.RivalsOf(winner, shaped, _race)));
         return Adopt(Prune(winner));
     }
@@ -88,11 +91,22 @@ internal sealed class TermSearch
             return null;
 
         Prospect prospect = new TermScreening(_race.Likelihood, _current.Hypothesis, _race.Catalogue).Together(terms);
-        if (!forced && prospect.Gain < LeastPromise)
+        if (!forced && !IsPromising(prospect, _race.Likelihood.LeavesNothing()))
             return null;
 
         Fit[] finalists = _race.Run([With(prospect)]);
         return finalists is [Fit fit] && (forced || _race.Merit(fit) < _race.Merit(_current)) ? Adopt(fit) : null;
+    }
+
+    /// <summary>Where the model is as good as right, no noise is left to fall, and a term must repay its penalty at once.</summary>
+    private bool IsPromising(Prospect prospect, bool isRight) =>
+        prospect.Gain > (isRight ? _race.Catalogue.Penalty(prospect.Terms) : LeastPromise);
+
+    /// <summary>Of those that the readings cannot tell from the best, the one with the fewest numbers.</summary>
+    private Fit Simplest(Fit[] fits)
+    {
+        double worst = Math.Min(fits.Min(_race.Merit) + Findings.AsGood, _race.Merit(_current));
+        return fits.Where(fit => _race.Merit(fit) < worst).OrderBy(_race.Merit).MinBy(fit => fit.Hypothesis.Values.Length)!;
     }
 
     private Hypothesis With(Prospect prospect) => _current.Hypothesis with { Terms = [.. _current.Hypothesis.Terms, .. prospect.Terms] };

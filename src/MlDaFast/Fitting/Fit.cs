@@ -23,11 +23,17 @@ internal sealed class Fit
     private const double DampingAfterFailure = 1e-4;
     private const double DampingGrowth = 20;
     private const double DampingDecay = 6;
+    private const double ReachGrowth = 3;
+    private const double LeastReach = 0.1;
 
     private readonly FitProblem _problem;
     private readonly Moves _moves;
     private readonly VarianceSteps _variances;
     private double _damping;
+
+    /// <summary>The share of the next step that is taken. Damping turns a step, but must be heavy before it shortens one.</summary>
+    private double _reach = 1;
+
     private Moves _next = Moves.Both;
     private StepEquations? _equations;
 
@@ -78,7 +84,7 @@ internal sealed class Fit
     {
         for (int pass = 0; pass < passes && double.IsFinite(DataCost); pass++)
         {
-            (Hypothesis stepped, double gain) = _equations is null ? (Hypothesis, 0) : StepValues(_equations, Hypothesis, _damping);
+            (Hypothesis stepped, double gain) = _equations is null ? (Hypothesis, 0) : StepValues(_equations, Hypothesis);
 
             // The variances matter less than the values, and their gain is overstated by taking it to first order.
             Moves open = _moves & ((gain > tolerance ? Moves.Values : 0) | (_variances.Gain > 6 * tolerance ? Moves.Variances : 0));
@@ -99,7 +105,12 @@ internal sealed class Fit
         double rise = dataCost + Priors.Cost(_problem, trial) - Cost;
         if (rise < 0 || (moves == Moves.Values && IsNearerTheRoot(likelihood, trial, rise, promised)))
         {
-            _damping = moves.HasFlag(Moves.Values) ? Math.Max(_damping / DampingDecay, LeastDamping) : _damping;
+            if (moves.HasFlag(Moves.Values))
+            {
+                _damping = Math.Max(_damping / DampingDecay, LeastDamping);
+                _reach = Math.Min(ReachGrowth * _reach, 1);
+            }
+
             _next = Moves.Both;
             Accept(likelihood, trial, dataCost, moves);
             return;
@@ -107,6 +118,8 @@ internal sealed class Fit
 
         if (moves == Moves.Values)
             _damping = Math.Max(DampingGrowth * _damping, DampingAfterFailure);
+        if (moves == Moves.Values || (moves == Moves.Both && rise > promised + _variances.Gain))
+            _reach = Math.Max(_reach / ReachGrowth, LeastReach);
         if (moves == Moves.Variances)
             _variances.Retreat();
 
@@ -122,7 +135,7 @@ internal sealed class Fit
         double slight = 1 + 1e-3 * likelihood.Trace.Made.Length;
         return _damping < DampingAfterFailure
             && rise < Math.Min(promised + 1, slight)
-            && StepValues(likelihood.Linearise(), trial, _damping).Gain < promised / 3;
+            && StepValues(likelihood.Linearise(), trial).Gain < promised / 3;
     }
 
     private void Accept(Likelihood likelihood, Hypothesis hypothesis, double dataCost, Moves moved)
@@ -139,15 +152,17 @@ internal sealed class Fit
             Hypothesis = TermSizes.Learn(_problem, hypothesis, _equations);
     }
 
-    private (Hypothesis Stepped, double Gain) StepValues(StepEquations equations, Hypothesis from, double damping)
+    private (Hypothesis Stepped, double Gain) StepValues(StepEquations equations, Hypothesis from)
     {
         double[] values = from.Values;
         (double Mean, double Weight)[] priors = Priors.Of(_problem, from);
         double[] gradient = [.. equations.Gradient.Select((slope, index) => slope + priors[index].Weight * (priors[index].Mean - values[index]))];
-        Symmetric curvature = equations.Curvature.PlusDiagonal(index => priors[index].Weight + damping * equations.Curvature[index, index]);
+        Symmetric curvature = equations.Curvature.PlusDiagonal(index => priors[index].Weight + _damping * equations.Curvature[index, index]);
         double[] step = BoundedStep.Solve(curvature, gradient, values, _problem.Family.Parameters);
-        double share = 1 / (1 + Math.Sqrt(damping));
+        double share = 1 / (1 + Math.Sqrt(_damping));
         double gain = Symmetric.Dot(gradient, step) / 2 + share * equations.StartGain;
+        System.Numerics.Tensors.TensorPrimitives.Multiply(step, _reach, step);
+        share *= _reach;
 
         double[] Moved(double[] start, int run) =>
         [

@@ -73,7 +73,7 @@ internal sealed class StepEquations
         int[] gains = [.. Enumerable.Range(kept.Length, count)];
         Symmetric.Factored factored = Curvature.Select(gains).PlusDiagonal(_ => GainWeight).Factorise();
         double[][] couplings = Array.ConvertAll(kept, row => Array.ConvertAll(gains, gain => Curvature[row, gain]));
-        double[][] responses = Array.ConvertAll(couplings, factored.Solve);
+        double[][] responses = factored.Solve(couplings);
         Curvature = Curvature.Select(kept);
         Gradient = Array.ConvertAll(kept, row => Gradient[row] - Symmetric.Dot(responses[row], Gradient.AsSpan(kept.Length)));
         foreach (int row in kept)
@@ -109,7 +109,7 @@ internal sealed class StepEquations
             Symmetric.Factored factored = curvature.Factorise();
             Step = factored.Solve(Gradient);
             Couplings = [.. Enumerable.Range(0, first).Select(row => Array.ConvertAll(variables, variable => gram[(first + variable) * sweep.Width + row]))];
-            Responses = Array.ConvertAll(Couplings, factored.Solve);
+            Responses = factored.Solve(Couplings);
         }
 
         public double[] Gradient { get; }

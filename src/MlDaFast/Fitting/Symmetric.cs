@@ -1,8 +1,16 @@
+using System.Numerics.Tensors;
+
 namespace MlDaFast;
 
 /// <summary>A small symmetric matrix.</summary>
 internal sealed class Symmetric(int size)
 {
+    /// <summary>Below this size, packing a matrix for the vector kernels costs more than they save.</summary>
+    private const int LeastPackedSize = 16;
+
+    [ThreadStatic]
+    private static double[]? s_workspace;
+
     private readonly double[] _entries = new double[size * size];
 
     public int Size => size;
@@ -41,7 +49,7 @@ internal sealed class Symmetric(int size)
     public Symmetric Plus(double factor, Symmetric other)
     {
         var sum = new Symmetric(size);
-        System.Numerics.Tensors.TensorPrimitives.MultiplyAdd(other._entries, factor, _entries, sum._entries);
+        TensorPrimitives.MultiplyAdd(other._entries, factor, _entries, sum._entries);
         return sum;
     }
 
@@ -77,7 +85,7 @@ internal sealed class Symmetric(int size)
                 factor[row * size + row] = 1 + ridge;
             }
 
-            if (Backend.Reference.Solver.TryFactor(factor, size, []))
+            if (SolverFor(size).TryFactor(factor, size, WorkspaceFor(size)))
                 break;
         }
 
@@ -85,7 +93,15 @@ internal sealed class Symmetric(int size)
     }
 
     public static double Dot(ReadOnlySpan<double> first, ReadOnlySpan<double> second) =>
-        first.IsEmpty ? 0 : System.Numerics.Tensors.TensorPrimitives.Dot(first, second);
+        first.IsEmpty ? 0 : TensorPrimitives.Dot(first, second);
+
+    private static DenseSolver SolverFor(int size) => (size < LeastPackedSize ? Backend.Reference : Backend.Simd).Solver;
+
+    private static double[] WorkspaceFor(int size)
+    {
+        int length = SolverFor(size).WorkspaceLength(size, threads: 1);
+        return s_workspace = s_workspace?.Length >= length ? s_workspace : new double[length];
+    }
 
     /// <summary>A <see cref="Symmetric"/> ready to solve with. A row whose diagonal is zero is left out, and solves to zero.</summary>
     internal sealed class Factored(double[] factor, double[] scales)
@@ -93,27 +109,40 @@ internal sealed class Symmetric(int size)
         public double LogDeterminant =>
             scales.Select((scale, index) => scale > 0 ? 2 * Math.Log(factor[index * (scales.Length + 1)] / scale) : 0).Sum();
 
-        public double[] Solve(double[] vector)
-        {
-            double[] solution = [.. vector.Select((value, index) => value * scales[index])];
-            if (solution.Length > 0)
-                Backend.Reference.Solver.Solve(factor, scales.Length, solution, []);
-            for (int index = 0; index < solution.Length; index++)
-                solution[index] *= scales[index];
+        public double[] Solve(double[] vector) => Solve([vector])[0];
 
-            return solution;
+        /// <summary>Many right-hand sides at once, which fill the solver's lanes.</summary>
+        public double[][] Solve(double[][] vectors)
+        {
+            int size = scales.Length;
+            if (size == 0)
+                return vectors;
+
+            var rows = new double[vectors.Length * size];
+            foreach ((int index, double[] vector) in vectors.Index())
+                TensorPrimitives.Multiply(vector, scales, rows.AsSpan(index * size));
+
+            SolverFor(size).Solve(factor, size, rows, WorkspaceFor(size));
+            double[][] solutions = [.. rows.Chunk(size)];
+            foreach (double[] solution in solutions)
+                TensorPrimitives.Multiply(solution, scales, solution);
+
+            return solutions;
         }
 
         public Symmetric Invert()
         {
-            var inverse = new Symmetric(scales.Length);
-            for (int row = 0; row < scales.Length; row++)
+            int size = scales.Length;
+            double[][] units = [.. Enumerable.Range(0, size).Select(_ => new double[size])];
+            for (int row = 0; row < size; row++)
+                units[row][row] = 1;
+
+            double[][] columns = Solve(units);
+            var inverse = new Symmetric(size);
+            for (int row = 0; row < size; row++)
             {
-                var unit = new double[scales.Length];
-                unit[row] = 1;
-                double[] solution = Solve(unit);
                 for (int column = 0; column <= row; column++)
-                    inverse[row, column] = solution[column];
+                    inverse[row, column] = columns[row][column];
             }
 
             return inverse;

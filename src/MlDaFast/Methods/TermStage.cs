@@ -49,7 +49,10 @@ internal sealed class TermStage
         if (_kept.Fitted == _plain)
             return state;
 
-        FittedModel fitted = _isForHorizon ? HorizonFit.Settle(_kept.Fitted, _job.Given.Training.Horizon, _job.Scales) : _kept.Fitted;
+        int? horizon = _job.Given.Training.Horizon;
+        FittedModel fitted = _isForHorizon
+            ? HorizonFit.Settle(_kept.Fitted, horizon, _job.Scales)
+            : HorizonFit.Run(_kept.Fitted, horizon, _job.Scales);
         _kept = _kept with { Fitted = fitted };
         var uncertainty = new Uncertainty(fitted);
         var model = new TermModel(fitted.Problem.Family.CreateModel(fitted.Hypothesis.Parameters), Findings.Of(_kept, uncertainty.Covariance));
@@ -69,7 +72,10 @@ internal sealed class TermStage
         TrainingSettings given = _job.Given.Training;
         int most = given.Terms ?? UsualMostTerms;
         FittedModel start = Start();
-        HorizonCost? horizon = HorizonCost.Create(start, given.Horizon, _job.Scales);
+
+        // A driven system forgets its errors, so long forecasts are many fair trials. In a free one, the luck of a few would decide.
+        bool isDriven = _job.Model.InputCount > 0 || _job.Model.UsesTime;
+        HorizonCost? horizon = isDriven ? HorizonCost.Create(start, given.Horizon, _job.Scales) : null;
         _isForHorizon = horizon is not null;
         var search = new TermSearch(start, horizon);
         TermSearch.Position kept = search.Save();
@@ -79,7 +85,9 @@ internal sealed class TermStage
             if (search.AddSparse() is not { } found)
                 break;
 
-            misses = TryKeep(found) ? 0 : misses + 1;
+            // The first term may have to move the hidden variables far, as the plain model's own spread knows nothing of its bias.
+            bool isSuspect = _kept.Fitted != _plain && found.Fitted.Hypothesis.Terms[^1].IsFlexible && Distorts(found.Fitted);
+            misses = !isSuspect && TryKeep(found) ? 0 : misses + 1;
             kept = misses == 0 ? search.Save() : kept;
         }
 

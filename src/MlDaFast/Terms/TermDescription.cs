@@ -5,6 +5,9 @@ namespace MlDaFast;
 /// <summary>Says what a fitted term is, in a model's names and units.</summary>
 internal static class TermDescription
 {
+    /// <summary>A term of the model that keeps less than this share of itself is said to be cancelled.</summary>
+    private const double Vanished = 0.01;
+
     public static LearntTerm Of(Finding finding, Model model)
     {
         Term term = finding.Term;
@@ -40,6 +43,8 @@ internal static class TermDescription
 
         return term switch
         {
+            OwnMultiple when Math.Abs(1 + term.Values[0]) < Math.Max(3 * Deviation(0), Vanished) && Deviation(0) < 0.1 =>
+                $" (the factor ± {Number(Deviation(0))}): that term of the model is all but cancelled",
             OwnMultiple multiple =>
                 $": {multiple.OwnText(brief.Model)} should be {Number(1 + term.Values[0], "G5")} ± {Number(Deviation(0))} times as large",
             Monomial => $" (the factor ± {Number(Deviation(0))})",
@@ -79,5 +84,10 @@ internal static class TermDescription
         return new([.. term.Axes.Select((_, axis) => grid.Positions(axis))], values, deviations, finding.Density);
     }
 
-    private static string Number(double value, string format = "G2") => value.ToString(format, CultureInfo.InvariantCulture).Replace('E', 'e');
+    /// <summary>Rounded first, so that 110 is not written with an exponent.</summary>
+    private static string Number(double value, string format = "G2")
+    {
+        double rounded = double.Parse(value.ToString(format, CultureInfo.InvariantCulture), CultureInfo.InvariantCulture);
+        return rounded.ToString("G6", CultureInfo.InvariantCulture).Replace('E', 'e');
+    }
 }
