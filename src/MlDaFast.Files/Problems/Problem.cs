@@ -42,11 +42,6 @@ public sealed class Problem
         Format = TableFormat.Read(root["data"]?.Section(), Model);
     }
 
-    internal Problem(string text, string source, IEnumerable<string>? overrides, Func<Entry, string> findLibrary, Func<double[], Model>? hosted)
-        : this(text, source, overrides, findLibrary, hosted is null ? null : (ModelRequest request) => hosted([.. request.Parameters.Values]))
-    {
-    }
-
     /// <summary>The knowledge-based model. Its variables end with an accumulator for each sensor that sums or averages.</summary>
     public Model Model { get; }
 
