@@ -151,7 +151,8 @@ static void test_bad_problems_data_and_options_are_errors(void)
     mlda_model *model;
     FAILS(mlda_problem_parse("[model", NULL, NULL, NULL, &problem), MLDA_BAD_DATA, "TOML");
     FAILS(mlda_problem_parse(SPRING, settings, NULL, NULL, &problem), MLDA_BAD_DATA, "members");
-    FAILS(mlda_problem_parse(OUTLINE "variables = ['x', 'v']\nlibrary = 'absent.so'", NULL, NULL, NULL, &problem), MLDA_BAD_DATA, "allowed");
+    FAILS(mlda_problem_parse(OUTLINE "variables = ['x', 'v']\nlibrary = 'absent.so'", NULL, NULL, NULL, &problem),
+          MLDA_BAD_DATA, "allowed");
     FAILS(mlda_problem_load("absent.toml", NULL, &problem), MLDA_NO_FILE, "absent.toml");
     FAILS(mlda_data_add_columns(record(), &empty, 1), MLDA_BAD_ARGUMENT, "numbers or texts");
     FAILS(mlda_train(parse(SPRING, NULL), record(), &unsized, &model), MLDA_BAD_ARGUMENT, "MLDA_OPTIONS");
@@ -183,7 +184,8 @@ static void test_a_live_cycle_allocates_nothing(void)
         uint64_t before = mlda_allocated_bytes();
         for (int row = ROWS; row < ROWS + CYCLES; row++) {
             double reading = row % 9 == 0 ? NAN : reading_at(row);
-            OK(row % 2 ? mlda_model_assimilate(model, &reading, 1, NULL, 0) : mlda_model_assimilate_at(model, 0.1 * row, &reading, 1, NULL, 0));
+            OK(row % 2 ? mlda_model_assimilate(model, &reading, 1, NULL, 0)
+                       : mlda_model_assimilate_at(model, 0.1 * row, &reading, 1, NULL, 0));
             OK(mlda_forecast_run(forecast, NULL, 0));
             OK(mlda_get_numbers(forecast, MLDA_QUANTILES, bounds, 2 * LEADS * VARIABLES));
             OK(mlda_get_numbers(model, MLDA_SPREADS, state, VARIABLES));

@@ -91,7 +91,7 @@ public class JobTests
     public void A_prediction_holds_the_forecasters_own_numbers()
     {
         TrainedModel model = Train();
-        var inputs = new Series(s_forces[300..310], 1);
+        var inputs = new Series(s_forces.AsMemory(300..310), 1);
         Prediction prediction = model.Forecast(10, new() { Spread = true, Quantiles = [0.1] }, inputs, ForecastScheme.Baseline);
         Forecaster forecaster = model[ForecastScheme.Baseline];
         var states = new double[20];

@@ -76,7 +76,8 @@ internal static class Scenarios
         MpiJob.Run(job =>
         {
             Subdomain part = job.Split(model, measurement, settings);
-            TrainingResult trained = HybridTrainer.Train(part.Model, part.Measurement, part.SelectReadings(readings), new() { Settings = settings });
+            Series own = part.SelectReadings(readings);
+            TrainingResult trained = HybridTrainer.Train(part.Model, part.Measurement, own, new() { Settings = settings });
             double[] state = part.Gather(trained.Hybrid.Filter.Mean);
             if (job.Rank == 0)
                 Console.WriteLine(string.Join(',', state));

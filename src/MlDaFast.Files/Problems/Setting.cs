@@ -7,7 +7,8 @@ namespace MlDaFast.Files;
 /// <param name="Key">Its name in that table.</param>
 /// <param name="Get">Its value: an int, a double, a list of doubles, a bool, an enum, or null.</param>
 /// <param name="Read">Gives the settings with an entry's value for it.</param>
-internal sealed record Setting(string Table, string Key, Func<HybridSettings, object?> Get, Func<HybridSettings, Entry, HybridSettings> Read)
+internal sealed record Setting(
+    string Table, string Key, Func<HybridSettings, object?> Get, Func<HybridSettings, Entry, HybridSettings> Read)
 {
     public static IReadOnlyList<Setting> All { get; } =
     [
@@ -73,7 +74,8 @@ internal sealed record Setting(string Table, string Key, Func<HybridSettings, ob
     public static string ToToml(HybridSettings settings, bool filterOnly = false)
     {
         var toml = new StringBuilder();
-        foreach (IGrouping<string, (string Key, object Value)> table in ValuesOf(settings).Where(table => !filterOnly || table.Key == "filter"))
+        foreach (IGrouping<string, (string Key, object Value)> table in
+            ValuesOf(settings).Where(table => !filterOnly || table.Key == "filter"))
         {
             toml.Append(toml.Length > 0 ? "\n[" : "[").Append(table.Key).Append("]\n");
             foreach ((string key, object value) in table)
@@ -102,6 +104,7 @@ internal sealed record Setting(string Table, string Key, Func<HybridSettings, ob
         string key, Func<ReservoirSettings, object?> get, Func<ReservoirSettings, Entry, ReservoirSettings> read) =>
         new("reservoir", key, all => get(all.Reservoir), (all, entry) => all with { Reservoir = read(all.Reservoir, entry) });
 
-    private static Setting Training(string key, Func<TrainingSettings, object?> get, Func<TrainingSettings, Entry, TrainingSettings> read) =>
+    private static Setting Training(
+        string key, Func<TrainingSettings, object?> get, Func<TrainingSettings, Entry, TrainingSettings> read) =>
         new("training", key, all => get(all.Training), (all, entry) => all with { Training = read(all.Training, entry) });
 }

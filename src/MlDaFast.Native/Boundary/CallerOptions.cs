@@ -53,7 +53,7 @@ internal readonly unsafe struct CallerOptions
             _warn(_context, text);
     }
 
-    /// <summary>Passes on each new stage and each hundredth of one. The engine may report every row, and a callback may be costly.</summary>
+    /// <summary>Passes on each new stage and each hundredth of one. The engine may report every row, and callbacks are costly.</summary>
     private sealed class Reporter(CallerOptions options) : IProgress<TrainingProgress>
     {
         private const double Resolution = 0.01;

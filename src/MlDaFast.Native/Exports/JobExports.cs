@@ -21,7 +21,8 @@ internal static unsafe class JobExports
     });
 
     [UnmanagedCallersOnly(EntryPoint = "mlda_backtest")]
-    public static Status Backtest(nint problem, nint data, CallerPlan* plan, CallerOptions* options, nint* result) => Call.Create(result, () =>
+    public static Status Backtest(
+        nint problem, nint data, CallerPlan* plan, CallerOptions* options, nint* result) => Call.Create(result, () =>
     {
         var job = new Request(problem, data, options);
         BacktestOptions forecasts = CallerPlan.Read(plan, job.Problem, job.Data, job.Options.Warn);

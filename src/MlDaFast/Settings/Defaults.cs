@@ -20,7 +20,8 @@ internal static class Defaults
     {
         bool canBeLocal = given.Kind == FilterKind.Etkf && measurement.Noise.FullCovariance is null && model.Grid is { } grid
             && Enumerable.Range(0, measurement.Count).All(reading => measurement.PositionOf(reading, grid) is not null);
-        double localization = given.Localization ?? (GoesLocal(model, method, given) && canBeLocal ? (model.Domain.WholeGrid!.Height > 1 ? 3 : 8) : 0);
+        bool isLocal = canBeLocal && GoesLocal(model, method, given);
+        double localization = given.Localization ?? (isLocal ? (model.Domain.WholeGrid!.Height > 1 ? 3 : 8) : 0);
         return given with
         {
             Members = given.Members ?? (localization > 0 ? 16 : Math.Clamp(AlignedBuffer.Pad(model.Dimension / 3 + 8), 24, 40)),

@@ -29,8 +29,10 @@ internal static class SettingsCheck
         Range("filter.gate", settings.Gate, 0);
         if (settings.Localization is not double.PositiveInfinity)
             Range("filter.localization", settings.Localization, 0);
-        Refuse(settings.Localization > 0 && model.Grid is null, "filter.localization needs a model with a grid. Remove it, or give the model one.");
-        Refuse(settings is { Localization: > 0, Kind: FilterKind.Stochastic }, "filter.localization works only with the ETKF. Remove it, or filter.kind.");
+        Refuse(settings.Localization > 0 && model.Grid is null,
+            "filter.localization needs a model with a grid. Remove it, or give the model one.");
+        Refuse(settings is { Localization: > 0, Kind: FilterKind.Stochastic },
+            "filter.localization works only with the ETKF. Remove it, or filter.kind.");
         return settings;
     }
 
@@ -67,21 +69,29 @@ internal static class SettingsCheck
         Range("training.forgetting", settings.Forgetting, 0, 1);
         Range("training.refit_every", settings.RefitEvery, 1);
         Refuse(
-            settings.Method == TrainingMethod.Paper && (settings.Smoothing > 0 || settings.Polynomial > 0 || settings.Terms > 0 || settings.Correction < 1),
+            settings.Method == TrainingMethod.Paper
+                && (settings.Smoothing > 0 || settings.Polynomial > 0 || settings.Terms > 0 || settings.Correction < 1),
             "training.smoothing, terms, polynomial and correction are not in the paper's method. Remove them, or training.method.");
         Refuse(!settings.Online && (settings.Forgetting < 1 || settings.RefitEvery is not null),
             "training.forgetting and refit_every need training.online = true.");
         Refuse(settings.Online && settings.Correction == 0, "training.online needs a reservoir, but training.correction is 0.");
         Refuse(settings.Online && model.Domain.IsSplit, "training.online does not work on a state that is split over processes.");
         Refuse(
-            settings.ReservoirAlone && (settings.Iterations > 1 || settings.Cycling == Cycling.Hybrid || settings.Polynomial > 0 || settings.Correction < 1),
-            "training.reservoir_alone has no model to correct or to cycle with. Remove training.iterations, cycling, polynomial and correction.");
+            settings.ReservoirAlone
+                && (settings.Iterations > 1 || settings.Cycling == Cycling.Hybrid || settings.Polynomial > 0 || settings.Correction < 1),
+            "training.reservoir_alone has no model to correct or to cycle with. "
+                + "Remove training.iterations, cycling, polynomial and correction.");
     }
 
     private static void Range(string key, double? value, double least, double most = double.MaxValue)
     {
-        if (value is not null && !(value >= least && value <= most))
-            Require.Fail(FormattableString.Invariant($"{key} must be {(most < double.MaxValue ? FormattableString.Invariant($"from {least} to {most}") : $"at least {least}")}, but is {value}."));
+        if (value is null || (value >= least && value <= most))
+            return;
+
+        string range = most < double.MaxValue
+            ? FormattableString.Invariant($"from {least} to {most}")
+            : FormattableString.Invariant($"at least {least}");
+        Require.Fail(FormattableString.Invariant($"{key} must be {range}, but is {value}."));
     }
 
     private static void Above(string key, double? value, double bound)

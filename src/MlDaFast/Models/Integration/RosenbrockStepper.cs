@@ -155,7 +155,7 @@ internal sealed unsafe class RosenbrockStepper<T> : DynamicsStepper
             return T.Select(hasRates, isSound, all);
         }
 
-        /// <summary>Finds the rates and their drift, factorises the stages' matrix, and returns where its determinant is positive.</summary>
+        /// <summary>Finds the rates and their drift, factorises the stages' matrix, and tells where its determinant is above 0.</summary>
         [MethodImpl(MethodImplOptions.AggressiveOptimization)]
         private T Linearise(int substep, T from, T part, T step, T least)
         {
