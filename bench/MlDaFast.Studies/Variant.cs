@@ -11,11 +11,11 @@ internal sealed record Variant(string Name, Func<Case, HybridSettings> Settings,
 
     public static Variant Alone { get; } = Of("reservoir alone", new() { ReservoirAlone = true });
 
-    public static Variant PassThrough { get; } = Of("pass-through reservoir", new() { Polynomial = 0, Smoothing = 0, Iterations = 1, Cycling = Cycling.Model });
+    public static Variant PassThrough { get; } = Of("pass-through reservoir", new() { Terms = 0, Polynomial = 0, Smoothing = 0, Iterations = 1, Cycling = Cycling.Model });
 
-    public static Variant Iterated { get; } = Of("also smoothed and iterated", new() { Polynomial = 0 });
+    public static Variant Iterated { get; } = Of("also smoothed and iterated", new() { Terms = 0, Polynomial = 0 });
 
-    public static Variant Polynomial { get; } = Of("polynomial, no reservoir", new() { Correction = 0 });
+    public static Variant Polynomial { get; } = Of("terms or polynomial, no reservoir", new() { Correction = 0 });
 
     private static Variant Of(string name, TrainingSettings training) => new(name, _ => new() { Training = training });
 }

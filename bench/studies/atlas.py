@@ -29,7 +29,7 @@ def stays_in_motion(system: System) -> bool:
     """With the term added, a system may blow up or come to rest."""
     try:
         late = score.integrate(system)[-2000:, 0]
-    except OverflowError:
+    except (OverflowError, ValueError):
         return False
     return bool(10 * system["noise"] < late.std() < 250 * system["noise"])
 

@@ -59,7 +59,37 @@ internal sealed class TermSearch
     }
 
     /// <summary>Adds the best sparse term, gives it its best form, and drops any that it makes needless. Null if none is worth adding.</summary>
-    public Explanation? AddSparse()
+    public Explanation? AddSparse() => BestAddition() is { } winner ? Adopt(Prune(winner)) : null;
+
+    /// <summary>
+    /// Searches again in place of an early curve or surface, which was chosen while later faults still clouded the readings.
+    /// Null if nothing simpler or better is found.
+    /// </summary>
+    public Explanation? Reconsider(Term term)
+    {
+        Fit before = _current;
+        Term[] others = [.. before.Hypothesis.Terms.Where(other => !other.HasFormOf(term))];
+        _current = new Fit(_race.Likelihood, before.Hypothesis with { Terms = others }).Improve(_race.Likelihood, passes: 15, tolerance: 0.2);
+        Fit? winner = BestAddition();
+        _current = before;
+        return winner is not null && Simplest([before, winner]) == winner ? Adopt(winner) : null;
+    }
+
+    /// <summary>Adds a polynomial to every equation. Null if it would be too large, or unless <paramref name="forced"/>, if it is not worth adding.</summary>
+    public Explanation? AddDense(int degree, bool forced)
+    {
+        if (_race.Catalogue.Dense(degree) is not { } terms)
+            return null;
+
+        Prospect prospect = new TermScreening(_race.Likelihood, _current.Hypothesis, _race.Catalogue).Together(terms);
+        if (!forced && !IsPromising(prospect, _race.Likelihood.LeavesNothing()))
+            return null;
+
+        Fit[] finalists = _race.Run([With(prospect)]);
+        return finalists is [Fit fit] && (forced || _race.Merit(fit) < _race.Merit(_current)) ? Adopt(fit) : null;
+    }
+
+    private Fit? BestAddition()
     {
         Prospect[] prospects = new TermScreening(_race.Likelihood, _current.Hypothesis, _race.Catalogue).Sparse();
         bool isRight = _race.Likelihood.LeavesNothing();
@@ -79,23 +109,9 @@ internal sealed class TermSearch
 
         // A curve that loses to a surface may win as a formula.
         Fit[] shaped = [.. finalists.Select((fit, place) => place == 0 || fit.Hypothesis.Terms[^1].Axes.Length == 1 ? Reshape(fit) : fit)];
-        Fit winner = Simplest(shaped);
+        Fit winner = Simplest([.. shaped.Where(fit => _race.Merit(fit) < _race.Merit(_current)).DefaultIfEmpty(finalists[0])]);
         _rivals.Add((winner.Hypothesis.Terms[^1], Findings.RivalsOf(winner, shaped, _race)));
-        return Adopt(Prune(winner));
-    }
-
-    /// <summary>Adds a polynomial to every equation. Null if it would be too large, or unless <paramref name="forced"/>, if it is not worth adding.</summary>
-    public Explanation? AddDense(int degree, bool forced)
-    {
-        if (_race.Catalogue.Dense(degree) is not { } terms)
-            return null;
-
-        Prospect prospect = new TermScreening(_race.Likelihood, _current.Hypothesis, _race.Catalogue).Together(terms);
-        if (!forced && !IsPromising(prospect, _race.Likelihood.LeavesNothing()))
-            return null;
-
-        Fit[] finalists = _race.Run([With(prospect)]);
-        return finalists is [Fit fit] && (forced || _race.Merit(fit) < _race.Merit(_current)) ? Adopt(fit) : null;
+        return winner;
     }
 
     /// <summary>Where the model is as good as right, no noise is left to fall, and a term must repay its penalty at once.</summary>
@@ -105,7 +121,7 @@ internal sealed class TermSearch
     /// <summary>Of those that the readings cannot tell from the best, the one with the fewest numbers.</summary>
     private Fit Simplest(Fit[] fits)
     {
-        double worst = Math.Min(fits.Min(_race.Merit) + Findings.AsGood, _race.Merit(_current));
+        double worst = fits.Min(_race.Merit) + Findings.AsGood;
         return fits.Where(fit => _race.Merit(fit) < worst).OrderBy(_race.Merit).MinBy(fit => fit.Hypothesis.Values.Length)!;
     }
 
@@ -120,8 +136,10 @@ internal sealed class TermSearch
         for (bool isFirst = true; fit.Hypothesis.Terms[^1] is Bumps bumps; isFirst = false)
         {
             Hypothesis Replace(Term term) => fit.Hypothesis with { Terms = [.. fit.Hypothesis.Terms[..^1], term] };
-            Term?[] forms = [reshaping.Finer(bumps, _sample.Recording.Rows / _race.Likelihood.Redundancy), .. isFirst ? reshaping.Formulas(bumps) : []];
-            if (_race.Run([.. forms.OfType<Term>().Select(Replace)], _race.Merit(fit)) is not [Fit best, ..] || _race.Merit(best) >= _race.Merit(fit))
+            Bumps? finer = reshaping.Finer(bumps, _sample.Recording.Rows / _race.Likelihood.Redundancy);
+            Term?[] forms = [finer, .. isFirst ? reshaping.Formulas(bumps) : []];
+            Fit best = Simplest([fit, .. _race.Run([.. forms.OfType<Term>().Select(Replace)], _race.Merit(fit))]);
+            if (best == fit)
                 break;
 
             fit = best;

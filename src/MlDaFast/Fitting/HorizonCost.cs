@@ -62,9 +62,7 @@ internal sealed class HorizonCost
         if (!(error < Lost))
             return null;
 
-        // A system that forgets its state has shown all its error by then. One that drifts has not, and so gets longer forecasts,
-        // as far as the rows hold enough that do not overlap.
-        leads = Math.Min(leads, fitted.Problem.Recording.Rows / LeastForecasts);
+        // A system that forgets its state has shown all its error by then. One that drifts has not.
         bool drifts = leads > UsualLeads && error > Levelled * Create(fitted, UsualLeads / 4)?.FinalError(readingScales);
         return drifts && Create(fitted, leads) is { } longer && longer.FinalError(readingScales) < Lost ? longer : cost;
     }

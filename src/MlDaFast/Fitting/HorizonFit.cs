@@ -14,15 +14,12 @@ internal static class HorizonFit
 
     public static FittedModel Run(FittedModel fitted, int? horizon, double[] readingScales)
     {
-        if (fitted.Hypothesis.Values.Length == 0 || HorizonCost.Create(fitted, horizon, readingScales) is not { } cost)
+        if (fitted.Hypothesis.Values.Length == 0 || fitted.LeavesNothing || HorizonCost.Create(fitted, horizon, readingScales) is not { } cost)
             return fitted;
 
         var likelihood = new Likelihood(fitted.Problem);
         likelihood.Evaluate(fitted.Hypothesis);
         int readings = likelihood.Trace.Made.Length;
-        if (likelihood.LeavesNothing())
-            return fitted;
-
         var joint = new Likelihood(fitted.Problem) { Horizon = cost };
         for (; cost.Share > 0.05; cost.Share /= 3)
         {

@@ -8,8 +8,11 @@ internal sealed class TermStage
     /// <summary>The search gives up after this many terms in a row that fit better and forecast no better.</summary>
     private const int Patience = 2;
 
-    /// <summary>A further term must take at least this off the squared error of forecasts, or off that of the innovations.</summary>
+    /// <summary>A further curve or surface must take this off the squared error of forecasts, or off that of the innovations.</summary>
     private const double LeastGain = 0.1;
+
+    /// <summary>Among many variables one fault is a small part of those errors. It is then enough to cut its equation's noise variance to this.</summary>
+    private const double MostNoiseLeft = 0.1;
 
     /// <summary>A dense correction may move a hidden variable by this many of its own standard deviations, as the sparse model has them.</summary>
     private const double MostDistortion = 3;
@@ -34,13 +37,7 @@ internal sealed class TermStage
         if (!state.Job.Given.Training.ReservoirAlone)
             state = new TermStage(state).Apply(state);
 
-        var likelihood = new Likelihood(state.Fitted!.Problem);
-        likelihood.Evaluate(state.Fitted.Hypothesis);
-        return state with
-        {
-            Plan = state.Plan with { Scaling = RunningMoments.Of(state.Job.Guide!, state.Job.Model) },
-            LeavesNothing = likelihood.LeavesNothing(),
-        };
+        return state with { Plan = state.Plan with { Scaling = RunningMoments.Of(state.Job.Guide!, state.Job.Model) } };
     });
 
     private TrainingState Apply(TrainingState state)
@@ -92,6 +89,7 @@ internal sealed class TermStage
         }
 
         search.Restore(kept);
+        Reconsider(search);
         if (given.Polynomial is > 0 and int degree)
         {
             Explanation dense = search.AddDense(degree, forced: true) ?? throw new ArgumentException(
@@ -102,6 +100,19 @@ internal sealed class TermStage
 
         int affordable = given.Polynomial is null ? search.HighestDegree : 0;
         return affordable > 0 && search.AddDense(affordable, forced: false) is { } spread && !Distorts(spread.Fitted) && TryKeep(spread) ? affordable : 0;
+    }
+
+    /// <summary>Only where the terms have made the model right is there a true form to be had.</summary>
+    private void Reconsider(TermSearch search)
+    {
+        foreach (Term term in _kept.Fitted.Hypothesis.Terms.SkipLast(1).Where(term => term.IsFlexible && _kept.Fitted.LeavesNothing))
+        {
+            TermSearch.Position before = search.Save();
+            if (search.Reconsider(term) is { } found && found.Fitted.LeavesNothing)
+                Keep(found);
+            else
+                search.Restore(before);
+        }
     }
 
     /// <summary>
@@ -128,12 +139,20 @@ internal sealed class TermStage
         _guard ??= new Guard(_job, new Track(_kept.Fitted.Analyses), _kept.Fitted.Model, _horizon);
         double? ratio = _guard.Judge(new Track(fitted.Analyses), fitted.Model);
         double innovationGain = 2 * (_kept.Fitted.Cost - fitted.Cost) / _job.Recording.Readings.Values.Length;
-        if (ratio is null || (ratio > 1 - LeastGain && innovationGain < LeastGain && _kept.Fitted != _plain))
+        Term added = fitted.Hypothesis.Terms[^1];
+        double noiseLeft = fitted.Hypothesis.ModelVariances[added.Equation] / _kept.Fitted.Hypothesis.ModelVariances[added.Equation];
+        bool repaysItsWeights = ratio < 1 - LeastGain || innovationGain > LeastGain || noiseLeft < MostNoiseLeft;
+        if (ratio is null || (added.IsFlexible && !repaysItsWeights && _kept.Fitted != _plain))
             return false;
 
+        Keep(found);
+        return true;
+    }
+
+    private void Keep(Explanation found)
+    {
         _kept = found;
         _guard = null;
-        return true;
     }
 
     /// <summary>Whether a fit has redefined a variable, which a dense correction can do at no cost in the likelihood.</summary>

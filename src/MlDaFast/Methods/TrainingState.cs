@@ -19,7 +19,7 @@ internal sealed record TrainingState(Identification Identified, TrainingJob Job,
     public FittedModel? Fitted { get; init; } = Identified.Fitted;
 
     /// <summary>Whether that fit needs so little model noise that nothing is left to learn.</summary>
-    public bool LeavesNothing { get; init; }
+    public bool LeavesNothing => Job.Guide is not null && Fitted!.LeavesNothing;
 
     /// <summary>The parameters of the corrected model.</summary>
     public ParameterEstimate[] Estimates { get; init; } = Identified.Estimates;

@@ -51,6 +51,8 @@ internal sealed class AnalysesFit
 
     public static void RequireRows(int rows, int sync)
     {
+        if (rows < LeastRows)
+            Require.Fail($"There are too few rows to train on: {rows}, where at least {LeastRows} are needed.");
         if (rows < (long)sync + LeastRows)
         {
             Require.Fail($"There are too few rows to train on: {rows}, where training.sync = {sync} needs at least {(long)sync + LeastRows}. "
