@@ -4,7 +4,9 @@ import re
 from pathlib import Path
 
 import pytest
-from support import NATIVE, ROOT, compile_program, run
+from support import NATIVE, ROOT, ROWS, SPRING, compile_program, readings, run
+
+import mldafast
 
 CASES = Path(__file__).with_name("interface.c")
 
@@ -25,6 +27,15 @@ def test_the_example_learns_the_term_and_allocates_nothing():
     assert float(re.search(r"error at lead 20: (\S+)", printed)[1]) < 0.05
     assert int(re.search(r"interval: (\d+)%", printed)[1]) > 75
     assert "bytes allocated: 0\n" in printed
+
+
+@pytest.mark.parametrize("settings", [{}, {"method": "paper", "sync": 20, "model_noise": 0.01}])
+def test_the_first_cycles_of_a_program_that_only_loads_allocate_nothing(settings):
+    mldafast.train(SPRING, readings(), **settings).save("spring.mlda")
+    readings(ROWS + 100)[ROWS:].tofile("readings")
+    program = compile_program(ROOT / "bench/embedding/live_cycle.c", Path("live").resolve(), compiler=["cc"])
+    _, allocated = run(program, "spring.mlda", "readings", 10).split()
+    assert allocated == "0"
 
 
 def test_cpp_links_to_exactly_the_functions_of_the_header():

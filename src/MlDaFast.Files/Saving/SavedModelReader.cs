@@ -8,6 +8,8 @@ internal sealed class SavedModelReader(SavedFile file, LoadOptions options)
     /// <exception cref="InvalidDataException">The message is a clause that says what is wrong with "it".</exception>
     public SavedModel Read()
     {
+        // A service that only loads has drawn no number yet, and its first row must not allocate either.
+        SeededRandom.Prepare();
         Problem? problem = options.Family is null ? ReadProblem([]) : null;
         Forecaster hybrid = ReadForecaster("hybrid", problem);
         var saved = new SavedModel(hybrid, file.Arrays.Has("baseline.filter_source") ? ReadForecaster("baseline", problem) : null, problem);

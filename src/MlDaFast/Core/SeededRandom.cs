@@ -14,6 +14,9 @@ internal struct SeededRandom(long seed)
 
     private ulong _state = Mix((ulong)seed + GoldenGamma);
 
+    /// <summary>Builds the table that the process's first normal number would otherwise allocate.</summary>
+    public static void Prepare() => GC.KeepAlive(s_layerEdges);
+
     /// <summary>An independent stream, which depends only on this one's position and the key.</summary>
     public readonly SeededRandom Fork(long key) => new((long)(_state ^ Mix((ulong)key * GoldenGamma + 1)));
 
