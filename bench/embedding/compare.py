@@ -29,11 +29,14 @@ def compare_cycles(c_program, csharp_program):
     mldafast.train(EXAMPLES / "convection.toml", readings[:TRAINING_ROWS]).save("live.mlda")
     readings[TRAINING_ROWS:].tofile("readings")
     print("| live cycle of convection, with an interval | C, µs | C#, µs | ratio | bytes allocated in C |\n|---|---|---|---|---|")
+    ratios = []
     for leads in (1, 20, 150):
         turns = [[run(program, "live.mlda", "readings", leads).split() for program in (c_program, csharp_program)] for _ in range(TURNS)]
         figures = np.array(turns, dtype=float)
         c, csharp = 1e6 * figures[:, :, 0].min(axis=0)
         print(f"| {leads}-step forecast | {c:.2f} | {csharp:.2f} | {c / csharp:.3f} | {figures[:, 0, 1].max():.0f} |")
+        ratios.append(c / csharp)
+    return max(ratios)
 
 
 def compare_training(tool):
@@ -41,14 +44,19 @@ def compare_training(tool):
         mldafast.train(problem, data, progress=False).save("python.mlda")
 
     print("| reading, training and saving | Python, s | native tool, s | ratio |\n|---|---|---|---|")
+    ratios = []
     for name in ("convection", "friction"):
         files = (EXAMPLES / f"{name}.toml", EXAMPLES / f"{name}.csv")
         turns = [[seconds_of(train, *files), seconds_of(run, tool, "train", *files, "--out", "tool.mlda")] for _ in range(TURNS)]
         python, native = np.min(turns, axis=0)
         print(f"| {name} | {python:.3f} | {native:.3f} | {python / native:.3f} |")
+        ratios.append(python / native)
+    return max(ratios)
 
 
 if __name__ == "__main__":
-    compare_cycles(*sys.argv[2:4])
+    cycle = compare_cycles(*sys.argv[2:4])
     print()
-    compare_training(sys.argv[1])
+    training = compare_training(sys.argv[1])
+    print(f"\nAt worst, a live cycle from C over C#: {cycle:.3f}")
+    print(f"At worst, training from Python over the native tool: {training:.3f}")
