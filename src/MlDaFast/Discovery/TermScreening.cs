@@ -71,10 +71,13 @@ internal sealed class TermScreening
     private Prospect[] Weigh(Term[] terms)
     {
         List<List<Term[]>> batches = [];
-        int columns = SweepColumns;
+
+        // Every sweep also carries a column for each variable's first value, which a large system must share among more terms.
+        int most = Math.Max(SweepColumns, 2 * _likelihood.Problem.Variables);
+        int columns = most;
         foreach (Term term in terms.Where(term => !_hypothesis.Terms.Any(present => Covers(present, term))))
         {
-            if (columns + term.Values.Length > SweepColumns)
+            if (columns + term.Values.Length > most)
             {
                 batches.Add([]);
                 columns = 0;

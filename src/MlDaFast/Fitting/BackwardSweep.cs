@@ -99,7 +99,8 @@ internal sealed unsafe class BackwardSweep(Trace trace)
             double* row = information + variable * _stride;
             pull[variable] += slope[variable] * disturbance;
             PaddedRows.MultiplyAdd(expected * slope[variable] - informed[variable], slope, row, row, _stride);
-            PaddedRows.MultiplyAdd(-slope[variable], informed, row, row, _stride);
+            if (slope[variable] != 0)
+                PaddedRows.MultiplyAdd(-slope[variable], informed, row, row, _stride);
         }
     }
 

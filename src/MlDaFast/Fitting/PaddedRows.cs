@@ -40,10 +40,17 @@ internal static unsafe class PaddedRows
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static void Combine(double* weights, double* rows, int count, double* result, int width)
     {
+        // A direct sensor's weights are all zero but one.
+        int first = 0;
+        while (count > 1 && weights[count - 1] == 0)
+            count--;
+        while (first < count - 1 && weights[first] == 0)
+            first++;
+
         if (Lanes512.IsSupported)
-            Combine<Lanes512>(weights, rows, count, result, width);
+            Combine<Lanes512>(weights + first, rows + first * width, count - first, result, width);
         else
-            Combine<PortableLanes>(weights, rows, count, result, width);
+            Combine<PortableLanes>(weights + first, rows + first * width, count - first, result, width);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
