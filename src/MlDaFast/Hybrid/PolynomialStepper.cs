@@ -12,7 +12,6 @@ internal sealed unsafe class PolynomialStepper : Stepper
     private readonly StateSpace? _space;
     private readonly ReservoirClock _clock;
     private readonly Ensemble _standardised;
-    private readonly Ensemble _terms;
     private readonly Ensemble? _sums;
 
     /// <summary>The length of each member's step, in time steps.</summary>
@@ -23,6 +22,9 @@ internal sealed unsafe class PolynomialStepper : Stepper
     /// <summary>For each patch, the rows of <see cref="_standardised"/> that its terms multiply.</summary>
     private readonly int[] _factorRows;
 
+    /// <summary>For each term, how many of its factors come before those that are only 1.</summary>
+    private readonly int[] _degrees;
+
     public PolynomialStepper(PolynomialModel model, int members, Backend backend)
         : base(model, members)
     {
@@ -32,13 +34,13 @@ internal sealed unsafe class PolynomialStepper : Stepper
         _periodic = [.. Enumerable.Range(0, model.Dimension).Where(variable => model.TraitsOf(variable).Period is not null)];
         _standardised = new(model.Dimension + model.InputCount + 1 + _periodic.Length, members);
         _standardised.Padded.Fill(1);
-        _terms = new(_basis.TermCount, members);
         _steps = new(1, members);
         _sums = model.OwnDimension < model.Dimension ? new(model.Dimension, members) : null;
         _space = StateSpace.Of(model);
         _clock = new(model, members);
         Weights = new(_basis.WeightCount, members);
         Weights.Fill(model.Weights);
+        _degrees = [.. _basis.Factors.Chunk(PolynomialBasis.FactorsPerTerm).Select(term => Array.FindLastIndex(term, IsNotOne) + 1)];
         _factorRows =
             [.. Enumerable.Range(0, _basis.Patches.Count).SelectMany(patch => _basis.Factors.Select(factor => RowOf(patch, factor)))];
     }
@@ -86,6 +88,8 @@ internal sealed unsafe class PolynomialStepper : Stepper
         _modelStepper.Advance(states, interval);
         AddHalfCorrection(states, endInputs);
     }
+
+    private bool IsNotOne(int factor) => factor != _basis.One;
 
     private int RowOf(int patch, int factor)
     {
@@ -154,45 +158,70 @@ internal sealed unsafe class PolynomialStepper : Stepper
         }
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Add<T>(Ensemble states, Ensemble? inputs)
         where T : unmanaged, ILanes<T>
     {
-        nint stride = states.Stride;
-        int termCount = _basis.TermCount;
-        int outputCount = _basis.Patches.OutputSize;
-        fixed (double* values = states, standardised = _standardised, terms = _terms, weights = Weights, steps = _steps)
-        fixed (int* factorRows = _factorRows)
+        fixed (double* standardised = _standardised)
         {
             Standardise<T>(states, _basis.Scaling, standardised);
             if (_basis.InputScaling is not null)
-                Standardise<T>(inputs!, _basis.InputScaling, standardised + states.Variables * stride);
+                Standardise<T>(inputs!, _basis.InputScaling, standardised + states.Variables * states.Stride);
+        }
 
-            TakePhases(states);
-            for (int patch = 0; patch < _basis.Patches.Count; patch++)
+        TakePhases(states);
+        for (int lane = 0; lane < Members; lane += Four.Value * T.Count)
+        {
+            int vectors = (Members - lane + T.Count - 1) / T.Count;
+            if (vectors == 1)
+                AddVectors<T, One>(states, lane);
+            else if (vectors == 2)
+                AddVectors<T, Two>(states, lane);
+            else if (vectors == 3)
+                AddVectors<T, Three>(states, lane);
+            else
+                AddVectors<T, Four>(states, lane);
+        }
+    }
+
+    /// <summary>Several vectors of members share each term's lookups, and keep as many sums in flight.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void AddVectors<T, TVectors>(Ensemble states, int lane)
+        where T : unmanaged, ILanes<T>
+        where TVectors : struct, IConstant
+    {
+        nint stride = states.Stride;
+        int termCount = _degrees.Length;
+        int outputCount = _basis.Patches.OutputSize;
+        double[] deviations = _basis.Scaling.Deviation;
+        fixed (double* values = states, standardised = _standardised, weights = Weights, steps = _steps)
+        fixed (int* factorRows = _factorRows, degrees = _degrees)
+        {
+            double* factors = standardised + lane;
+            for (int patch = 0, patches = _basis.Patches.Count; patch < patches; patch++)
             {
                 ReadOnlySpan<int> outputs = _basis.Patches.Outputs(patch);
-                for (int lane = 0; lane < Members; lane += T.Count)
+                for (int output = 0; output < outputs.Length; output++)
                 {
                     int* rows = factorRows + patch * termCount * PolynomialBasis.FactorsPerTerm;
-                    double* factors = standardised + lane;
-                    for (int term = 0; term < termCount; term++, rows += PolynomialBasis.FactorsPerTerm)
+                    double* weight = weights + output * stride + lane;
+                    Vectors<T, TVectors> sum = default;
+                    for (int term = 0; term < termCount; term++, rows += PolynomialBasis.FactorsPerTerm, weight += outputCount * stride)
                     {
-                        T pair = T.Load(factors + rows[0] * stride) * T.Load(factors + rows[1] * stride);
-                        (pair * T.Load(factors + rows[2] * stride)).Store(terms + term * T.Count);
+                        var product = new Vectors<T, TVectors>(factors + rows[0] * stride);
+                        if (degrees[term] > 1)
+                            product.Multiply(factors + rows[1] * stride);
+                        if (degrees[term] > 2)
+                            product.Multiply(factors + rows[2] * stride);
+
+                        sum.AddProduct(new(weight), product);
                     }
 
-                    for (int output = 0; output < outputCount; output++)
-                    {
-                        T sum = default;
-                        double* weight = weights + output * stride + lane;
-                        double* value = values + outputs[output] * stride + lane;
-                        for (int term = 0; term < termCount; term++, weight += outputCount * stride)
-                            sum = T.MultiplyAdd(T.Load(weight), T.Load(terms + term * T.Count), sum);
-
-                        T half = T.Of(0.5 * _basis.Scaling.Deviation[outputs[output]]) * T.Load(steps + lane);
-                        T.MultiplyAdd(sum, half, T.Load(value)).Store(value);
-                    }
+                    double* value = values + outputs[output] * stride + lane;
+                    var moved = new Vectors<T, TVectors>(value);
+                    var half = new Vectors<T, TVectors>(steps + lane);
+                    half.Multiply(T.Of(0.5 * deviations[outputs[output]]));
+                    moved.AddProduct(sum, half);
+                    moved.Store(value);
                 }
             }
         }

@@ -24,7 +24,7 @@ internal static class CalibrationStage
         bool isBaseline = forecasting == job.Model && cycling.Settings == plan.BaselineFilter && carryOver is null;
 
         Forecaster[] forecasters = isBaseline ? [state.Baseline!] : [state.Baseline!, state.Hybrid];
-        Kernels.Workers.Run(forecasters.Length, Defaults.IsLarge(job.Model) ? 1 : job.Options.Backend.Threads, (index, _) =>
+        Kernels.Workers.Run(forecasters.Length, job.SideBySide, (index, _) =>
             forecasters[index].SpreadFactors = index == 0
                 ? SpreadCalibration.Find(plain, heldOut.For(plain), plain.Setup(plain.FilterModel, plan.BaselineFilter), plain.Model, null)
                 : SpreadCalibration.Find(job, heldOut, cycling, forecasting, carryOver));

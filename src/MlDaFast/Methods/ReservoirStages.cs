@@ -24,8 +24,29 @@ internal static class ReservoirStages
         return state with { Plan = chosen, HeldOutHybrid = hybrid, HeldOut = heldOut, Score = score, PlainPlan = plan };
     });
 
-    public static TrainingState Train(TrainingState state) =>
-        Finish(state, new TrainingRun(state.Job, state.Plan, state.Job.Options.OnAnalysis).Train());
+    public static TrainingState Train(TrainingState state)
+    {
+        TrainingJob job = state.Job;
+        TrainingJob plain = state.Identified.Job;
+
+        // A reservoir's training has its own use for the threads, and a user's own code is called on the user's thread.
+        bool isBeside = plain.SideBySide > 1 && state.Plan.Correction == 0 && state.Plan.Corrected != plain.Model;
+        if (!isBeside || plain.Options is not { OnAnalysis: null, CreateAnalysis: null })
+            return Finish(state, new TrainingRun(job, state.Plan, job.Options.OnAnalysis).Train());
+
+        job.Report("filtering", 0);
+        var run = new TrainingRun(job with { Options = job.Options with { Progress = null } }, state.Plan, observer: null);
+        Trained? trained = null;
+        EnsembleFilter baseline = plain.NewFilter(plain.Setup(plain.FilterModel, state.Plan.BaselineFilter));
+        Kernels.Workers.Run(2, plain.SideBySide, (item, _) =>
+        {
+            if (item == 0)
+                trained = run.Train();
+            else
+                plain.Run(baseline, plain.Rows, null, null);
+        });
+        return Finish(state, trained!, baseline);
+    }
 
     /// <summary>
     /// The hybrid that is trained on every row is not the one that the search judged, and with a small ridge it can be unstable where
@@ -70,7 +91,7 @@ internal static class ReservoirStages
             || new Guard(job, reference, plain.Corrected, job.Given.Training.Horizon ?? heldOut.Horizon).Judge(Record(setup), trained.Hybrid!) is not null;
     }
 
-    private static TrainingState Finish(TrainingState state, Trained trained)
+    private static TrainingState Finish(TrainingState state, Trained trained, EnsembleFilter? baseline = null)
     {
         state.Job.Log.NoteHealth(trained.Forecaster.Filter, "The filter");
         return state with
@@ -78,7 +99,7 @@ internal static class ReservoirStages
             Plan = trained.Plan,
             IsHeldOutHybridStale = state.IsHeldOutHybridStale || trained.Plan != state.Plan,
             Hybrid = trained.Forecaster,
-            Baseline = Baseline(state.Identified.Job, state.Plan, trained.FirstFilter),
+            Baseline = Baseline(state.Identified.Job, state.Plan, baseline ?? trained.FirstFilter),
         };
     }
 

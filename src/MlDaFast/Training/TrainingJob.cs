@@ -51,6 +51,9 @@ internal sealed record TrainingJob
 
     public int Rows => Recording.Rows;
 
+    /// <summary>How many filters may run at once. A large problem uses the threads within one, which needs only one's memory.</summary>
+    public int SideBySide => Defaults.IsLarge(Model) ? 1 : Options.Backend.Threads;
+
     public bool IsPaper => Given.Training.Method == TrainingMethod.Paper;
 
     /// <summary>The paper has no model noise, and a user who gave some has said how much.</summary>

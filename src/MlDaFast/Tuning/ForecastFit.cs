@@ -20,7 +20,7 @@ internal sealed class ForecastFit(TrainingJob job, HeldOut heldOut, IModelFamily
     /// <summary>Without shrinkage the numbers are a few named parameters, and a weak one must still be free to move.</summary>
     private readonly double _leastDamping = shrinkage > 0 ? UsualDamping : 1e-8;
 
-    private SensitivityPass? _best;
+    private Sensitivities? _best;
     private double _damping;
 
     /// <summary>How far the last <see cref="Improve"/> lowered the loss.</summary>
@@ -32,19 +32,38 @@ internal sealed class ForecastFit(TrainingJob job, HeldOut heldOut, IModelFamily
     /// </summary>
     public double[] Improve(double[] values, FilterSettings settings, int leads, int passes, double tolerance)
     {
-        (_best, Gain) = (TryPass(values, settings, leads), 0);
+        _best = TryPass(values, settings, leads);
+        Gain = 0;
         for (int pass = 1; _best is not null && pass < passes; pass++)
         {
             NormalEquations equations = _best.Equations;
             double pull = shrinkage * equations.MeanCurvature;
             double[] gradient = [.. equations.Gradient.Select((slope, i) => slope - pull * values[i])];
-            double[] moved = [.. equations.Solve(gradient, Math.Max(_damping, _leastDamping) + shrinkage).Select((change, i) => values[i] + change)];
-            SensitivityPass? trial = moved.SequenceEqual(values) ? _best : TryPass(moved, settings, leads);
+            double[] step = equations.Solve(gradient, Math.Max(_damping, _leastDamping) + shrinkage);
+            double[] moved = [.. values.Zip(step, (value, change) => value + change)];
+
+            // A polynomial's last small step needs no pass of its own, as held-out forecasts judge the result. Parameters need its slopes.
+            double promised = Symmetric.Dot(gradient, step) / equations.Squares;
+            if (shrinkage > 0 && promised < tolerance)
+            {
+                Gain += promised;
+                return moved;
+            }
+
+            Sensitivities? trial = moved.SequenceEqual(values) ? _best : TryPass(moved, settings, leads);
             double gain = _best.Loss - (trial?.Loss ?? double.PositiveInfinity);
             if (gain > -tolerance)
-                (values, _best, _damping, Gain) = (moved, trial, _damping / 2, Gain + gain);
+            {
+                values = moved;
+                _best = trial;
+                _damping /= 2;
+                Gain += gain;
+            }
             else
+            {
                 _damping = 8 * Math.Max(_damping, UsualDamping);
+            }
+
             if (Math.Abs(gain) < tolerance)
                 break;
         }
@@ -58,12 +77,11 @@ internal sealed class ForecastFit(TrainingJob job, HeldOut heldOut, IModelFamily
     /// </summary>
     public (double[] Deviations, double[] Remaining)? Uncertainty()
     {
-        if (_best is not { Equations: var all, Running: var running })
+        if (_best is not { Equations: var all, Stretches: var stretches })
             return null;
         var variances = new double[all.Gradient.Length];
-        for (int index = 0; index < running.Count; index++)
+        foreach (NormalEquations stretch in stretches)
         {
-            NormalEquations stretch = index > 0 ? running[index].Plus(-1, running[index - 1]) : running[0];
             double[] shift = all.Plus(-1, stretch).Solve(stretch.Gradient, JackknifeDamping);
             for (int i = 0; i < shift.Length; i++)
                 variances[i] += all.Curvature(i) > 0 ? shift[i] * shift[i] : double.PositiveInfinity;
@@ -72,11 +90,11 @@ internal sealed class ForecastFit(TrainingJob job, HeldOut heldOut, IModelFamily
         return (Array.ConvertAll(variances, Math.Sqrt), all.Solve(all.Gradient, JackknifeDamping));
     }
 
-    private SensitivityPass? TryPass(double[] values, FilterSettings settings, int leads)
+    private Sensitivities? TryPass(double[] values, FilterSettings settings, int leads)
     {
         try
         {
-            var pass = new SensitivityPass(job, family, values, settings, leads, firstRow..endRow, heldOut.WarmUp);
+            Sensitivities pass = SensitivityPass.Run(job, family, values, settings, leads, firstRow..endRow, heldOut.WarmUp);
             return double.IsFinite(pass.Loss) ? pass : null;
         }
         catch (Exception exception) when (exception is NumericalException or ArgumentException)

@@ -10,6 +10,9 @@ internal sealed class NormalEquations(double[] gram, int count)
     /// <summary>Jᵀ r.</summary>
     public double[] Gradient => gram[(count * (count + 1))..(count * (count + 2))];
 
+    /// <summary>rᵀ r.</summary>
+    public double Squares => gram[^1];
+
     public double MeanCurvature => Enumerable.Range(0, count).Average(Curvature);
 
     public double Curvature(int index) => gram[index * (count + 2)];

@@ -15,6 +15,8 @@ internal sealed class Search<T>(TrainingJob job, T first, Func<T, Score> judge)
 
     public Score Score => Judge([Best])[0];
 
+    private int Threads => job.SideBySide;
+
     /// <summary>Moves to the best of the candidates if that beats the present one; if <paramref name="clearly"/>, by more than chance.</summary>
     public bool Try(IEnumerable<T> candidates, bool clearly = false)
     {
@@ -27,21 +29,40 @@ internal sealed class Search<T>(TrainingJob job, T first, Func<T, Score> judge)
         return true;
     }
 
+    /// <summary>Lets idle threads judge the candidates that are likely to be tried next. It changes no decision.</summary>
+    private void Foresee(IEnumerable<T> likely)
+    {
+        T[] fresh = [.. likely.Prepend(Best).Distinct().Where(candidate => !_scores.ContainsKey(candidate))];
+        if (Threads > 1)
+            Judge([.. fresh.Take(Threads)]);
+    }
+
     /// <summary>
     /// Walks one setting along a ladder of values while that helps.
     /// Where lower values are <paramref name="risky"/>, they must help clearly.
     /// </summary>
     public bool Climb(double[] ladder, Func<T, double> get, Func<T, double, T> set, bool risky = false)
     {
-        bool Step(int direction)
+        IEnumerable<T> Along(params int[] distances)
         {
-            int rung = Enumerable.Range(0, ladder.Length).MinBy(i => Math.Abs(ladder[i] - get(Best))) + direction;
-            return rung >= 0 && rung < ladder.Length && Try([set(Best, ladder[rung])], clearly: risky && direction < 0);
+            int rung = Enumerable.Range(0, ladder.Length).MinBy(i => Math.Abs(ladder[i] - get(Best)));
+            return from distance in distances
+                   where rung + distance >= 0 && rung + distance < ladder.Length
+                   select set(Best, ladder[rung + distance]);
         }
 
-        int direction = Step(-1) ? -1 : Step(1) ? 1 : 0;
+        bool Step(int direction, int following)
+        {
+            if (Along(direction).Any(next => !_scores.ContainsKey(next)))
+                Foresee(Along(direction, following));
+
+            return Try(Along(direction), clearly: risky && direction < 0);
+        }
+
+        int direction = Step(-1, following: 1) ? -1 : Step(1, following: 2) ? 1 : 0;
         for (bool moving = direction != 0; moving;)
-            moving = Step(direction);
+            moving = Step(direction, 2 * direction);
+
         return direction != 0;
     }
 
@@ -49,9 +70,7 @@ internal sealed class Search<T>(TrainingJob job, T first, Func<T, Score> judge)
     {
         T[] fresh = [.. candidates.Distinct().Where(candidate => !_scores.ContainsKey(candidate))];
         var scores = new Score[fresh.Length];
-
-        // Large problems use the threads within a candidate instead, which needs only one candidate's memory.
-        Workers.Run(fresh.Length, Defaults.IsLarge(job.Model) ? 1 : job.Options.Backend.Threads, (i, _) => scores[i] = judge(fresh[i]));
+        Workers.Run(fresh.Length, Threads, (i, _) => scores[i] = judge(fresh[i]));
         for (int i = 0; i < fresh.Length; i++)
             _scores[fresh[i]] = scores[i];
         return Array.ConvertAll(candidates, candidate => _scores[candidate]);

@@ -2,6 +2,12 @@ using System.Numerics.Tensors;
 
 namespace MlDaFast;
 
+/// <summary>What a <see cref="SensitivityPass"/> measured.</summary>
+/// <param name="Loss">The mean logarithm of the forecasts' squared errors, without the worst quarter, where chance decides.</param>
+/// <param name="Equations">The equations of all the rows.</param>
+/// <param name="Stretches">Those of each stretch of them.</param>
+internal sealed record Sensitivities(double Loss, NormalEquations Equations, NormalEquations[] Stretches);
+
 /// <summary>
 /// One run of a field's ensemble filter that measures the error of short forecasts of the readings,
 /// and its derivatives by each of a model family's numbers, as Gauss–Newton's normal equations.
@@ -10,6 +16,9 @@ internal sealed class SensitivityPass
 {
     /// <summary>The rows are cut into this many stretches, whose gradients differ by as much as the estimate is uncertain.</summary>
     private const int Stretches = 24;
+
+    /// <summary>Long passes are made in parts that can run side by side. Each needs a warm-up, and is at least this many of them long.</summary>
+    private const int WarmUpsPerPart = 12;
 
     /// <summary>A follower this far from the mean, in typical variations, is no longer a derivative.</summary>
     private const double Strayed = 1e-3;
@@ -37,11 +46,12 @@ internal sealed class SensitivityPass
     private readonly double _nudge;
     private readonly double[] _samples;
     private readonly List<double> _logErrors = [];
+    private readonly List<NormalEquations> _stretches = [];
     private double _totalLogError;
     private double _totalLogLeverage;
 
-    /// <exception cref="NumericalException">The filter blew up.</exception>
-    public SensitivityPass(TrainingJob job, IModelFamily family, double[] values, FilterSettings settings, int leads, Range rows, int warmUp)
+    private SensitivityPass(
+        TrainingJob job, IModelFamily family, double[] values, FilterSettings settings, int leads, Range rows, int warmUp, int stretches)
     {
         // A local filter has no one gain. Without it the estimate is still consistent, but takes more passes.
         bool follows = settings.Localization == 0;
@@ -59,7 +69,8 @@ internal sealed class SensitivityPass
 
         int firstRow = rows.Start.Value;
         int endRow = rows.End.Value - leads;
-        int stretch = Math.Max(leads, (rows.End.Value - firstRow) / Stretches);
+        int stretch = Math.Max(leads, (rows.End.Value - firstRow) / stretches);
+        NormalEquations? before = null;
         Func<int, Analysis>? analysis = follows ? members => new FollowingEtkf(job.Measurement, members, _followers, _interval) : null;
         EnsembleFilter filter = job.NewFilter(job.Setup(model, settings) with { CustomAnalysis = analysis }, firstRow);
         job.Run(filter, endRow, null, (row, mean) =>
@@ -70,22 +81,33 @@ internal sealed class SensitivityPass
                 AddForecast(row, filter.IsReliable);
             else if (follows)
                 StepFollowers(row);
-            if ((endRow - 1 - row) % stretch == 0)
-                Running.Add(Pooled());
-        }, firstRow);
+            if ((endRow - 1 - row) % stretch != 0)
+                return;
 
-        Loss = _logErrors.Order().Take(3 * _logErrors.Count / 4).DefaultIfEmpty(double.PositiveInfinity).Average();
-        Equations = Pooled();
+            NormalEquations running = Pooled();
+            _stretches.Add(before is null ? running : running.Plus(-1, before));
+            before = running;
+        }, firstRow);
     }
 
-    /// <summary>The mean logarithm of the forecasts' squared errors, without the worst quarter, where chance decides if the filter was lost.</summary>
-    public double Loss { get; }
+    /// <exception cref="NumericalException">The filter blew up.</exception>
+    public static Sensitivities Run(
+        TrainingJob job, IModelFamily family, double[] values, FilterSettings settings, int leads, Range rows, int warmUp)
+    {
+        int length = rows.End.Value - rows.Start.Value - warmUp;
+        int parts = Defaults.IsLarge(job.Model) ? 1 : Math.Clamp(length / Math.Max(WarmUpsPerPart * warmUp, 1), 1, 2);
+        var passes = new SensitivityPass[parts];
+        Kernels.Workers.Run(parts, job.SideBySide, (part, _) =>
+        {
+            Range own = (rows.Start.Value + part * length / parts)..(rows.Start.Value + warmUp + (part + 1) * length / parts);
+            passes[part] = new(job, family, values, settings, leads, own, warmUp, Stretches / parts);
+        });
 
-    /// <summary>The equations of all the rows.</summary>
-    public NormalEquations Equations { get; }
-
-    /// <summary>The equations up to the end of each stretch.</summary>
-    public List<NormalEquations> Running { get; } = [];
+        double[] logErrors = [.. passes.SelectMany(pass => pass._logErrors).Order()];
+        double loss = logErrors.Take(3 * logErrors.Length / 4).DefaultIfEmpty(double.PositiveInfinity).Average();
+        NormalEquations all = passes.Select(pass => pass.Pooled()).Aggregate((sum, part) => sum.Plus(1, part));
+        return new(loss, all, [.. passes.SelectMany(pass => pass._stretches)]);
+    }
 
     private NormalEquations Pooled()
     {
