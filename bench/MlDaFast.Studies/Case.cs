@@ -25,15 +25,19 @@ internal sealed record Case(
 
     public static Case Lorenz(double error)
     {
-        (Model model, HybridSettings paper) = (new Lorenz63(b: 28 * (1 + error)), Settings(15, 1.15, 1000, 0.9, 0.1, 1e-2));
-        Case plain = Simulated($"Lorenz 63, ε = {error}", model, new Lorenz63(), Measurement.Of([0], 0.1), TrainingRows, 1500, 200, 100, 0.01 * 0.906, paper);
+        Model model = new Lorenz63(b: 28 * (1 + error));
+        HybridSettings paper = Settings(15, 1.15, 1000, 0.9, 0.1, 1e-2);
+        Case plain = Simulated(
+            $"Lorenz 63, ε = {error}", model, new Lorenz63(), Measurement.Of([0], 0.1), TrainingRows, 1500, 200, 100, 0.01 * 0.906, paper);
         return plain with { Parameter = (values => new Lorenz63(b: values[0]), 28 * (1 + error), 28) };
     }
 
     public static Case Kuramoto(double error)
     {
-        (Model model, HybridSettings paper) = (new KuramotoSivashinsky(error), Settings(30, 1.6, 2000, 0.6, 1, 3));
-        Case plain = Simulated($"KS, ε = {error}", model, new KuramotoSivashinsky(), EveryNth(4, 64, 0.1), TrainingRows, 800, 100, 40, 0.25 * 0.072, paper);
+        Model model = new KuramotoSivashinsky(error);
+        HybridSettings paper = Settings(30, 1.6, 2000, 0.6, 1, 3);
+        Case plain = Simulated(
+            $"KS, ε = {error}", model, new KuramotoSivashinsky(), EveryNth(4, 64, 0.1), TrainingRows, 800, 100, 40, 0.25 * 0.072, paper);
         return plain with { Parameter = (values => new KuramotoSivashinsky(values[0]), error, 0) };
     }
 
@@ -44,7 +48,8 @@ internal sealed record Case(
 
     public static Case Laser(string path)
     {
-        var readings = new Series(File.ReadLines(path).Skip(1).Select(line => double.Parse(line, CultureInfo.InvariantCulture)).ToArray(), 1);
+        var readings =
+            new Series(File.ReadLines(path).Skip(1).Select(line => double.Parse(line, CultureInfo.InvariantCulture)).ToArray(), 1);
         HybridSettings paper = Settings(20, 1.1, 500, 0.9, 0.1, 1e-3);
         return new(
             "laser",
@@ -62,16 +67,19 @@ internal sealed record Case(
         Measurement.Of([.. Enumerable.Range(0, variables / step).Select(i => i * step)], noise);
 
     private static Case Simulated(
-        string name, Model model, Model truth, Measurement measurement, int rows, int leads, int every, int starts, double unit, HybridSettings paper)
+        string name, Model model, Model truth, Measurement measurement, int rows, int leads, int every, int starts,
+        double unit, HybridSettings paper)
     {
         return new(name, model, measurement, Data, rows, leads, every, unit, paper);
 
-        (Series?, Series) Data(long seed) => Resolved(Simulation.Run(truth, measurement, rows + leads + every * (starts - 1), seed + 1_000_000), model);
+        (Series?, Series) Data(long seed) => Resolved(
+            Simulation.Run(truth, measurement, rows + leads + every * (starts - 1), seed + 1_000_000), model);
     }
 
     /// <summary>Keeps the variables of the truth that the model has.</summary>
     private static (Series Truth, Series Readings) Resolved((Series Truth, Series Readings) data, Model model) =>
-        (new(Enumerable.Range(0, data.Truth.Rows).SelectMany(row => data.Truth[row][..model.Dimension].ToArray()).ToArray(), model.Dimension), data.Readings);
+        (new(Enumerable.Range(0, data.Truth.Rows).SelectMany(row => data.Truth[row][..model.Dimension].ToArray()).ToArray(),
+            model.Dimension), data.Readings);
 
     private static HybridSettings Settings(int members, double inflation, int size, double radius, double inputScale, double ridge) => new()
     {
@@ -85,7 +93,9 @@ internal sealed record Case(
     {
         public void Evaluate(ReadOnlySpan<Vector<double>> state, ReadOnlySpan<Vector<double>> inputs, Span<Vector<double>> rates)
         {
-            (Vector<double> field, Vector<double> polarization, Vector<double> inversion) = (state[0], state[1], state[2]);
+            Vector<double> field = state[0];
+            Vector<double> polarization = state[1];
+            Vector<double> inversion = state[2];
             rates[0] = 2 * (polarization - field);
             rates[1] = 15 * field - polarization - field * inversion;
             rates[2] = field * polarization - 0.25 * inversion;

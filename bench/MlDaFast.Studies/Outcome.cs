@@ -1,7 +1,8 @@
 namespace MlDaFast.Studies;
 
 /// <summary>One training run and its backtest. Valid times are medians over the forecasts, in the case's unit.</summary>
-internal sealed record Outcome(double Baseline, double Hybrid, double Coverage, int Polynomial, bool HasReservoir, ParameterEstimate Estimate)
+internal sealed record Outcome(
+    double Baseline, double Hybrid, double Coverage, int Polynomial, bool HasReservoir, ParameterEstimate Estimate)
 {
     /// <summary>The method's constants were set on seeds below this one.</summary>
     private const int FirstSeed = 1000;
@@ -13,7 +14,8 @@ internal sealed record Outcome(double Baseline, double Hybrid, double Coverage, 
         (Series? truth, Series readings) = study.Data(FirstSeed + run);
         Series training = readings.Slice(0, study.TrainRows);
         var options = new TrainingOptions { Settings = variant.Settings(study) with { Seed = FirstSeed + run } };
-        (Model model, ParameterEstimate estimate) = (study.Model, default);
+        Model model = study.Model;
+        ParameterEstimate estimate = default;
         if (variant.EstimatesParameter && study.Parameter is var (create, guess, _))
         {
             estimate = ParameterEstimator.Estimate(create, [guess], study.Measurement, training, options)[0];

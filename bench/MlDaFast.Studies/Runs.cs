@@ -10,7 +10,8 @@ internal sealed class Runs(string folder)
     {
         Directory.CreateDirectory(folder);
         var outcomes = new Outcome[count];
-        Parallel.For(0, count, new() { MaxDegreeOfParallelism = Environment.ProcessorCount }, run => outcomes[run] = ReadOrMeasure(study, variant, run));
+        Parallel.For(0, count, new() { MaxDegreeOfParallelism = Environment.ProcessorCount },
+            run => outcomes[run] = ReadOrMeasure(study, variant, run));
         return outcomes;
     }
 

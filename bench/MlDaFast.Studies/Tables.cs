@@ -7,19 +7,24 @@ namespace MlDaFast.Studies;
 /// <summary>The tables of docs/method.md.</summary>
 internal sealed class Tables(Runs runs, Case laser)
 {
-    private const int MainRuns = 20, SideRuns = 5, TimedRuns = 3;
+    private const int MainRuns = 20;
+    private const int SideRuns = 5;
+    private const int TimedRuns = 3;
 
     private readonly Case[] _wrongModels = [Case.Lorenz(0.1), Case.Kuramoto(0.1), laser, Case.TwoScale()];
 
     public string Skill() => Markdown.Table(
-        ["case", "baseline", "paper, tuned by hand", "no settings", "its quartiles", "its worst run", "90% intervals cover", "runs that keep a reservoir"],
+        ["case", "baseline", "paper, tuned by hand", "no settings", "its quartiles", "its worst run", "90% intervals cover",
+            "runs that keep a reservoir"],
         _wrongModels.Select(study =>
         {
             Outcome[] untuned = runs.Of(study, Variant.Untuned, MainRuns);
             return new[]
             {
-                study.Name, Number(untuned, run => run.Baseline), Hybrid(study, Variant.Paper, MainRuns), $"**{Hybrid(study, Variant.Untuned, MainRuns)}**",
-                $"{Number(untuned, run => run.Hybrid, 0.25)} to {Number(untuned, run => run.Hybrid, 0.75)}", Number(untuned, run => run.Hybrid, 0),
+                study.Name, Number(untuned, run => run.Baseline), Hybrid(study, Variant.Paper, MainRuns),
+                $"**{Hybrid(study, Variant.Untuned, MainRuns)}**",
+                $"{Number(untuned, run => run.Hybrid, 0.25)} to {Number(untuned, run => run.Hybrid, 0.75)}",
+                Number(untuned, run => run.Hybrid, 0),
                 Coverage(untuned), $"{untuned.Count(run => run.HasReservoir)} of {MainRuns}",
             };
         }));
@@ -52,7 +57,8 @@ internal sealed class Tables(Runs runs, Case laser)
         }.Select(study =>
         {
             Outcome[] all = runs.Of(study, Variant.Untuned, SideRuns);
-            return new[] { study.Name, $"{study.TrainRows:N0}", Number(all, run => run.Baseline), Number(all, run => run.Hybrid), $"{study.Leads:N0}", Coverage(all) };
+            return new[] { study.Name, $"{study.TrainRows:N0}", Number(all, run => run.Baseline), Number(all, run => run.Hybrid),
+                $"{study.Leads:N0}", Coverage(all) };
         }));
 
     public string Parameters() => Markdown.Table(
@@ -74,7 +80,8 @@ internal sealed class Tables(Runs runs, Case laser)
         ["case", "paper", "no settings", "ratio"],
         _wrongModels.Select(study =>
         {
-            (double paper, double untuned) = (Seconds(study, Variant.Paper), Seconds(study, Variant.Untuned));
+            double paper = Seconds(study, Variant.Paper);
+            double untuned = Seconds(study, Variant.Untuned);
             return new[] { study.Name, Markdown.Time(paper), Markdown.Time(untuned), Markdown.Times(untuned / paper) };
         }));
 
@@ -83,7 +90,8 @@ internal sealed class Tables(Runs runs, Case laser)
         {
             Series training = study.Data(seed).Readings.Slice(0, study.TrainRows);
             long began = Stopwatch.GetTimestamp();
-            HybridTrainer.Train(study.Model, study.Measurement, training, new() { Settings = variant.Settings(study) with { Seed = seed } });
+            HybridTrainer.Train(
+                study.Model, study.Measurement, training, new() { Settings = variant.Settings(study) with { Seed = seed } });
             return Stopwatch.GetElapsedTime(began).TotalSeconds;
         })],
         0.5);

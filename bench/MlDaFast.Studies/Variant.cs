@@ -11,7 +11,8 @@ internal sealed record Variant(string Name, Func<Case, HybridSettings> Settings,
 
     public static Variant Alone { get; } = Of("reservoir alone", new() { ReservoirAlone = true });
 
-    public static Variant PassThrough { get; } = Of("pass-through reservoir", new() { Terms = 0, Polynomial = 0, Smoothing = 0, Iterations = 1, Cycling = Cycling.Model });
+    public static Variant PassThrough { get; } =
+        Of("pass-through reservoir", new() { Terms = 0, Polynomial = 0, Smoothing = 0, Iterations = 1, Cycling = Cycling.Model });
 
     public static Variant Iterated { get; } = Of("also smoothed and iterated", new() { Terms = 0, Polynomial = 0 });
 

@@ -50,5 +50,6 @@ def row(size: int) -> list[object]:
 
 
 if __name__ == "__main__":
-    publish("results.md", "many-variables", ["variables", "baseline's share", "hybrid's share", "faulty equations named", "others named", "time"],
+    publish("results.md", "many-variables",
+            ["variables", "baseline's share", "hybrid's share", "faulty equations named", "others named", "time"],
             [row(size) for size in (10, 20, 40)])

@@ -28,7 +28,8 @@ class Recording:
 
     def backtest(self, steps: object, seed: int) -> dict[str, Any]:
         every = [] if steps == "all" else ["--every", self.every]
-        return mlda(SHARED / "recordings" / self.folder, "backtest", self.problem, *self.data.split(), "--steps", steps, *every, "--seed", seed)
+        folder = SHARED / "recordings" / self.folder
+        return mlda(folder, "backtest", self.problem, *self.data.split(), "--steps", steps, *every, "--seed", seed)
 
 
 RECORDINGS = [

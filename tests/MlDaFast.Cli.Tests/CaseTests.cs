@@ -27,7 +27,8 @@ public sealed class CaseTests : IDisposable
     [Fact]
     public void One_short_run_is_enough()
     {
-        string problem = string.Join('\n', File.ReadLines(Case("several-runs", "problem.toml")).Where(line => !line.StartsWith("run", StringComparison.Ordinal)));
+        string problem = string.Join(
+            '\n', File.ReadLines(Case("several-runs", "problem.toml")).Where(line => !line.StartsWith("run", StringComparison.Ordinal)));
         File.WriteAllText(_scratch["p.toml"], problem);
         JsonElement summary = Assimilate("several-runs", _scratch["p.toml"], "one-run.csv");
         AssertEstimate(summary, "k", 4, 0.02);
@@ -83,9 +84,11 @@ public sealed class CaseTests : IDisposable
     public void A_bounded_variable_has_no_negative_mean_member_or_quantile()
     {
         Assimilate("positive-substrate");
-        Mlda.Succeeds("train", Case("positive-substrate", "problem.toml"), Case("positive-substrate", "data.csv"), "--out", _scratch["m.mlda"]);
         Mlda.Succeeds(
-            "forecast", _scratch["m.mlda"], "--steps", "50", "--quantiles", "0.01", "--members", _scratch["members.csv"], "--out", _scratch["f.csv"]);
+            "train", Case("positive-substrate", "problem.toml"), Case("positive-substrate", "data.csv"), "--out", _scratch["m.mlda"]);
+        Mlda.Succeeds(
+            "forecast", _scratch["m.mlda"], "--steps", "50", "--quantiles", "0.01", "--members", _scratch["members.csv"],
+            "--out", _scratch["f.csv"]);
         Assert.All(
             [Column(_scratch["states.csv"], "S"), Column(_scratch["members.csv"], "S"), Column(_scratch["f.csv"], "S_q0.01")],
             values => Assert.InRange(values.Min(), 0, double.MaxValue));
@@ -102,7 +105,8 @@ public sealed class CaseTests : IDisposable
             .Succeeds("backtest", Path.ChangeExtension(clean, "toml"), data, "--train", "6000", "--steps", "400", "--every", "40", "--json")
             .Json.GetProperty(scheme).GetProperty("median_valid_rows").GetDouble();
 
-        Assert.All(["baseline", "hybrid"], scheme => Assert.Equal(1, ValidRows(_scratch["filled.csv"], scheme) / ValidRows(clean, scheme), 0.1));
+        Assert.All(
+            ["baseline", "hybrid"], scheme => Assert.Equal(1, ValidRows(_scratch["filled.csv"], scheme) / ValidRows(clean, scheme), 0.1));
     }
 
     private static string Case(string name, string file) => Path.Combine(Repository.Root, "tests", "cases", name, file);
@@ -118,7 +122,8 @@ public sealed class CaseTests : IDisposable
     }
 
     private JsonElement Assimilate(string name, string problem = "problem.toml", string data = "data.csv", string[] options = null) =>
-        Mlda.Succeeds(["assimilate", Case(name, problem), Case(name, data), "--out", _scratch["states.csv"], "--json", .. options ?? []]).Json;
+        Mlda.Succeeds(["assimilate", Case(name, problem), Case(name, data), "--out", _scratch["states.csv"], "--json", .. options ?? []])
+            .Json;
 
     /// <summary>The root mean square over all but the first rows, in which the filter finds the state.</summary>
     private double Error(string name, string variable)

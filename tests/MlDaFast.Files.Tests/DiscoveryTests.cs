@@ -92,7 +92,8 @@ public class DiscoveryTests
     [InlineData(2)]
     public void A_polynomial_that_is_asked_for_is_fitted(int degree)
     {
-        TrainingResult trained = Train(Lorenz, Lorenz.Replace("28*x", "31*x") + $"\n[training]\nterms = 0\npolynomial = {degree}\ncorrection = 0");
+        TrainingResult trained =
+            Train(Lorenz, Lorenz.Replace("28*x", "31*x") + $"\n[training]\nterms = 0\npolynomial = {degree}\ncorrection = 0");
         Assert.Equal(degree, trained.Settings.Training.Polynomial);
         Assert.Equal(["x", "y", "z"], trained.Terms.Select(term => term.Variable));
     }
@@ -111,7 +112,8 @@ public class DiscoveryTests
     [Fact]
     public void A_parameter_that_presses_on_its_bound_says_so()
     {
-        string model = Spring.Replace("c = 0.3", "c = 0.2").Replace("[model.eq", "estimate = [\"c\"]\nbounds = { c = [0, 0.25] }\n[model.eq");
+        string model =
+            Spring.Replace("c = 0.3", "c = 0.2").Replace("[model.eq", "estimate = [\"c\"]\nbounds = { c = [0, 0.25] }\n[model.eq");
         ParameterEstimate estimate = Train(Spring, model, rows: 300).BaselineEstimates["c"];
         Assert.Equal((0.25, EstimateStatus.AtBound), (estimate.Value, estimate.Status));
     }

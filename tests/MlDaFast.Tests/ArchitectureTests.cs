@@ -5,7 +5,9 @@ using System.Text.RegularExpressions;
 
 namespace MlDaFast.Tests;
 
-/// <summary>A folder of the library uses only those before it. Uses are read from the compiled code, as names alone would mislead.</summary>
+/// <summary>
+/// A folder of the library uses only those before it. Uses are read from the compiled code, as names alone would mislead.
+/// </summary>
 public partial class ArchitectureTests
 {
     private const BindingFlags Declared =
@@ -34,7 +36,8 @@ public partial class ArchitectureTests
     {
         (Type User, Type Used)[] uses =
         [
-            .. typeof(Model).Assembly.GetTypes().SelectMany(type => Mentions(type).SelectMany(Parts).Select(used => (Outermost(type), Outermost(used))))
+            .. typeof(Model).Assembly.GetTypes()
+                .SelectMany(type => Mentions(type).SelectMany(Parts).Select(used => (Outermost(type), Outermost(used))))
                 .Distinct(),
         ];
         Assert.Contains((typeof(HybridTrainer), typeof(Identification)), uses);
@@ -77,10 +80,12 @@ public partial class ArchitectureTests
         {
             OpCode operation = s_opCodes[code[at] == 0xFE ? (short)(0xFE00 | code[at + 1]) : code[at]];
             at += operation.Size;
-            if (operation.OperandType is OperandType.InlineField or OperandType.InlineMethod or OperandType.InlineType or OperandType.InlineTok)
+            if (operation.OperandType is OperandType.InlineField or OperandType.InlineMethod or OperandType.InlineType
+                or OperandType.InlineTok)
             {
                 Type[] ownArguments = method.IsGenericMethod ? method.GetGenericArguments() : null;
-                MemberInfo member = method.Module.ResolveMember(BitConverter.ToInt32(code, at), method.DeclaringType.GetGenericArguments(), ownArguments);
+                MemberInfo member =
+                    method.Module.ResolveMember(BitConverter.ToInt32(code, at), method.DeclaringType.GetGenericArguments(), ownArguments);
                 yield return member as Type ?? member.DeclaringType;
             }
 

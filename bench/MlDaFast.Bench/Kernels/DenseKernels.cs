@@ -72,7 +72,8 @@ internal static unsafe class DenseKernels
         }
 
         return new($"Cholesky solve, {size}, with its copy",
-            Libraries.Backends.Select(On)) { Operations = (double)size * size * (size / 3.0 + 2 * targets) };
+            Libraries.Backends.Select(On))
+        { Operations = (double)size * size * (size / 3.0 + 2 * targets) };
     }
 
     public static Comparison ReadoutProduct(PaperSystem system)

@@ -49,7 +49,8 @@ internal static class FilterKernels
         double[] plainPredicted = predicted.ByVariable();
         double[] result = new double[plain.Length];
         Contender peer = new(
-            "MKL `dgemm`, `dsyevd`", () => mkl.Update(plain, plainPredicted, reading, result), () => result) { IsPeer = true };
+            "MKL `dgemm`, `dsyevd`", () => mkl.Update(plain, plainPredicted, reading, result), () => result)
+        { IsPeer = true };
         return new("ETKF analysis", Libraries.OwnBackends.Select(On).Append(peer));
     }
 

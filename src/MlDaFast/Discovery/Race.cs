@@ -44,7 +44,8 @@ internal sealed class Race(FitProblem problem, HorizonCost? horizon)
         {
             Fit[] runners = [.. field.Take(size)];
             double[] before = Array.ConvertAll(runners, Merit);
-            Workers.Run(runners.Length, _workspaces.Length, (index, worker) => runners[index].Improve(Workspace(worker), passes, tolerance: 0.2));
+            Workers.Run(
+                runners.Length, _workspaces.Length, (index, worker) => runners[index].Improve(Workspace(worker), passes, tolerance: 0.2));
             double[] after = Array.ConvertAll(runners, Merit);
 
             // One that could not catch the leader even by gaining as much again in each of two more heats has lost.
@@ -52,7 +53,8 @@ internal sealed class Race(FitProblem problem, HorizonCost? horizon)
             field =
             [
                 .. Enumerable.Range(0, runners.Length)
-                    .Where(index => double.IsFinite(after[index]) && after[index] - 2 * Math.Max(before[index] - after[index], 0) < lead + Findings.AsGood)
+                    .Where(index => double.IsFinite(after[index])
+                        && after[index] - 2 * Math.Max(before[index] - after[index], 0) < lead + Findings.AsGood)
                     .OrderBy(index => after[index])
                     .Select(index => runners[index]),
             ];

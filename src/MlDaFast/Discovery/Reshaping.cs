@@ -17,8 +17,11 @@ internal sealed class Reshaping(TermCatalogue catalogue)
     public Bumps? Finer(Bumps bumps, double independentRows)
     {
         int count = bumps.Count * (bumps.Axes.Length == 1 ? 3 : 4) / (bumps.Axes.Length == 1 ? 2 : 3);
-        if (count > (bumps.Axes.Length == 1 ? Bumps.MostCount : MostSurfaceBumps) || RowsPerWeight * Math.Pow(count, bumps.Axes.Length) > independentRows)
+        if (count > (bumps.Axes.Length == 1 ? Bumps.MostCount : MostSurfaceBumps)
+            || RowsPerWeight * Math.Pow(count, bumps.Axes.Length) > independentRows)
+        {
             return null;
+        }
 
         Bumps finer = catalogue.Smooth(bumps.Equation, Array.ConvertAll(bumps.Axes, Current), count) with { Size = bumps.Size };
         var gram = new double[finer.Values.Length * finer.Values.Length];
@@ -58,7 +61,8 @@ internal sealed class Reshaping(TermCatalogue catalogue)
         return likest.Concat(likest.Where(shape => shape.Outline == ShapeKind.Step).Select(Sharpen));
     }
 
-    private static Shape Sharpen(Shape step) => step with { Values = [.. step.Values[..Shape.Steepness], step.Values[Shape.Steepness] + 2] };
+    private static Shape Sharpen(Shape step) =>
+        step with { Values = [.. step.Values[..Shape.Steepness], step.Values[Shape.Steepness] + 2] };
 
     /// <summary>Gives a formula of unit height the height and the offset that come nearest to some values.</summary>
     private static (Shape Shape, double Likeness) Scale(Shape unit, double[][] points, double[] values)

@@ -42,7 +42,8 @@ internal sealed partial class TermCatalogue
         _points = [.. Spaced(recording.Rows, 500).Select(Point)];
         double[][] many = [.. Spaced(recording.Rows, 10_000).Select(Point)];
         Equations = [.. Enumerable.Range(0, _model.Dimension).Where(variable => !problem.Traits[variable].IsAccumulator)];
-        Axes = [.. Equations.Concat(Enumerable.Range(_model.Dimension, _model.InputCount)).Select(source => AxisOf(source, many)).Where(axis => axis.Reach > 0)];
+        IEnumerable<int> sources = Equations.Concat(Enumerable.Range(_model.Dimension, _model.InputCount));
+        Axes = [.. sources.Select(source => AxisOf(source, many)).Where(axis => axis.Reach > 0)];
 
         _ownDoubts = OwnDoubts(_model);
 
@@ -72,7 +73,12 @@ internal sealed partial class TermCatalogue
         .Where(own => Equations.Contains(own.Item.Equation))
         .Select(own => new OwnMultiple(
             own.Item.Equation,
-            [.. own.Item.Sources.Where(source => source < _model.Dimension + _model.InputCount).Order().Select(source => new Axis(source, 0, 1, false))],
+            [
+                .. own.Item.Sources
+                    .Where(source => source < _model.Dimension + _model.InputCount)
+                    .Order()
+                    .Select(source => new Axis(source, 0, 1, IsPeriodic: false)),
+            ],
             [0],
             _model.Dimension + _model.InputCount + own.Index)
         { Size = 2 * ExpectedShare });
@@ -118,10 +124,13 @@ internal sealed partial class TermCatalogue
         int weights = Polynomial.WeightCount(Axes.Length, degree);
         return weights * Equations.Length > MostWeights
             ? null
-            : [.. Equations.Select(equation => new Polynomial(equation, Axes, new double[weights], degree) { Size = SizeIn(equation) / 3, MostSize = SizeIn(equation) })];
+            : [.. Equations.Select(equation =>
+                new Polynomial(equation, Axes, new double[weights], degree) { Size = SizeIn(equation) / 3, MostSize = SizeIn(equation) })];
     }
 
-    /// <summary>Minus the logarithm of the chance of these terms: the more there were like each to choose from, the less it shows.</summary>
+    /// <summary>
+    /// Minus the logarithm of the chance of these terms: the more there were like each to choose from, the less it shows.
+    /// </summary>
     public double Penalty(IEnumerable<Term> terms)
     {
         double pairs = Axes.Length * (Axes.Length - 1) / 2.0;
@@ -140,10 +149,12 @@ internal sealed partial class TermCatalogue
     /// </summary>
     private static double[] OwnDoubts(Model model)
     {
-        HashSet<string> sources = [.. Enumerable.Range(0, model.Dimension + model.InputCount).Select(new Formula(model, IsExact: true).Name)];
+        HashSet<string> sources =
+            [.. Enumerable.Range(0, model.Dimension + model.InputCount).Select(new Formula(model, IsExact: true).Name)];
         string[][] factors =
         [
-            .. (model.Dynamics?.OwnTerms ?? []).Select(own => Factor().Matches(own.Text).Select(match => match.Value).Except(sources).ToArray()),
+            .. (model.Dynamics?.OwnTerms ?? [])
+                .Select(own => Factor().Matches(own.Text).Select(match => match.Value).Except(sources).ToArray()),
         ];
         bool IsOwned(string factor) => !char.IsLetter(factor[0]) || factors.Count(others => others.Contains(factor)) == 1;
 
@@ -175,7 +186,9 @@ internal sealed partial class TermCatalogue
 
     private Term Monomial(int equation, Axis[] axes, int[] powers) => Sized(new Monomial(equation, axes, [1], powers));
 
-    /// <summary>Takes away the weight, which is 1, of a term's first value, and gives it the size that makes the term as large as expected.</summary>
+    /// <summary>
+    /// Takes away the weight, which is 1, of a term's first value, and gives it the size that makes the term as large as expected.
+    /// </summary>
     private Term Sized(Term unit)
     {
         double typical = Math.Sqrt(_points.Average(point => Math.Pow(unit.ValueAt(point), 2)));

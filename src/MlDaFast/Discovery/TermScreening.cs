@@ -13,7 +13,9 @@ internal sealed class TermScreening
     /// <summary>Terms share a sweep up to this many columns. Beyond it, their products with each other cost more than the sweep.</summary>
     private const int SweepColumns = 40;
 
-    /// <summary>In a larger system only the equations that need the most model noise, and the likeliest pairs in each, are searched.</summary>
+    /// <summary>
+    /// In a larger system only the equations that need the most model noise, and the likeliest pairs in each, are searched.
+    /// </summary>
     private const int MostEquations = 5;
 
     private const int MostPairs = 6;
@@ -94,15 +96,17 @@ internal sealed class TermScreening
     }
 
     private static bool Covers(Term present, Term term) =>
-        (present.HasFormOf(term) && term is not Shape) || (present is Bumps && present.Equation == term.Equation && present.HasAxesOf(term));
+        (present.HasFormOf(term) && term is not Shape)
+            || (present is Bumps && present.Equation == term.Equation && present.HasAxesOf(term));
 
-    private Prospect[] Sweep(IReadOnlyList<Term[]> groups, Func<Term[], StepEquations> linearise)
+    private Prospect[] Sweep(List<Term[]> groups, Func<Term[], StepEquations> linearise)
     {
         StepEquations equations = linearise([.. groups.SelectMany(group => group)]);
         int[] fitted = [.. Enumerable.Range(0, _priors.Length)];
         double[] values = _hypothesis.Values;
         Symmetric.Factored refit = equations.Curvature.Select(fitted).PlusDiagonal(index => _priors[index].Weight).Factorise();
-        double[] ownStep = refit.Solve(Array.ConvertAll(fitted, i => equations.Gradient[i] + _priors[i].Weight * (_priors[i].Mean - values[i])));
+        double[] ownStep =
+            refit.Solve(Array.ConvertAll(fitted, i => equations.Gradient[i] + _priors[i].Weight * (_priors[i].Mean - values[i])));
 
         var prospects = new Prospect[groups.Count];
         int first = fitted.Length;

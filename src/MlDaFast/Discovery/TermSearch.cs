@@ -20,7 +20,9 @@ internal sealed class TermSearch
     /// <summary>A term that promises less than this before its noise may fall does not repay its penalty afterwards.</summary>
     private const double LeastPromise = 3;
 
-    /// <summary>The rows of all the passes of a fit to the whole recording. It starts from the sample's fit, and so is nearly there.</summary>
+    /// <summary>
+    /// The rows of all the passes of a fit to the whole recording. It starts from the sample's fit, and so is nearly there.
+    /// </summary>
     private const int WholeFitRows = 200_000;
 
     private readonly Likelihood _whole;
@@ -58,7 +60,9 @@ internal sealed class TermSearch
         _fitted = position.Whole;
     }
 
-    /// <summary>Adds the best sparse term, gives it its best form, and drops any that it makes needless. Null if none is worth adding.</summary>
+    /// <summary>
+    /// Adds the best sparse term, gives it its best form, and drops any that it makes needless. Null if none is worth adding.
+    /// </summary>
     public Explanation? AddSparse() => BestAddition() is { } winner ? Adopt(Prune(winner)) : null;
 
     /// <summary>
@@ -69,13 +73,16 @@ internal sealed class TermSearch
     {
         Fit before = _current;
         Term[] others = [.. before.Hypothesis.Terms.Where(other => !other.HasFormOf(term))];
-        _current = new Fit(_race.Likelihood, before.Hypothesis with { Terms = others }).Improve(_race.Likelihood, passes: 15, tolerance: 0.2);
+        _current =
+            new Fit(_race.Likelihood, before.Hypothesis with { Terms = others }).Improve(_race.Likelihood, passes: 15, tolerance: 0.2);
         Fit? winner = BestAddition();
         _current = before;
         return winner is not null && Simplest([before, winner]) == winner ? Adopt(winner) : null;
     }
 
-    /// <summary>Adds a polynomial to every equation. Null if it would be too large, or unless <paramref name="forced"/>, if it is not worth adding.</summary>
+    /// <summary>
+    /// Adds a polynomial to every equation. Null if it would be too large, or unless <paramref name="forced"/>, if it is not worth adding.
+    /// </summary>
     public Explanation? AddDense(int degree, bool forced)
     {
         if (_race.Catalogue.Dense(degree) is not { } terms)
@@ -154,7 +161,9 @@ internal sealed class TermSearch
         while (fit.Hypothesis.Terms.Length > 1)
         {
             Term[] terms = fit.Hypothesis.Terms;
-            Hypothesis[] fewer = [.. terms[..^1].Select(dropped => fit.Hypothesis with { Terms = [.. terms.Where(term => !ReferenceEquals(term, dropped))] })];
+            Hypothesis Without(int index) => fit.Hypothesis with { Terms = [.. terms[..index], .. terms[(index + 1)..]] };
+
+            Hypothesis[] fewer = [.. Enumerable.Range(0, terms.Length - 1).Select(Without)];
             if (_race.Run(fewer, _race.Merit(fit)) is not [Fit best, ..] || _race.Merit(best) >= _race.Merit(fit))
                 break;
 

@@ -14,8 +14,11 @@ internal static unsafe class LaneFunctions
     private const double Rounder = 1.5 * (1L << 52);
 
     // π and ln 2 in parts whose products with a small whole number are exact.
-    private const double PiHigh = 3.1415926534682512, PiMiddle = 1.2154201012607932e-10, PiLow = 4.044532497591901e-21;
-    private const double LogTwoHigh = 0.6931471803691238, LogTwoLow = 1.9082149292705877e-10;
+    private const double PiHigh = 3.1415926534682512;
+    private const double PiMiddle = 1.2154201012607932e-10;
+    private const double PiLow = 4.044532497591901e-21;
+    private const double LogTwoHigh = 0.6931471803691238;
+    private const double LogTwoLow = 1.9082149292705877e-10;
     private const double LargestExponent = 700;
 
     // Taylor coefficients, highest first, with enough terms for the reduced argument.

@@ -37,7 +37,9 @@ internal sealed unsafe class BackwardSweep(Trace trace)
         return evidence;
     }
 
-    /// <summary>Each row's state and its standard deviation, given all the rows of its run. The trace must have kept its covariances.</summary>
+    /// <summary>
+    /// Each row's state and its standard deviation, given all the rows of its run. The trace must have kept its covariances.
+    /// </summary>
     public (Series Means, Series Spreads) Smooth()
     {
         var means = new Series(trace.Analyses.Rows, _variables);
@@ -78,7 +80,8 @@ internal sealed unsafe class BackwardSweep(Trace trace)
                     for (int variable = 0; variable < _variables; variable++)
                         pull[variable] = scratch[variable];
 
-                    PaddedRows.Sandwich(new ScalarMatrix(derivatives, _stride).Transposed, information, scratch, information, _variables, _stride);
+                    PaddedRows.Sandwich(
+                        new ScalarMatrix(derivatives, _stride).Transposed, information, scratch, information, _variables, _stride);
                     PaddedRows.Symmetrise(information, _variables, _stride);
                 }
             }

@@ -39,7 +39,10 @@ internal static class FirstFit
         }
 
         Hypothesis best = Explore(trials);
-        double[][] starts = [.. best.Starts, .. Enumerable.Range(0, problem.FirstStates.Length).Skip(best.Starts.Length).Select(run => Start(problem, run))];
+        double[][] starts =
+        [
+            .. best.Starts, .. Enumerable.Range(0, problem.FirstStates.Length).Skip(best.Starts.Length).Select(run => Start(problem, run)),
+        ];
         var whole = new Likelihood(problem);
         Hypothesis hypothesis = best with { Starts = starts };
         if (starts.Length > best.Starts.Length)
@@ -58,7 +61,8 @@ internal static class FirstFit
         Fit fit = new Fit(likelihood, hypothesis).Improve(likelihood, MostPasses, tolerance: 0.02);
         return double.IsFinite(fit.Cost)
             ? FittedModel.Of(likelihood, fit.Hypothesis)
-            : throw new NumericalException("No filter can follow the readings with this model. Check its equations, its start and its parameters.");
+            : throw new NumericalException(
+                "No filter can follow the readings with this model. Check its equations, its start and its parameters.");
     }
 
     /// <summary>Climbs from several places, until two reach the same summit near the guess.</summary>
@@ -72,7 +76,8 @@ internal static class FirstFit
         int Agreeing() => fits.Count(fit => fit.Cost < Best().Cost + same);
         void Climb(double[] parameters, (double, double) noise)
         {
-            Fit fit = new Fit(likelihood, First(problem, parameters, noise), damping: FirstDamping).Improve(likelihood, TrialPasses, tolerance: 0.2);
+            Fit fit = new Fit(likelihood, First(problem, parameters, noise), damping: FirstDamping)
+                .Improve(likelihood, TrialPasses, tolerance: 0.2);
             if (fits.TrueForAll(other => fit.Cost < other.Cost) && double.IsFinite(likelihood.Evaluate(fit.Hypothesis)))
                 same = SameCost + WrongModelSlack * likelihood.NoiseFreedom();
 
@@ -83,7 +88,8 @@ internal static class FirstFit
             Climb(guesses, noise);
 
         // A fit that has gone far has passed through country where it may have stopped on a foothill.
-        bool isNear = Best().Hypothesis.Parameters.Select((value, index) => Math.Abs(value - guesses[index]) / problem.Units[index]).All(far => far < 0.8);
+        double[] reached = Best().Hypothesis.Parameters;
+        bool isNear = reached.Select((value, index) => Math.Abs(value - guesses[index]) / problem.Units[index]).All(far => far < 0.8);
         var random = new SeededRandom(0);
         for (int trial = 0; guesses.Length > 0 && !(isNear && Agreeing() > 1) && trial < ScatteredGuesses; trial++)
         {
@@ -103,13 +109,15 @@ internal static class FirstFit
     private static Hypothesis First(FitProblem problem, double[] parameters, (double Measured, double Hidden) noise)
     {
         int[] measured = [.. Enumerable.Range(0, problem.Measurement.Count).Select(problem.Measurement.Operator.VariableOf)];
-        double Share(int variable) => problem.Traits[variable].IsAccumulator ? 0 : measured.Contains(variable) ? noise.Measured : noise.Hidden;
+        double Share(int variable) =>
+            problem.Traits[variable].IsAccumulator ? 0 : measured.Contains(variable) ? noise.Measured : noise.Hidden;
 
         return new(
             parameters,
             [],
             [.. problem.Scales.Select((scale, variable) => Math.Pow(Share(variable) * scale, 2))],
-            [.. measured.Select((_, reading) => problem.Measurement.Noise.IsKnown(reading) ? 1 : Math.Pow(Roughness.Of(problem.Recording, reading), 2))],
+            [.. measured.Select((_, reading) =>
+                problem.Measurement.Noise.IsKnown(reading) ? 1 : Math.Pow(Roughness.Of(problem.Recording, reading), 2))],
             [.. problem.FirstStates.Select((_, run) => Start(problem, run))],
             StartWidth: noise.Hidden > 0.01 ? 1 : FittedStartWidth);
     }
@@ -122,14 +130,19 @@ internal static class FirstFit
         ReadOnlySpan<double> values = problem.Recording.Readings[problem.Recording.RunStarts[run]];
         for (int reading = 0; reading < values.Length; reading++)
         {
-            if (problem.Measurement.Operator.VariableOf(reading) is >= 0 and int variable && double.IsNaN(spreads[variable]) && double.IsFinite(values[reading]))
+            if (problem.Measurement.Operator.VariableOf(reading) is >= 0 and int variable && double.IsNaN(spreads[variable])
+                && double.IsFinite(values[reading]))
+            {
                 start[variable] = problem.Traits[variable].Clamp(values[reading]);
+            }
         }
 
         return start;
     }
 
-    /// <summary>A guess of zero gives no size. It is taken as the change that would double the innovations under much model noise.</summary>
+    /// <summary>
+    /// A guess of zero gives no size. It is taken as the change that would double the innovations under much model noise.
+    /// </summary>
     private static double[] UnitsOfZeros(Likelihood likelihood)
     {
         FitProblem problem = likelihood.Problem;
@@ -141,7 +154,9 @@ internal static class FirstFit
         return
         [
             .. problem.Units.Select((unit, index) =>
-                problem.Family.Parameters[index].Guess == 0 && curvature[index, index] > 0 ? Math.Sqrt(readings / curvature[index, index]) : unit),
+                problem.Family.Parameters[index].Guess == 0 && curvature[index, index] > 0
+                    ? Math.Sqrt(readings / curvature[index, index])
+                    : unit),
         ];
     }
 
@@ -149,6 +164,7 @@ internal static class FirstFit
     {
         FitProblem problem = trace.Problem;
         double[] deviations = RunningMoments.Of(trace.Analyses).Deviation;
-        return [.. deviations.Select((deviation, i) => Math.Min(Math.Max(deviation, 0.01 * problem.Scales[i]), problem.Traits[i].Period / 3 ?? double.MaxValue))];
+        return [.. deviations.Select((deviation, i) =>
+            Math.Min(Math.Max(deviation, 0.01 * problem.Scales[i]), problem.Traits[i].Period / 3 ?? double.MaxValue))];
     }
 }

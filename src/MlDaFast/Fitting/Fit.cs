@@ -78,7 +78,9 @@ internal sealed class Fit
     /// <summary>The curvature of <see cref="DataCost"/> in the values.</summary>
     public Symmetric Curvature => _equations!.Curvature;
 
-    /// <summary>Takes up to <paramref name="passes"/> passes, and stops once no step promises to gain <paramref name="tolerance"/>.</summary>
+    /// <summary>
+    /// Takes up to <paramref name="passes"/> passes, and stops once no step promises to gain <paramref name="tolerance"/>.
+    /// </summary>
     /// <returns>This fit.</returns>
     public Fit Improve(Likelihood likelihood, int passes, double tolerance = 0.05)
     {
@@ -156,8 +158,10 @@ internal sealed class Fit
     {
         double[] values = from.Values;
         (double Mean, double Weight)[] priors = Priors.Of(_problem, from);
-        double[] gradient = [.. equations.Gradient.Select((slope, index) => slope + priors[index].Weight * (priors[index].Mean - values[index]))];
-        Symmetric curvature = equations.Curvature.PlusDiagonal(index => priors[index].Weight + _damping * equations.Curvature[index, index]);
+        double[] gradient =
+            [.. equations.Gradient.Select((slope, index) => slope + priors[index].Weight * (priors[index].Mean - values[index]))];
+        Symmetric curvature =
+            equations.Curvature.PlusDiagonal(index => priors[index].Weight + _damping * equations.Curvature[index, index]);
         double[] step = BoundedStep.Solve(curvature, gradient, values, _problem.Family.Parameters);
         double share = 1 / (1 + Math.Sqrt(_damping));
         double gain = Symmetric.Dot(gradient, step) / 2 + share * equations.StartGain;

@@ -10,7 +10,9 @@ internal sealed record GivenStart(double[] Centre, double[] Spreads);
 /// <param name="Rows">How many.</param>
 internal readonly record struct Excerpt(int First, int Rows);
 
-/// <summary>A family of small models and a recording, prepared for many passes of a Kalman filter. It is immutable and safe to share.</summary>
+/// <summary>
+/// A family of small models and a recording, prepared for many passes of a Kalman filter. It is immutable and safe to share.
+/// </summary>
 internal sealed record FitProblem
 {
     /// <summary>A pass costs the cube of the variables for each row. Beyond this an ensemble is cheaper.</summary>
@@ -117,7 +119,12 @@ internal sealed record FitProblem
     public FitProblem Take(int rows)
     {
         Recording recording = Recording.Slice(0, Math.Min(rows, Recording.Rows));
-        return this with { Recording = recording, Intervals = Intervals.Slice(0, recording.Rows), FirstStates = FirstStates[..recording.RunStarts.Count] };
+        return this with
+        {
+            Recording = recording,
+            Intervals = Intervals.Slice(0, recording.Rows),
+            FirstStates = FirstStates[..recording.RunStarts.Count],
+        };
     }
 
     /// <summary>The model of a hypothesis, with its terms.</summary>
@@ -131,7 +138,9 @@ internal sealed record FitProblem
     {
         Measurement measurement = Family.CreateMeasurement(hypothesis.Parameters);
         bool isKnown = Enumerable.Range(0, measurement.Count).All(measurement.Noise.IsKnown);
-        return isKnown ? measurement : measurement.WithNoise(measurement.Noise.WithEstimates(Array.ConvertAll(hypothesis.SensorVariances, Math.Sqrt)));
+        return isKnown
+            ? measurement
+            : measurement.WithNoise(measurement.Noise.WithEstimates(Array.ConvertAll(hypothesis.SensorVariances, Math.Sqrt)));
     }
 
     private Series Describe(Recording recording)

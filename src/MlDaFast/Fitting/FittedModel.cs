@@ -8,7 +8,9 @@ namespace MlDaFast;
 /// <param name="LeavesNothing">Whether the model is as good as right.</param>
 internal sealed record FittedModel(FitProblem Problem, Hypothesis Hypothesis, Series Analyses, double Cost, bool LeavesNothing)
 {
-    /// <summary>Choices between forms are made on about this many rows. More would sharpen the values, but seldom change the choice.</summary>
+    /// <summary>
+    /// Choices between forms are made on about this many rows. More would sharpen the values, but seldom change the choice.
+    /// </summary>
     private const int MostSampleRows = 3000;
 
     private const int LeastSampleRows = 900;
@@ -28,7 +30,8 @@ internal sealed record FittedModel(FitProblem Problem, Hypothesis Hypothesis, Se
     {
         double cost = likelihood.Evaluate(hypothesis);
         Series analyses = likelihood.Trace.Analyses;
-        return new(likelihood.Problem, hypothesis, new Series(analyses.Values.ToArray(), analyses.Columns), cost, likelihood.LeavesNothing());
+        return new(
+            likelihood.Problem, hypothesis, new Series(analyses.Values.ToArray(), analyses.Columns), cost, likelihood.LeavesNothing());
     }
 
     /// <summary>A row costs more with more variables, but as a rule it then has more readings too.</summary>

@@ -22,7 +22,9 @@ internal sealed class HorizonCost
     private const int LeastForecasts = 12;
     private const int UsualRows = 4000;
 
-    /// <summary>Forecasts this wrong at their end, in variances of the readings, have lost the state, and their slopes say nothing.</summary>
+    /// <summary>
+    /// Forecasts this wrong at their end, in variances of the readings, have lost the state, and their slopes say nothing.
+    /// </summary>
     private const double Lost = 1;
 
     private readonly KalmanPass _pass;
@@ -129,13 +131,15 @@ internal sealed class HorizonCost
     }
 
     /// <summary>The equations of a sweep along <see cref="Trace"/>.</summary>
-    public StepEquations Linearise(SensitivitySweep sweep) => new(sweep, sweep.Run(separatesRuns: false), Trace.Problem, _first, startTrust: null);
+    public StepEquations Linearise(SensitivitySweep sweep) =>
+        new(sweep, sweep.Run(separatesRuns: false), Trace.Problem, _first, startTrust: null);
 
     private static bool IsBlind(in Update update) => double.IsPositiveInfinity(update.Variance);
 
     private static double Square(in Update update) => update.Innovation * update.Innovation;
 
-    private static double Capped(in Update update, double usual) => Math.Min(Square(update), KalmanPass.Outlying * KalmanPass.Outlying * usual);
+    private static double Capped(in Update update, double usual) =>
+        Math.Min(Square(update), KalmanPass.Outlying * KalmanPass.Outlying * usual);
 
     /// <summary>The mean squared error in the last quarter of each forecast, in variances of the readings.</summary>
     private double FinalError(double[] scales)
@@ -145,7 +149,8 @@ internal sealed class HorizonCost
         {
             int end = forecasts.RunEnd(first);
             int late = end - 1 - (end - first - Trace.Problem.SightedRows![run]) / 4;
-            return Trace.Updates[Trace.FirstUpdate(late)..Trace.UpdateEnds[end - 1]].Select(update => Square(update) / Math.Pow(scales[update.Reading], 2));
+            return Trace.Updates[Trace.FirstUpdate(late)..Trace.UpdateEnds[end - 1]].Select(
+                update => Square(update) / Math.Pow(scales[update.Reading], 2));
         }
 
         return forecasts.RunStarts.SelectMany(Errors).DefaultIfEmpty(Lost).Average();

@@ -14,8 +14,11 @@ internal static class HorizonFit
 
     public static FittedModel Run(FittedModel fitted, int? horizon, double[] readingScales)
     {
-        if (fitted.Hypothesis.Values.Length == 0 || fitted.LeavesNothing || HorizonCost.Create(fitted, horizon, readingScales) is not { } cost)
+        if (fitted.Hypothesis.Values.Length == 0 || fitted.LeavesNothing
+            || HorizonCost.Create(fitted, horizon, readingScales) is not { } cost)
+        {
             return fitted;
+        }
 
         var likelihood = new Likelihood(fitted.Problem);
         likelihood.Evaluate(fitted.Hypothesis);
@@ -51,7 +54,10 @@ internal static class HorizonFit
         double redundancy = likelihood.Redundancy;
         likelihood.Redundancy = 1;
         HorizonCost? cost = HorizonCost.Create(fitted, horizon, readingScales);
-        double loss = cost is null ? 0 : (cost.Evaluate(likeliest, likelihood.Trace) - cost.Evaluate(fitted.Hypothesis, likelihood.Trace)) / cost.Weight;
-        return (loss < LeastGain ? FittedModel.Of(likelihood, likeliest) : fitted with { Likeliest = likeliest }) with { Redundancy = redundancy };
+        double loss = cost is null
+            ? 0
+            : (cost.Evaluate(likeliest, likelihood.Trace) - cost.Evaluate(fitted.Hypothesis, likelihood.Trace)) / cost.Weight;
+        FittedModel settled = loss < LeastGain ? FittedModel.Of(likelihood, likeliest) : fitted with { Likeliest = likeliest };
+        return settled with { Redundancy = redundancy };
     }
 }

@@ -59,11 +59,14 @@ internal sealed unsafe class KalmanPass
         _periods = [.. readings.Select(reading => _problem.Measurement.PeriodOf(reading, _problem.Model) ?? 0)];
         _spansInterval = [.. readings.Select(reading => _problem.Measurement.SpansInterval(reading, _problem.Model))];
         _bounded = [.. Enumerable.Range(0, _variables).Where(i => _problem.Traits[i] is { Lowest: not null } or { Highest: not null })];
-        _widestVariances = [.. _problem.Scales.Select((scale, i) => Square(Math.Max(WidestSpread * scale, _problem.Traits[i].StartSpread ?? 0)))];
+        _widestVariances =
+            [.. _problem.Scales.Select((scale, i) => Square(Math.Max(WidestSpread * scale, _problem.Traits[i].StartSpread ?? 0)))];
     }
 
     /// <summary>Fills the trace.</summary>
-    /// <returns>Minus the logarithm of the likelihood, without its constant. It is not finite if the hypothesis cannot be followed.</returns>
+    /// <returns>
+    /// Minus the logarithm of the likelihood, without its constant. It is not finite if the hypothesis cannot be followed.
+    /// </returns>
     /// <exception cref="ArgumentException">The family does not accept the parameters.</exception>
     public double Run(Hypothesis hypothesis)
     {
@@ -191,7 +194,8 @@ internal sealed unsafe class KalmanPass
     }
 
     /// <summary>Takes a row's readings one at a time. With no covariance, it only notes how far off they are.</summary>
-    private void Correct(Hypothesis hypothesis, Tangent tangent, int row, bool startsRun, double* forecast, double* state, double* covariance)
+    private void Correct(
+        Hypothesis hypothesis, Tangent tangent, int row, bool startsRun, double* forecast, double* state, double* covariance)
     {
         fixed (double* innovations = _predicted, slopes = _slopes)
         {
@@ -235,8 +239,10 @@ internal sealed unsafe class KalmanPass
                 isPresent = false;
             }
 
-            _predicted[reading] = !isPresent ? double.NaN : _periods[reading] > 0 ? Math.IEEERemainder(innovation, _periods[reading]) : innovation;
-            _noises[reading] = hypothesis.SensorVariances[reading] * (noise.IsKnown(reading) ? Square(noise.DeviationAt(reading, predicted)) : 1);
+            _predicted[reading] =
+                !isPresent ? double.NaN : _periods[reading] > 0 ? Math.IEEERemainder(innovation, _periods[reading]) : innovation;
+            _noises[reading] =
+                hypothesis.SensorVariances[reading] * (noise.IsKnown(reading) ? Square(noise.DeviationAt(reading, predicted)) : 1);
         }
     }
 
@@ -288,7 +294,8 @@ internal sealed unsafe class KalmanPass
             int surprise = weight < 1 ? Math.Sign(innovation) : 0;
             double taken = variance / weight;
 
-            // A lone outlier is a glitch, and hardly moves the state. A second on the same side shows that the state is not where it was thought.
+            // A lone outlier is a glitch, and hardly moves the state.
+            // A second on the same side shows that the state is not where it was thought.
             if (surprise != 0 && surprise == _surprises[reading] && predicted > 0)
             {
                 double widening = Widen(covariance, (taken - noise) / predicted);

@@ -30,7 +30,9 @@ internal sealed class Likelihood
 
     private Hypothesis Last => _last ?? throw new InvalidOperationException("No hypothesis has been evaluated.");
 
-    /// <summary>Minus the logarithm of the likelihood; infinite if the hypothesis cannot be followed. The other members describe this pass.</summary>
+    /// <summary>
+    /// Minus the logarithm of the likelihood; infinite if the hypothesis cannot be followed. The other members describe this pass.
+    /// </summary>
     public double Evaluate(Hypothesis hypothesis)
     {
         _last = hypothesis;
@@ -64,14 +66,17 @@ internal sealed class Likelihood
         return new(sweep, sweep.Run(parts), Problem, Last, startTrust);
     }
 
-    /// <summary>Gives the equations for a step that also adds any of some terms, which have no weight yet. Many threads may call it.</summary>
+    /// <summary>
+    /// Gives the equations for a step that also adds any of some terms, which have no weight yet. Many threads may call it.
+    /// </summary>
     public Func<Term[], StepEquations> Lineariser(Term[] candidates)
     {
         Hypothesis hypothesis = Last;
         TermPoints? points = TermPoints.Of(Trace, hypothesis, candidates);
         TermPoints? farPoints = Horizon is null ? null : TermPoints.Of(Horizon.Trace, hypothesis, candidates);
 
-        // Parameters can rescale a hidden variable. With the gain held, that would look like a way to change the noise, and they would drift.
+        // Parameters can rescale a hidden variable.
+        // With the gain held, that would look like a way to change the noise, and they would drift.
         bool freesGain = hypothesis.Parameters.Length > 0 && Problem.HidesVariables;
         return added =>
         {
@@ -91,7 +96,9 @@ internal sealed class Likelihood
     public VarianceEvidence[] WeighVariances() =>
         Array.ConvertAll(_backward.WeighVariances(Last), each => new VarianceEvidence(each.Seen / Redundancy, each.Expected / Redundancy));
 
-    /// <summary>The degrees of freedom that the model noise of the last pass takes from the readings: about none if the model is right.</summary>
+    /// <summary>
+    /// The degrees of freedom that the model noise of the last pass takes from the readings: about none if the model is right.
+    /// </summary>
     public double NoiseFreedom() => _backward.WeighVariances(Last).Take(Problem.Variables).Sum(each => each.Expected);
 
     /// <summary>Whether the model of the last pass is as good as right.</summary>

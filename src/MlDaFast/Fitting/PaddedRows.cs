@@ -3,7 +3,9 @@ using MlDaFast.Kernels;
 
 namespace MlDaFast;
 
-/// <summary>Arithmetic on rows of whole cache lines. They are so short that a call to a general routine would cost more than the work.</summary>
+/// <summary>
+/// Arithmetic on rows of whole cache lines. They are so short that a call to a general routine would cost more than the work.
+/// </summary>
 internal static unsafe class PaddedRows
 {
     /// <summary>result = scale × row + addend.</summary>

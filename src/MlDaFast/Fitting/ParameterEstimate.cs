@@ -19,7 +19,8 @@ public enum EstimateStatus
 /// <summary>An estimate of one parameter.</summary>
 /// <param name="Value">The estimate.</param>
 /// <param name="Deviation">
-/// Its standard error; infinite if it is undetermined or failed. It does not count the model's other faults, for which the value may stand in.
+/// Its standard error; infinite if it is undetermined or failed.
+/// It does not count the model's other faults, for which the value may stand in.
 /// </param>
 public readonly record struct ParameterEstimate(double Value, double Deviation)
 {

@@ -20,7 +20,10 @@ internal static class Priors
             cost += term.Values.Select((value, index) => Square((value - term.Prior(index).Mean) / term.Prior(index).Deviation)).Sum() / 2;
 
         foreach ((int run, double[] start) in hypothesis.Starts.Index())
-            cost += start.Select((value, i) => Square((value - problem.FirstStates[run].Centre[i]) / problem.StartDeviation(run, i))).Sum() / 2;
+        {
+            cost += start.Select((value, i) => Square((value - problem.FirstStates[run].Centre[i]) / problem.StartDeviation(run, i)))
+                .Sum() / 2;
+        }
 
         return cost;
     }
@@ -29,8 +32,10 @@ internal static class Priors
     public static (double Mean, double Weight)[] Of(FitProblem problem, Hypothesis hypothesis) =>
     [
         .. problem.Family.Parameters.Select((parameter, index) =>
-            (parameter.Guess, 2 / (Square(ParameterWidth * problem.Units[index]) + Square(hypothesis.Parameters[index] - parameter.Guess)))),
-        .. hypothesis.Terms.SelectMany(term => term.Values.Select((_, index) => (term.Prior(index).Mean, 1 / Square(term.Prior(index).Deviation)))),
+            (parameter.Guess,
+                2 / (Square(ParameterWidth * problem.Units[index]) + Square(hypothesis.Parameters[index] - parameter.Guess)))),
+        .. hypothesis.Terms.SelectMany(
+            term => term.Values.Select((_, index) => (term.Prior(index).Mean, 1 / Square(term.Prior(index).Deviation)))),
     ];
 
     private static double Square(double value) => value * value;

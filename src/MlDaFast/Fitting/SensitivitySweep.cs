@@ -2,7 +2,9 @@ using MlDaFast.Kernels;
 
 namespace MlDaFast;
 
-/// <summary>The Gram matrix of the weighted derivatives of some consecutive predictions, with their innovations as one more column.</summary>
+/// <summary>
+/// The Gram matrix of the weighted derivatives of some consecutive predictions, with their innovations as one more column.
+/// </summary>
 /// <param name="Run">The run that they are of.</param>
 /// <param name="Part">The part of the recording that they lie in.</param>
 /// <param name="Gram">Its lower triangle, in rows of <see cref="SensitivitySweep.Width"/>.</param>
@@ -117,7 +119,9 @@ internal sealed unsafe class SensitivitySweep
             sensitivities[variable * Width + Unknowns + variable] = double.IsNaN(_trace.Problem.FirstStates[run].Spreads[variable]) ? 1 : 0;
     }
 
-    /// <summary>A term acts throughout the step. By the trapezoid rule, that is half at each end, and needs no further step of the model.</summary>
+    /// <summary>
+    /// A term acts throughout the step. By the trapezoid rule, that is half at each end, and needs no further step of the model.
+    /// </summary>
     private void Step(int row, double* derivatives, double* current, double* next)
     {
         double half = _trace.Problem.Intervals[row][1] / 2;

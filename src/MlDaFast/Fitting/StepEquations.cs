@@ -6,7 +6,9 @@ namespace MlDaFast;
 /// </summary>
 internal sealed class StepEquations
 {
-    /// <summary>The fitted noise leaves each gain free. This only keeps a gain that the readings say nothing of from being infinitely so.</summary>
+    /// <summary>
+    /// The fitted noise leaves each gain free. This only keeps a gain that the readings say nothing of from being infinitely so.
+    /// </summary>
     public const double GainWeight = 1.0 / 16;
 
     private readonly List<RunEquations> _runs = [];
@@ -32,14 +34,20 @@ internal sealed class StepEquations
             {
                 Gradient[row] += gram[innovationRow + row] - (start is null ? 0 : Symmetric.Dot(start.Responses[row], start.Gradient));
                 for (int column = 0; column <= row; column++)
-                    Curvature[row, column] += gram[row * width + column] - (start is null ? 0 : Symmetric.Dot(start.Responses[row], start.Couplings[column]));
+                {
+                    Curvature[row, column] += gram[row * width + column]
+                        - (start is null ? 0 : Symmetric.Dot(start.Responses[row], start.Couplings[column]));
+                }
             }
 
             foreach (GramPiece piece in run)
             {
                 ReadOnlySpan<double> ofStart = piece.Gram.AsSpan(innovationRow + unknowns, problem.Variables);
                 for (int row = 0; row < unknowns; row++)
-                    PartGradients[piece.Part][row] += piece.Gram[innovationRow + row] - (start is null ? 0 : Symmetric.Dot(start.Responses[row], ofStart));
+                {
+                    PartGradients[piece.Part][row] += piece.Gram[innovationRow + row]
+                        - (start is null ? 0 : Symmetric.Dot(start.Responses[row], ofStart));
+                }
             }
 
             if (start is not null)
@@ -85,7 +93,8 @@ internal sealed class StepEquations
 
     /// <summary>How a run's first state moves with a step of the shared values, and a share of its own step.</summary>
     public double[] StartStep(int run, double[] step, double share) =>
-        [.. _runs[run].Step.Select((own, variable) => share * own - step.Select((change, row) => change * _runs[run].Responses[row][variable]).Sum())];
+        [.. _runs[run].Step.Select((own, variable) =>
+            share * own - step.Select((change, row) => change * _runs[run].Responses[row][variable]).Sum())];
 
     private sealed class RunEquations
     {
@@ -96,7 +105,8 @@ internal sealed class StepEquations
             double[] weights = Array.ConvertAll(variables, variable => trust / Math.Pow(problem.StartDeviation(run, variable), 2));
             double Pull(int variable) => weights[variable] * (problem.FirstStates[run].Centre[variable] - hypothesis.Starts[run][variable]);
 
-            Gradient = Array.ConvertAll(variables, variable => gram[(first + variables.Length) * sweep.Width + first + variable] + Pull(variable));
+            Gradient =
+                Array.ConvertAll(variables, variable => gram[(first + variables.Length) * sweep.Width + first + variable] + Pull(variable));
             Symmetric curvature = Symmetric.From(gram, sweep.Width, first, variables.Length).PlusDiagonal(variable => weights[variable]);
             foreach (int variable in variables)
             {
@@ -108,7 +118,9 @@ internal sealed class StepEquations
 
             Symmetric.Factored factored = curvature.Factorise();
             Step = factored.Solve(Gradient);
-            Couplings = [.. Enumerable.Range(0, first).Select(row => Array.ConvertAll(variables, variable => gram[(first + variable) * sweep.Width + row]))];
+            double[] Coupling(int row) => Array.ConvertAll(variables, variable => gram[(first + variable) * sweep.Width + row]);
+
+            Couplings = [.. Enumerable.Range(0, first).Select(Coupling)];
             Responses = factored.Solve(Couplings);
         }
 

@@ -80,7 +80,11 @@ internal sealed class Symmetric(int size)
             for (int row = 0; row < size; row++)
             {
                 for (int column = 0; column < row; column++)
-                    factor[row * size + column] = factor[column * size + row] = ridge < 1 ? scales[row] * this[row, column] * scales[column] : 0;
+                {
+                    factor[row * size + column] = factor[column * size + row] = ridge < 1
+                        ? scales[row] * this[row, column] * scales[column]
+                        : 0;
+                }
 
                 factor[row * size + row] = 1 + ridge;
             }

@@ -30,7 +30,8 @@ internal sealed unsafe class Tangent
         _problem = problem;
         _variables = problem.Variables;
         _stride = problem.Stride;
-        _nudges = [.. problem.Scales.Select((scale, i) => Nudge * (scale + 1e-3 * Math.Abs(hypothesis.Starts[0][i]))), .. NudgesOf(parameters)];
+        _nudges =
+            [.. problem.Scales.Select((scale, i) => Nudge * (scale + 1e-3 * Math.Abs(hypothesis.Starts[0][i]))), .. NudgesOf(parameters)];
         _turningPoints = [.. problem.Traits.Select((traits, i) => traits.Highest - _nudges[i] ?? double.PositiveInfinity)];
         _inverseNudges = new AlignedBuffer(_stride);
         _identity = new AlignedBuffer(_variables * _stride);
@@ -111,7 +112,8 @@ internal sealed unsafe class Tangent
     {
         double[] parameters = [.. hypothesis.Parameters];
         parameters[nudged] += _nudges[_variables + nudged];
-        return new(_problem, _problem.CreateModel(hypothesis with { Parameters = parameters }), _problem.Family.CreateMeasurement(parameters), 1);
+        return new(
+            _problem, _problem.CreateModel(hypothesis with { Parameters = parameters }), _problem.Family.CreateMeasurement(parameters), 1);
     }
 
     private void Spread(double* state)

@@ -35,7 +35,9 @@ internal sealed class TermPoints
         }
     }
 
-    /// <summary>The points for a hypothesis's terms and some more; null if there are none. Only the own terms that they multiply are evaluated.</summary>
+    /// <summary>
+    /// The points for a hypothesis's terms and some more; null if there are none. Only the own terms that they multiply are evaluated.
+    /// </summary>
     public static TermPoints? Of(Trace trace, Hypothesis hypothesis, Term[] more) => hypothesis.Terms.Length + more.Length == 0
         ? null
         : new(trace, trace.Problem.CreatePlainModel(hypothesis.Parameters), [.. hypothesis.Terms, .. more]);

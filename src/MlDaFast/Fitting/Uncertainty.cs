@@ -6,7 +6,9 @@ internal sealed class Uncertainty
     /// <summary>The first states that were given are rough, and must not pass for knowledge of a parameter.</summary>
     private const double StartTrust = 1e-4;
 
-    /// <summary>A variance this many times what it would be with the other values known is only the rounding of a singular matrix.</summary>
+    /// <summary>
+    /// A variance this many times what it would be with the other values known is only the rounding of a singular matrix.
+    /// </summary>
     private const double Singular = 1e9;
 
     /// <summary>Beyond this many times, a wide error lies along a curved valley, of which a standard error says little.</summary>
@@ -45,8 +47,10 @@ internal sealed class Uncertainty
 
         StepEquations plain = likelihood.Linearise();
         double[] values = _likeliest.Values;
-        double[] gradient = [.. plain.Gradient.Select((slope, index) => slope + priors[index].Weight * (priors[index].Mean - values[index]))];
-        _remaining = BoundedStep.Solve(plain.Curvature.PlusDiagonal(index => priors[index].Weight), gradient, values, problem.Family.Parameters);
+        double[] gradient =
+            [.. plain.Gradient.Select((slope, index) => slope + priors[index].Weight * (priors[index].Mean - values[index]))];
+        _remaining =
+            BoundedStep.Solve(plain.Curvature.PlusDiagonal(index => priors[index].Weight), gradient, values, problem.Family.Parameters);
     }
 
     /// <summary>The covariance of the hypothesis's values.</summary>
@@ -57,7 +61,8 @@ internal sealed class Uncertainty
     /// <summary>The groups of undetermined parameters that trade against each other.</summary>
     public IEnumerable<int[]> Combinations()
     {
-        List<int> open = [.. Enumerable.Range(0, _likeliest.Parameters.Length).Where(index => IsUndetermined(index) && _naive[index, index] > 0)];
+        List<int> open =
+            [.. Enumerable.Range(0, _likeliest.Parameters.Length).Where(index => IsUndetermined(index) && _naive[index, index] > 0)];
         while (open.Count > 0)
         {
             List<int> group = [open[0]];
@@ -95,7 +100,8 @@ internal sealed class Uncertainty
         return covariance;
     }
 
-    private bool AreTied(int first, int second) => Math.Pow(_naive[first, second], 2) > 0.25 * _naive[first, first] * _naive[second, second];
+    private bool AreTied(int first, int second) =>
+        Math.Pow(_naive[first, second], 2) > 0.25 * _naive[first, first] * _naive[second, second];
 
     /// <summary>Whether the readings do not even give a parameter's size.</summary>
     private bool IsUndetermined(int index)
@@ -119,6 +125,10 @@ internal sealed class Uncertainty
 
         // Where short and long forecasts want different values, the model is wrong, and the truth is known no better than that difference.
         deviation = double.Hypot(deviation, double.Hypot(_remaining[index], value - _likeliest.Parameters[index]));
-        return new(value, deviation) { Status = value == parameter.Lowest || value == parameter.Highest ? EstimateStatus.AtBound : EstimateStatus.Converged };
+        return new(value, deviation)
+        {
+            Status = value == parameter.Lowest
+            || value == parameter.Highest ? EstimateStatus.AtBound : EstimateStatus.Converged
+        };
     }
 }

@@ -16,7 +16,9 @@ internal sealed class VarianceSteps(FitProblem problem)
     /// <summary>In typical variations. Below this, the rounding of a derivative is the larger disturbance.</summary>
     private const double LeastDeviation = 1e-10;
 
-    /// <summary>A sensor's noise is kept to at least this share of its innovations' variance, so that no reading is taken as exact.</summary>
+    /// <summary>
+    /// A sensor's noise is kept to at least this share of its innovations' variance, so that no reading is taken as exact.
+    /// </summary>
     private const double LeastSensorShare = 1e-3;
 
     private readonly double[] _powers = [.. Enumerable.Repeat(FirstPower, problem.Variables + problem.Measurement.Count)];
@@ -34,7 +36,9 @@ internal sealed class VarianceSteps(FitProblem problem)
         for (int index = 0; afterStep && _lastLogRatios is not null && index < _powers.Length; index++)
         {
             bool keepsDirection = logRatios[index] * _lastLogRatios[index] > 0;
-            _powers[index] = keepsDirection ? Math.Min(Growth * _powers[index], MostPower) : Math.Min(_powers[index], Math.Max(_powers[index] / 3, 1));
+            _powers[index] = keepsDirection
+                ? Math.Min(Growth * _powers[index], MostPower)
+                : Math.Min(_powers[index], Math.Max(_powers[index] / 3, 1));
         }
 
         _evidence = evidence;
@@ -55,7 +59,10 @@ internal sealed class VarianceSteps(FitProblem problem)
     public Hypothesis Apply(Hypothesis hypothesis) => hypothesis with
     {
         ModelVariances = [.. hypothesis.ModelVariances.Select((variance, index) => variance * Math.Exp(_steps[index]))],
-        SensorVariances = [.. hypothesis.SensorVariances.Select((variance, index) => variance * Math.Exp(_steps[problem.Variables + index]))],
+        SensorVariances =
+        [
+            .. hypothesis.SensorVariances.Select((variance, index) => variance * Math.Exp(_steps[problem.Variables + index])),
+        ],
     };
 
     /// <summary>Zero for a variance that may not move that way.</summary>

@@ -67,6 +67,12 @@ public sealed class HybridModel : CorrectedModel
     public override Stepper CreateStepper(int members, Backend? backend = null) =>
         new HybridStepper(this, members, backend ?? Backend.Simd);
 
+    /// <inheritdoc/>
+    public override string VariableName(int variable) => base.VariableName(variable);
+
+    /// <inheritdoc/>
+    public override void GetStart(Span<double> state, long seed = 0) => base.GetStart(state, seed);
+
     internal override ReservoirFollower CreateFollower(Backend backend) => new(Layout, backend, followsModel: Grid is null);
 
     internal HybridModel Copy() => new(Layout, Readout, Range with { Lowest = [.. Range.Lowest], Highest = [.. Range.Highest] });

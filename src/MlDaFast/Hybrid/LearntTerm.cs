@@ -32,4 +32,5 @@ public sealed record LearntTerm
 /// <param name="Deviations">Its standard error there.</param>
 /// <param name="Density">The share of the rows that lie nearest to that point.</param>
 public sealed record TermGraph(
-    IReadOnlyList<IReadOnlyList<double>> Axes, IReadOnlyList<double> Values, IReadOnlyList<double> Deviations, IReadOnlyList<double> Density);
+    IReadOnlyList<IReadOnlyList<double>> Axes, IReadOnlyList<double> Values, IReadOnlyList<double> Deviations,
+    IReadOnlyList<double> Density);

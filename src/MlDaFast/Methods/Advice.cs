@@ -1,6 +1,8 @@
 namespace MlDaFast;
 
-/// <summary>Tells the user where the readings disagree with what they said of their model or their sensors, and what would mend it.</summary>
+/// <summary>
+/// Tells the user where the readings disagree with what they said of their model or their sensors, and what would mend it.
+/// </summary>
 internal static class Advice
 {
     /// <summary>A noise or a hold is questioned if another would change the noise or the innovations by this factor.</summary>
@@ -19,7 +21,8 @@ internal static class Advice
             if (measurement.Operator.VariableOf(column) is not (>= 0 and int variable) || model.TraitsOf(variable).Period is not null)
                 continue;
 
-            double[] values = [.. Enumerable.Range(0, recording.Rows).Select(row => recording.Readings[row][column]).Where(double.IsFinite)];
+            double[] values =
+                [.. Enumerable.Range(0, recording.Rows).Select(row => recording.Readings[row][column]).Where(double.IsFinite)];
             double[] jumps = [.. values.Skip(1).Zip(values, (value, before) => Math.Abs(value - before))];
             foreach ((double period, string text) in ((double, string)[])[(2 * Math.PI, "\"2*pi\""), (360, "360")])
             {
@@ -27,7 +30,9 @@ internal static class Advice
                 if (turns > 0 && values.Max() - values.Min() < 1.1 * period && jumps.Count(jump => jump > 0.3 * period) == turns)
                 {
                     string name = model.VariableName(variable);
-                    log.Note($"The readings of {name} jump by a whole turn {turns} times. If it is an angle, give it a period: model.periodic = {{ {name} = {text} }}.");
+                    log.Note(
+                        $"The readings of {name} jump by a whole turn {turns} times. If it is an angle,",
+                        $"give it a period: model.periodic = {{ {name} = {text} }}.");
                 }
             }
         }
@@ -40,7 +45,11 @@ internal static class Advice
         double cost = likelihood.Evaluate(hypothesis);
         int readings = likelihood.Trace.Made.Length;
         if (likelihood.Trace.Failures > 0)
-            log.Note($"In the fit, the model overflowed or left the domain of its equations in {likelihood.Trace.Failures} of {sample.Recording.Rows} rows.");
+        {
+            log.Note(
+                $"In the fit, the model overflowed or left the domain of its equations",
+                $"in {likelihood.Trace.Failures} of {sample.Recording.Rows} rows.");
+        }
 
         OnNoise(likelihood, hypothesis, cost, log);
         OnBounds(fitted, log);
@@ -80,7 +89,8 @@ internal static class Advice
         FitProblem problem = likelihood.Problem;
         VarianceEvidence[] evidence = likelihood.WeighVariances()[problem.Variables..];
         double chance = Math.Sqrt(2.0 * evidence.Length / Math.Max(likelihood.Trace.Made.Length, 1));
-        bool IsDoubtful(int reading) => !problem.FreeSensors[reading] && Math.Abs(Math.Log(evidence[reading].Seen / evidence[reading].Expected)) > 3 * chance;
+        bool IsDoubtful(int reading) =>
+            !problem.FreeSensors[reading] && Math.Abs(Math.Log(evidence[reading].Seen / evidence[reading].Expected)) > 3 * chance;
 
         if (problem.Measurement.Noise.FullCovariance is not null || !Enumerable.Range(0, evidence.Length).Any(IsDoubtful))
             return;
@@ -94,11 +104,15 @@ internal static class Advice
                 continue;
 
             Noise noise = problem.Measurement.Noise;
-            string sensor = problem.Measurement.Operator.VariableOf(reading) is >= 0 and int variable ? problem.Model.VariableName(variable) : $"sensor {reading + 1}";
+            string sensor = problem.Measurement.Operator.VariableOf(reading) is >= 0 and int variable
+                ? problem.Model.VariableName(variable)
+                : $"sensor {reading + 1}";
             string finding = noise.Varies
                 ? FormattableString.Invariant($"{factor:G2} times as much")
                 : FormattableString.Invariant($"about {factor * noise.Deviation(reading):G2}, and not {noise.Deviation(reading):G3}");
-            log.Note($"The noise given for {sensor} disagrees with the data, which shows {finding}. It is used as given; leave it out to have it estimated.");
+            log.Note(
+                $"The noise given for {sensor} disagrees with the data, which shows {finding}. It is used as given;",
+                $"leave it out to have it estimated.");
         }
     }
 
@@ -131,7 +145,9 @@ internal static class Advice
                 continue;
 
             string name = model.VariableName(variable);
-            log.Note($"The estimate of {name} is negative in {negative} rows. If it cannot be, give it a bound: model.bounds = {{ {name} = [0, inf] }}.");
+            log.Note(
+                $"The estimate of {name} is negative in {negative} rows.",
+                $"If it cannot be, give it a bound: model.bounds = {{ {name} = [0, inf] }}.");
         }
     }
 
@@ -156,6 +172,8 @@ internal static class Advice
         bool isCubic = cubic < linear - Significant;
         double factor = Math.Exp((held - (isCubic ? cubic : linear)) / count);
         string better = isCubic ? "cubic" : "linear";
-        log.Note($"The inputs are held between rows, but with model.hold = \"{better}\" the errors one row ahead are {factor:G2} times smaller.");
+        log.Note(
+            $"The inputs are held between rows,",
+            $"but with model.hold = \"{better}\" the errors one row ahead are {factor:G2} times smaller.");
     }
 }

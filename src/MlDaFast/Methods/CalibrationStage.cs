@@ -31,7 +31,9 @@ internal static class CalibrationStage
         state.Hybrid.SpreadFactors = forecasters[^1].SpreadFactors;
     }
 
-    /// <summary>The final plan's hybrid, from the rows before the held-out ones. On those that it learnt from, it would look too good.</summary>
+    /// <summary>
+    /// The final plan's hybrid, from the rows before the held-out ones. On those that it learnt from, it would look too good.
+    /// </summary>
     private static HybridModel? HeldOutHybrid(TrainingState state)
     {
         if (state.Plan.Correction == 0)

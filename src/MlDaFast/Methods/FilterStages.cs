@@ -12,7 +12,11 @@ internal static class FilterStages
 
         // A large field has samples to spare in a few rows; a small system would only be overfitted.
         if (!Defaults.IsLarge(job.Model) || job.Given.Training.Polynomial > 0)
-            Identification.RequireRows(job.Rows, Identification.UsesLikelihood(job.Model, job.Options) ? Identification.LeastRows : HeldOut.LeastRows, "choose settings from");
+        {
+            int least = Identification.UsesLikelihood(job.Model, job.Options) ? Identification.LeastRows : HeldOut.LeastRows;
+            Identification.RequireRows(job.Rows, least, "choose settings from");
+        }
+
         if (job.Given.Training.Polynomial is null or 0 && !CanTune(job))
             return state;
 
@@ -44,13 +48,18 @@ internal static class FilterStages
             return job.DefaultFilter;
 
         TrainingJob tried = PartStage.PartOf(job) ?? job;
-        return CanTune(tried) ? job.Log.Time("tune", () => Explore(tried, new HeldOut(tried), tried.FilterModel).Settings) : job.DefaultFilter;
+        return CanTune(tried)
+            ? job.Log.Time("tune", () => Explore(tried, new HeldOut(tried), tried.FilterModel).Settings)
+            : job.DefaultFilter;
     }
 
-    /// <summary>With more members than variables the noise is added exactly, and the ensemble is as good as the Kalman filter of the fit.</summary>
+    /// <summary>
+    /// With more members than variables the noise is added exactly, and the ensemble is as good as the Kalman filter of the fit.
+    /// </summary>
     public static FilterSettings OfFit(TrainingJob job, FittedModel fitted) => job.DefaultFilter with
     {
-        Members = job.Given.Filter.Members ?? job.Options.FirstBackground?.Members ?? Math.Max(24, AlignedBuffer.Pad(job.Model.Dimension + 8)),
+        Members = job.Given.Filter.Members ?? job.Options.FirstBackground?.Members
+            ?? Math.Max(24, AlignedBuffer.Pad(job.Model.Dimension + 8)),
         Inflation = job.Given.Filter.Inflation ?? 1,
         VariableNoise = Array.ConvertAll(fitted.Hypothesis.ModelVariances, Math.Sqrt),
     };
@@ -74,5 +83,6 @@ internal static class FilterStages
     }
 
     private static bool PaperHasOpenSettings(HybridSettings given) =>
-        given.Filter.Inflation is null || given.Training.Ridge is null || given.Reservoir.InputScale is null || given.Reservoir.SpectralRadius is null;
+        given.Filter.Inflation is null || given.Training.Ridge is null || given.Reservoir.InputScale is null
+            || given.Reservoir.SpectralRadius is null;
 }

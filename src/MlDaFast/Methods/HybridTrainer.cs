@@ -16,10 +16,17 @@ public static class HybridTrainer
         options ??= new();
         TrainingSettings given = options.Settings.Training;
         AnalysesFit.RequireRows(recording.Rows, given.Sync ?? 0);
-        if (CorrectedModel.HasMemory(family.CreateModel(family.Guesses)) || (options.FilterModel is { } other && CorrectedModel.HasMemory(other)))
+        if (CorrectedModel.HasMemory(family.CreateModel(family.Guesses))
+            || (options.FilterModel is { } other && CorrectedModel.HasMemory(other)))
+        {
             Require.Fail("The model is already a hybrid. To train again on its analyses, set training.iterations.");
+        }
+
         if (given.Polynomial > 0 && (given.ReservoirAlone || options.FilterModel is not null))
-            Require.Fail("training.polynomial cannot go with training.reservoir_alone or with a separate filter model. Remove one of them.");
+        {
+            Require.Fail(
+                "training.polynomial cannot go with training.reservoir_alone or with a separate filter model. Remove one of them.");
+        }
 
         TrainingState state = Method.Run(Identification.Run(family, recording, options, wantsFit: true));
         return new(state, state.Plan.Settings);
@@ -34,7 +41,9 @@ public static class HybridTrainer
     public static TrainingResult Train(Model model, Measurement measurement, Series readings, TrainingOptions? options = null) =>
         Train(new ModelFamily(model, measurement), TrainingOptions.Record(model, readings, options), options);
 
-    /// <summary>Trains a reservoir on states that were estimated elsewhere. The filter runs too, so both forecasters stand at the last row.</summary>
+    /// <summary>
+    /// Trains a reservoir on states that were estimated elsewhere. The filter runs too, so both forecasters stand at the last row.
+    /// </summary>
     /// <param name="family">The imperfect knowledge-based model, its sensors, and any unknown parameters.</param>
     /// <param name="recording">The readings, with their times and known inputs.</param>
     /// <param name="analyses">One state for each row. A row with a value that is not finite is passed over.</param>
@@ -80,7 +89,8 @@ public static class HybridTrainer
     /// it may have one more, which is a constant.
     /// </param>
     /// <exception cref="ArgumentException">
-    /// A size or a setting is wrong, there are too few rows, or a setting needs readings: online learning, terms, a polynomial or iterations.
+    /// A size or a setting is wrong, there are too few rows, or a setting needs readings: online learning, terms, a polynomial or
+    /// iterations.
     /// </exception>
     /// <exception cref="NumericalException">The Gram matrix does not factorise.</exception>
     public static HybridModel Fit(Model model, Series analyses, TrainingOptions? options = null, Reservoir? reservoir = null) =>

@@ -12,7 +12,8 @@ internal sealed record Identification(TrainingJob Job, ModelFamily Family, Param
 
     /// <summary>Whether the filter's noise comes from the likelihood. It is known before any stage has run.</summary>
     public static bool UsesLikelihood(Model model, TrainingOptions options) =>
-        IsSmall(model) && options is { FilterModel: null, Settings: { Training.Method: TrainingMethod.Auto, Filter.Localization: null or 0 } };
+        IsSmall(model)
+            && options is { FilterModel: null, Settings: { Training.Method: TrainingMethod.Auto, Filter.Localization: null or 0 } };
 
     /// <param name="family">The model and its sensors.</param>
     /// <param name="recording">The readings.</param>
@@ -52,11 +53,13 @@ internal sealed record Identification(TrainingJob Job, ModelFamily Family, Param
     }
 
     public IReadOnlyDictionary<string, ParameterEstimate> Named(ParameterEstimate[] estimates) =>
-        new OrderedDictionary<string, ParameterEstimate>(Family.Parameters.Zip(estimates, (known, estimate) => KeyValuePair.Create(known.Name, estimate)));
+        new OrderedDictionary<string, ParameterEstimate>(
+            Family.Parameters.Zip(estimates, (known, estimate) => KeyValuePair.Create(known.Name, estimate)));
 
     /// <summary>A uniform grid has one law at every point, which a filter with a noise for each variable would not use.</summary>
     private static bool IsSmall(Model model) =>
-        model.Dimension <= FitProblem.MostVariables && model.Grid is not { Uniform: true } && !model.Domain.IsSplit && !CorrectedModel.HasMemory(model);
+        model.Dimension <= FitProblem.MostVariables && model.Grid is not { Uniform: true } && !model.Domain.IsSplit
+            && !CorrectedModel.HasMemory(model);
 
     private static void Check(Model model, Measurement measurement, Recording recording, TrainingOptions options)
     {
@@ -66,7 +69,10 @@ internal sealed record Identification(TrainingJob Job, ModelFamily Family, Param
         measurement.Operator.RequireDimension(model.Dimension);
         SettingsCheck.Check(options.Settings, model);
         if ((recording.Inputs?.Columns ?? 0) != model.InputCount)
-            Require.Fail($"The model has {model.InputCount} known inputs, so it needs that many columns of inputs for each of the {recording.Rows} rows.");
+        {
+            Require.Fail($"The model has {model.InputCount} known inputs, "
+                + $"so it needs that many columns of inputs for each of the {recording.Rows} rows.");
+        }
     }
 
     /// <summary>The paper's method sees every value, as it always has.</summary>
@@ -115,7 +121,8 @@ internal sealed record Identification(TrainingJob Job, ModelFamily Family, Param
     }
 
     /// <summary>A job that takes its states and their scales from a fit, which knows them better than a free run does.</summary>
-    public static TrainingJob Guided(TrainingJob job, FittedModel fitted) => job with { Guide = fitted.Analyses, Measurement = fitted.Measurement };
+    public static TrainingJob Guided(TrainingJob job, FittedModel fitted) =>
+        job with { Guide = fitted.Analyses, Measurement = fitted.Measurement };
 
     private static Identification OfField(ModelFamily family, Screening screened, TrainingOptions options, TrainingLog log)
     {
@@ -129,6 +136,7 @@ internal sealed record Identification(TrainingJob Job, ModelFamily Family, Param
         ParameterEstimate[] estimates = family.Parameters.Count > 0 ? FieldEstimator.Parameters(family, Trial(measurement)) : [];
         Advice.OnEstimates(estimates, [], family, log);
         double[] values = Array.ConvertAll(estimates, estimate => estimate.Value);
-        return new(new(family.CreateModel(values), family.CreateMeasurement(values).WithNoise(measurement.Noise), screened, options, log), family, estimates, null);
+        Measurement sensors = family.CreateMeasurement(values).WithNoise(measurement.Noise);
+        return new(new(family.CreateModel(values), sensors, screened, options, log), family, estimates, null);
     }
 }

@@ -32,7 +32,9 @@ internal static class Integration
             WithParametersAsInputs = family.WithParametersAsInputs is { } create ? () => Changed(create(), change) : null,
         };
 
-    /// <summary>An error of integration biases the parameters by about its own share, which must stay well below their standard errors.</summary>
+    /// <summary>
+    /// An error of integration biases the parameters by about its own share, which must stay well below their standard errors.
+    /// </summary>
     private static double[] Tolerances(FittedModel fitted, double[] readingScales)
     {
         Series states = fitted.Analyses;
@@ -40,9 +42,12 @@ internal static class Integration
         double precision = readingScales.Select((scale, reading) => noise.Deviation(reading) / scale).Min() / Math.Sqrt(states.Rows);
         double share = Math.Clamp(precision / 20, LeastTolerance, UsualTolerance);
         int[] steps = [.. Enumerable.Range(1, states.Rows - 1).Where(row => !fitted.Problem.Recording.StartsRun(row))];
-        double Change(int variable) => Math.Sqrt(steps.Select(row => Math.Pow(states[row][variable] - states[row - 1][variable], 2)).DefaultIfEmpty().Average());
+        double Change(int variable) =>
+            Math.Sqrt(steps.Select(row => Math.Pow(states[row][variable] - states[row - 1][variable], 2)).DefaultIfEmpty().Average());
 
-        return [.. Enumerable.Range(0, states.Columns).Select(variable => share * Change(variable) is > 0 and double tolerance ? tolerance : double.NaN)];
+        double Tolerance(int variable) => share * Change(variable) is > 0 and double tolerance ? tolerance : double.NaN;
+
+        return [.. Enumerable.Range(0, states.Columns).Select(Tolerance)];
     }
 
     private static (Model, Measurement) Changed((Model Model, Measurement Measurement) laned, Func<Model, Model> change) =>

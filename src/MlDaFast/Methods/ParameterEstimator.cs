@@ -3,7 +3,9 @@ namespace MlDaFast;
 /// <summary>Estimates a model's uncertain parameters from readings.</summary>
 public static class ParameterEstimator
 {
-    /// <summary>Finds the parameters that make the readings likeliest. Training does this too, and then learns the error that remains.</summary>
+    /// <summary>
+    /// Finds the parameters that make the readings likeliest. Training does this too, and then learns the error that remains.
+    /// </summary>
     /// <param name="family">The model, its sensors, and the unknown parameters.</param>
     /// <param name="recording">The readings, with their times and known inputs.</param>
     /// <param name="options">The horizon, a field's filter settings, and the backend.</param>
@@ -18,7 +20,9 @@ public static class ParameterEstimator
     }
 
     /// <summary>The same for one run on the model's regular clock, and parameters without bounds.</summary>
-    /// <param name="create">Creates the model for some values. It may throw <see cref="ArgumentException"/> for values that it does not accept.</param>
+    /// <param name="create">
+    /// Creates the model for some values. It may throw <see cref="ArgumentException"/> for values that it does not accept.
+    /// </param>
     /// <param name="guess">The values to start from.</param>
     /// <param name="measurement">What the readings measure.</param>
     /// <param name="readings">One row for each time step; NaN where a value is missing.</param>

@@ -6,7 +6,9 @@ internal static class PartStage
     /// <summary>Beyond this, trials on the whole field would take hours.</summary>
     public const int MostVariables = 50_000;
 
-    /// <summary>The model is wrong along the seam where the part's edges are joined. At these sizes that is a few points in a hundred.</summary>
+    /// <summary>
+    /// The model is wrong along the seam where the part's edges are joined. At these sizes that is a few points in a hundred.
+    /// </summary>
     private const int LinePoints = 512;
 
     private const int PlanePoints = 64 * 64;
@@ -47,7 +49,8 @@ internal static class PartStage
         Model corrected = chosen.Corrected is PolynomialModel polynomial
             ? new PolynomialModel(PolynomialBasis.Create(job.Model, chosen.Polynomial, scaling, job.InputScaling)!, polynomial.Weights)
             : job.Model;
-        TrainingPlan plan = new TrainingPlan(job, chosen.BaselineFilter).WithCorrected(corrected, chosen.Polynomial, chosen.FirstFilter) with
+        var plain = new TrainingPlan(job, chosen.BaselineFilter);
+        TrainingPlan plan = plain.WithCorrected(corrected, chosen.Polynomial, chosen.FirstFilter) with
         {
             Scaling = scaling,
             HybridFilter = chosen.HybridFilter,

@@ -78,7 +78,9 @@ internal static class ReservoirStages
 
     private static bool Passes(TrainingState state, Trained trained)
     {
-        (TrainingJob job, HeldOut heldOut, TrainingPlan plain) = (state.Job, state.HeldOut!, state.PlainPlan!);
+        TrainingJob job = state.Job;
+        HeldOut heldOut = state.HeldOut!;
+        TrainingPlan plain = state.PlainPlan!;
         FilterSetup setup = trained.Plan.CyclingSetup(job, trained.Hybrid);
         if (heldOut.Judge(setup, trained.Hybrid!).Value >= state.Score!.Value)
             return false;
@@ -87,8 +89,9 @@ internal static class ReservoirStages
         int firstRow = job.Guide is null ? heldOut.FirstRow - heldOut.WarmUp : heldOut.FitRow;
         Track? Record(FilterSetup filter) => Track.Record(job, filter with { Sync = heldOut.WarmUp / 2 }, firstRow, heldOut.EndRow);
 
+        int horizon = job.Given.Training.Horizon ?? heldOut.Horizon;
         return Record(plain.Setup(job, null)) is not { } reference
-            || new Guard(job, reference, plain.Corrected, job.Given.Training.Horizon ?? heldOut.Horizon).Judge(Record(setup), trained.Hybrid!) is not null;
+            || new Guard(job, reference, plain.Corrected, horizon).Judge(Record(setup), trained.Hybrid!) is not null;
     }
 
     private static TrainingState Finish(TrainingState state, Trained trained, EnsembleFilter? baseline = null)
@@ -107,7 +110,10 @@ internal static class ReservoirStages
     {
         FilterSetup setup = job.Setup(job.FilterModel, plan.BaselineFilter);
         if (first.Model != setup.Model || first.Setup.Settings != setup.Settings)
-            return new(job.Log.Time("baseline", () => job.Run(job.NewFilter(setup), job.Rows, "filtering for the baseline", null)), job.Model);
+        {
+            return new(
+                job.Log.Time("baseline", () => job.Run(job.NewFilter(setup), job.Rows, "filtering for the baseline", null)), job.Model);
+        }
 
         var filter = new EnsembleFilter(setup);
         filter.ContinueFrom(first);

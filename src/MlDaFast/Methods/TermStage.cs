@@ -1,6 +1,8 @@
 namespace MlDaFast;
 
-/// <summary>The stage that adds terms to a small system's equations: those that the likelihood asks for, and that long forecasts bear out.</summary>
+/// <summary>
+/// The stage that adds terms to a small system's equations: those that the likelihood asks for, and that long forecasts bear out.
+/// </summary>
 internal sealed class TermStage
 {
     private const int UsualMostTerms = 8;
@@ -11,10 +13,14 @@ internal sealed class TermStage
     /// <summary>A further curve or surface must take this off the squared error of forecasts, or off that of the innovations.</summary>
     private const double LeastGain = 0.1;
 
-    /// <summary>Among many variables one fault is a small part of those errors. It is then enough to cut its equation's noise variance to this.</summary>
+    /// <summary>
+    /// Among many variables one fault is a small part of those errors. It is then enough to cut its equation's noise variance to this.
+    /// </summary>
     private const double MostNoiseLeft = 0.1;
 
-    /// <summary>A dense correction may move a hidden variable by this many of its own standard deviations, as the sparse model has them.</summary>
+    /// <summary>
+    /// A dense correction may move a hidden variable by this many of its own standard deviations, as the sparse model has them.
+    /// </summary>
     private const double MostDistortion = 3;
 
     private readonly TrainingJob _job;
@@ -52,14 +58,17 @@ internal sealed class TermStage
             : HorizonFit.Run(_kept.Fitted, horizon, _job.Scales);
         _kept = _kept with { Fitted = fitted };
         var uncertainty = new Uncertainty(fitted);
-        var model = new TermModel(fitted.Problem.Family.CreateModel(fitted.Hypothesis.Parameters), Findings.Of(_kept, uncertainty.Covariance));
+        var model =
+            new TermModel(fitted.Problem.Family.CreateModel(fitted.Hypothesis.Parameters), Findings.Of(_kept, uncertainty.Covariance));
         bool takesNoise = _job.NoiseIsOpen || _job.Given.Filter.VariableNoise is not null;
         return state with
         {
             Job = Identification.Guided(_job, fitted),
             Fitted = fitted,
             Plan = state.Plan.WithCorrected(model, degree, takesNoise ? FilterStages.OfFit(_job, fitted) : state.Plan.BaselineFilter),
-            Estimates = fitted.Hypothesis.Parameters.Length > 0 ? Advice.OnEstimates(uncertainty, fitted.Problem.Family, _job.Log) : state.Estimates,
+            Estimates = fitted.Hypothesis.Parameters.Length > 0
+                ? Advice.OnEstimates(uncertainty, fitted.Problem.Family, _job.Log)
+                : state.Estimates,
         };
     }
 
@@ -99,7 +108,9 @@ internal sealed class TermStage
         }
 
         int affordable = given.Polynomial is null ? search.HighestDegree : 0;
-        return affordable > 0 && search.AddDense(affordable, forced: false) is { } spread && !Distorts(spread.Fitted) && TryKeep(spread) ? affordable : 0;
+        return affordable > 0 && search.AddDense(affordable, forced: false) is { } spread && !Distorts(spread.Fitted) && TryKeep(spread)
+            ? affordable
+            : 0;
     }
 
     /// <summary>Only where the terms have made the model right is there a true form to be had.</summary>
@@ -123,10 +134,12 @@ internal sealed class TermStage
     {
         FitProblem problem = _plain.Problem;
         Hypothesis hypothesis = _plain.Hypothesis;
-        bool isDirect = Enumerable.Range(0, problem.Measurement.Count).All(reading => problem.Measurement.Operator.VariableOf(reading) >= 0);
+        bool isDirect =
+            Enumerable.Range(0, problem.Measurement.Count).All(reading => problem.Measurement.Operator.VariableOf(reading) >= 0);
         if (hypothesis.Parameters.Length > 0 && !(problem.Model is EquationModel && isDirect))
         {
-            problem = problem.WithFamily(new(_plain.Model, problem.Family.CreateMeasurement(_plain.Hypothesis.Parameters))) with { Units = [] };
+            problem =
+                problem.WithFamily(new(_plain.Model, problem.Family.CreateMeasurement(_plain.Hypothesis.Parameters))) with { Units = [] };
             hypothesis = _plain.Hypothesis with { Parameters = [] };
         }
 
@@ -163,6 +176,7 @@ internal sealed class TermStage
         likelihood.Evaluate(sparse.Hypothesis);
         double[] distances = Findings.Distances(sparse.Problem, sparse.Analyses, dense.Analyses);
         double[] spreads = likelihood.Trace.TypicalSpreads();
-        return distances.Where((distance, variable) => distance * sparse.Problem.Scales[variable] > MostDistortion * spreads[variable]).Any();
+        return distances.Where((distance, variable) => distance * sparse.Problem.Scales[variable] > MostDistortion * spreads[variable])
+            .Any();
     }
 }

@@ -37,7 +37,9 @@ public sealed class TrainingResult
     /// <summary>What the model's equations were found to lack.</summary>
     public IReadOnlyList<LearntTerm> Terms => (Hybrid.Model as CorrectedModel)?.Terms ?? [];
 
-    /// <summary>The unknown parameters as the hybrid has them: fitted together with <see cref="Terms"/> where the model is equations.</summary>
+    /// <summary>
+    /// The unknown parameters as the hybrid has them: fitted together with <see cref="Terms"/> where the model is equations.
+    /// </summary>
     public IReadOnlyDictionary<string, ParameterEstimate> Estimates { get; }
 
     /// <summary>The unknown parameters as the model alone has them, which may stand in for what it lacks.</summary>

@@ -36,9 +36,12 @@ internal static class Defaults
 
     public static ReservoirSettings FillReservoir(HybridSettings settings, Model model, int rows)
     {
-        (ReservoirSettings given, TrainingMethod method) = (settings.Reservoir, settings.Training.Method);
+        ReservoirSettings given = settings.Reservoir;
+        TrainingMethod method = settings.Training.Method;
         Grid? grid = model.Domain.WholeGrid;
-        bool paper = method == TrainingMethod.Paper, plane = grid?.Height > 1, large = GoesLocal(model, method, settings.Filter);
+        bool paper = method == TrainingMethod.Paper;
+        bool plane = grid?.Height > 1;
+        bool large = GoesLocal(model, method, settings.Filter);
 
         // A size that was given with no word of patches is meant for one global reservoir, unless that cannot work.
         bool local = given.Shared == true || given.Halo > 0 || large || (!paper && given.Size is null && grid is { Uniform: true });

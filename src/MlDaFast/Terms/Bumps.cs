@@ -63,7 +63,9 @@ internal sealed record Bumps(int Equation, Axis[] Axes, double[] Values, int Cou
         return Axes.Length == 1 ? rows.Single() : string.Join(" + ", _outer.Texts(formula).Zip(rows, (bump, row) => $"{bump}*({row})"));
     }
 
-    /// <summary>The bumps along one axis. Neighbours differ by a ratio that falls by e each time, so two exponentials give them all.</summary>
+    /// <summary>
+    /// The bumps along one axis. Neighbours differ by a ratio that falls by e each time, so two exponentials give them all.
+    /// </summary>
     private readonly struct Ruler
     {
         private readonly Axis _axis;
@@ -145,7 +147,9 @@ internal sealed record Bumps(int Equation, Axis[] Axes, double[] Values, int Cou
             return sum;
         }
 
-        /// <summary>A fit steps one vector at a time, so it waits on each result. Both axes, and four rows, are therefore in flight at once.</summary>
+        /// <summary>
+        /// A fit steps one vector at a time, so it waits on each result. Both axes, and four rows, are therefore in flight at once.
+        /// </summary>
         [SkipLocalsInit]
         private T Surface<T>(double* weights, double* sources)
             where T : unmanaged, ILanes<T>

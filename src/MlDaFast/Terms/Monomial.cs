@@ -36,13 +36,15 @@ internal sealed record Monomial(int Equation, Axis[] Axes, double[] Values, int[
         slopes[0] = product;
     }
 
-    public override unsafe void AddTo(double* rates, double* sources, int members) => LaneTerm.Add(new Lanes(this), rates, sources, members);
+    public override unsafe void AddTo(double* rates, double* sources, int members) =>
+        LaneTerm.Add(new Lanes(this), rates, sources, members);
 
     public override string Text(Formula formula) =>
         formula.Number(Values[0]) + FactorsText(formula) + string.Concat(Axes.Select(axis => axis.FadeText(formula)));
 
     /// <summary>The factors, each after a <c>*</c>.</summary>
-    public string FactorsText(Formula formula) => string.Concat(Axes.Select(axis => axis.Text(formula)).Zip(Powers, (name, power) => power switch
+    public string FactorsText(Formula formula) =>
+        string.Concat(Axes.Select(axis => axis.Text(formula)).Zip(Powers, (name, power) => power switch
     {
         1 => $"*{name}",
         SignedSquare => $"*{name}*abs({name})",

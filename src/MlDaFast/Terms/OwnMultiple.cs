@@ -18,7 +18,8 @@ internal sealed record OwnMultiple(int Equation, Axis[] Axes, double[] Values, i
 
     public override void Differentiate(ReadOnlySpan<double> point, Span<double> slopes) => slopes[0] = point[Source];
 
-    public override unsafe void AddTo(double* rates, double* sources, int members) => LaneTerm.Add(new Lanes(this), rates, sources, members);
+    public override unsafe void AddTo(double* rates, double* sources, int members) =>
+        LaneTerm.Add(new Lanes(this), rates, sources, members);
 
     public override string Text(Formula formula) =>
         formula.Number(Values[0]) + (OwnText(formula.Model) is ['-', ..] negative ? $"*({negative})" : $"*{OwnText(formula.Model)}");

@@ -36,7 +36,8 @@ internal sealed record Polynomial(int Equation, Axis[] Axes, double[] Values, in
         }
     }
 
-    public override unsafe void AddTo(double* rates, double* sources, int members) => LaneTerm.Add(new Lanes(this), rates, sources, members);
+    public override unsafe void AddTo(double* rates, double* sources, int members) =>
+        LaneTerm.Add(new Lanes(this), rates, sources, members);
 
     public override string Text(Formula formula)
     {

@@ -27,7 +27,9 @@ internal enum ShapeKind
 /// <summary>A short formula of one argument, which fades away from the data.</summary>
 /// <param name="Equation">The variable whose rate it is added to.</param>
 /// <param name="Axes">The argument.</param>
-/// <param name="Values">As many as it has of: the height a, the place c, the offset b, and the logarithm of k times the axis's reach.</param>
+/// <param name="Values">
+/// As many as it has of: the height a, the place c, the offset b, and the logarithm of k times the axis's reach.
+/// </param>
 /// <param name="Outline">Which formula.</param>
 internal sealed record Shape(int Equation, Axis[] Axes, double[] Values, ShapeKind Outline) : Term(Equation, Axes, Values)
 {
@@ -84,7 +86,8 @@ internal sealed record Shape(int Equation, Axis[] Axes, double[] Values, ShapeKi
             slopes[Steepness] = Values[Steepness] < MostSteepness ? fade * Values[Height] * slope * argument : 0;
     }
 
-    public override unsafe void AddTo(double* rates, double* sources, int members) => LaneTerm.Add(new Lanes(this), rates, sources, members);
+    public override unsafe void AddTo(double* rates, double* sources, int members) =>
+        LaneTerm.Add(new Lanes(this), rates, sources, members);
 
     public override string Text(Formula formula)
     {

@@ -39,7 +39,8 @@ internal static class TermDescription
     {
         Term term = finding.Term;
         double Deviation(int index) => Math.Sqrt(finding.Covariance[index * (term.Values.Length + 1)]);
-        double Typical(IReadOnlyList<double> values) => Math.Sqrt(values.Zip(graph!.Density, (value, share) => share * value * value).Sum());
+        double Typical(IReadOnlyList<double> values) =>
+            Math.Sqrt(values.Zip(graph!.Density, (value, share) => share * value * value).Sum());
 
         return term switch
         {

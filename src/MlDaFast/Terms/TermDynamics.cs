@@ -29,7 +29,9 @@ internal sealed class TermDynamics(Model model, Model stepped, Term[] terms) : D
             // Only the own terms that are used are evaluated, so each multiple is pointed at its place among those.
             int[] used = [.. terms.OfType<OwnMultiple>().Select(multiple => multiple.IndexIn(model))];
             _terms = Array.ConvertAll(
-                terms, term => term is OwnMultiple multiple ? multiple with { Source = Array.IndexOf(used, multiple.IndexIn(model)) } : term);
+                terms, term => term is OwnMultiple multiple
+                    ? multiple with { Source = Array.IndexOf(used, multiple.IndexIn(model)) }
+                    : term);
             _ownRates = used.Length > 0 ? stepped.Dynamics!.CreateOwnTermRates(used, backend) : null;
             _ownValues = new AlignedBuffer(used.Length * Width);
             _plainPoint = backend.IsReference ? new double[Math.Max(_sources, used.Length)] : null;

@@ -44,7 +44,9 @@ internal sealed record TrainingJob
 
     public Moments? InputScaling { get; }
 
-    /// <summary>A state for each row, from which a filter starts that begins within a run; null if it must find the state by itself.</summary>
+    /// <summary>
+    /// A state for each row, from which a filter starts that begins within a run; null if it must find the state by itself.
+    /// </summary>
     public Series? Guide { get; init; }
 
     public HybridSettings Given => Options.Settings;
@@ -75,7 +77,9 @@ internal sealed record TrainingJob
         return filter;
     }
 
-    /// <summary>Assimilates from the row where the filter stands up to <paramref name="endRow"/>. Only a named stage reports progress.</summary>
+    /// <summary>
+    /// Assimilates from the row where the filter stands up to <paramref name="endRow"/>. Only a named stage reports progress.
+    /// </summary>
     public EnsembleFilter Run(EnsembleFilter filter, int endRow, string? stage, AnalysisObserver? afterRow, int firstRow = 0)
     {
         int reportEvery = Math.Max(1, endRow / 100);

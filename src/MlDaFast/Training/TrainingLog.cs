@@ -20,9 +20,10 @@ internal sealed class TrainingLog
 
     public Dictionary<string, double> Seconds { get; } = [];
 
-    public void Note(FormattableString note)
+    /// <summary>Adds one note, once. Its parts are joined by spaces.</summary>
+    public void Note(params FormattableString[] parts)
     {
-        string text = FormattableString.Invariant(note);
+        string text = string.Join(' ', parts.Select(FormattableString.Invariant));
         if (!_notes.Contains(text))
             _notes.Add(text);
     }
@@ -47,11 +48,23 @@ internal sealed class TrainingLog
     {
         FilterHealth health = filter.Health;
         if (health.Recoveries > 0)
+        {
             Note($"{name} lost the state, and widened its ensemble to recover it, {health.Recoveries} times in {filter.Rows} rows.");
+        }
         else if (health.LostRows > NotableShare * filter.Rows)
-            Note($"{name} had lost the state in {health.LostRows} of {filter.Rows} rows. Raise filter.inflation or filter.model_noise, or set filter.recovery = true.");
+        {
+            Note(
+                $"{name} had lost the state in {health.LostRows} of {filter.Rows} rows. Raise filter.inflation or filter.model_noise,",
+                $"or set filter.recovery = true.");
+        }
+
         if (health.Fallbacks > NotableShare * filter.Rows || (health.Fallbacks > 0 && filter.Setup.Settings.Recovery != true))
-            Note($"{name} had members outside the hybrid's trained range in {health.Fallbacks} of {filter.Rows} rows; the model alone advanced them there.");
+        {
+            Note(
+                $"{name} had members outside the hybrid's trained range in {health.Fallbacks} of {filter.Rows} rows;",
+                $"the model alone advanced them there.");
+        }
+
         if (health.Glitches + Screened > 0)
             Note($"{name} discounted {Wording.Count(health.Glitches + Screened, "reading")} as glitches or fill values.");
         if (health.Replaced > 0)

@@ -3,7 +3,9 @@ namespace MlDaFast;
 /// <summary>Receives the analysis mean of a row. The span is valid only during the call.</summary>
 public delegate void AnalysisObserver(int row, ReadOnlySpan<double> mean);
 
-/// <summary>Receives the estimate of a row's state, and each variable's standard deviation. The spans are valid only during the call.</summary>
+/// <summary>
+/// Receives the estimate of a row's state, and each variable's standard deviation. The spans are valid only during the call.
+/// </summary>
 public delegate void EstimateObserver(int row, ReadOnlySpan<double> mean, ReadOnlySpan<double> spread);
 
 /// <summary>How far a long computation has come.</summary>
@@ -26,7 +28,9 @@ public sealed record TrainingOptions
     /// <summary>A model for the filter, where it is not the one that the hybrid corrects and the baseline forecasts with.</summary>
     public Model? FilterModel { get; init; }
 
-    /// <summary>Creates a filter's analysis for a number of members, in place of the built-in ones. A saved model does not hold it.</summary>
+    /// <summary>
+    /// Creates a filter's analysis for a number of members, in place of the built-in ones. A saved model does not hold it.
+    /// </summary>
     public Func<int, Analysis>? CreateAnalysis { get; init; }
 
     /// <summary>The background for the first row. By default the filter starts from the model's rough first state.</summary>
@@ -60,7 +64,10 @@ public sealed record TrainingOptions
         ArgumentNullException.ThrowIfNull(rows);
         Series? inputs = model.InputCount > 0 ? options?.Inputs : null;
         if (model.InputCount > 0 && (inputs is null || inputs.Rows < rows.Rows || inputs.Columns != model.InputCount))
-            Require.Fail($"The model has {model.InputCount} known inputs, so it needs that many columns of inputs for each of the {rows.Rows} rows.");
+        {
+            Require.Fail($"The model has {model.InputCount} known inputs, "
+                + $"so it needs that many columns of inputs for each of the {rows.Rows} rows.");
+        }
 
         return new(rows, model.TimeStep, inputs);
     }

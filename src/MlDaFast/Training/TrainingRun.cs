@@ -2,7 +2,9 @@ using System.Diagnostics;
 
 namespace MlDaFast;
 
-/// <summary>ML-DA with every setting decided: filter, fit the readout, and filter again with the hybrid. No pass keeps its analyses.</summary>
+/// <summary>
+/// ML-DA with every setting decided: filter, fit the readout, and filter again with the hybrid. No pass keeps its analyses.
+/// </summary>
 internal sealed class TrainingRun(TrainingJob job, TrainingPlan plan, AnalysisObserver? observer)
 {
     /// <summary>The most analysis values that are held back from the observer until their pass has proved sound.</summary>
@@ -62,8 +64,11 @@ internal sealed class TrainingRun(TrainingJob job, TrainingPlan plan, AnalysisOb
     private (EnsembleFilter Filter, Moments Range)? TryPass(int iteration, HybridModel? hybrid, ReadoutLearner learner)
     {
         AnalysisObserver? shown = iteration == plan.Iterations || job.Options.ObserveEveryPass ? observer : null;
-        if (hybrid is null || job.Options.OnIteration is not null || (shown is not null && (long)job.Rows * hybrid.Dimension > MostHeldValues))
+        if (hybrid is null || job.Options.OnIteration is not null
+            || (shown is not null && (long)job.Rows * hybrid.Dimension > MostHeldValues))
+        {
             return Pass(iteration, hybrid, learner, shown);
+        }
 
         Series? held = shown is null ? null : new(job.Rows, hybrid.Dimension);
         (EnsembleFilter Filter, Moments Range) pass;
@@ -95,7 +100,8 @@ internal sealed class TrainingRun(TrainingJob job, TrainingPlan plan, AnalysisOb
         var states = new SmoothedStates(filter, feed);
 
         // The synchronisation does not use the readout, so later iterations can take up its states, unless its rows must be shown again.
-        bool reusesSync = hybrid is not null && shown is null && plan.Smoothing == 0 && plan.Sync > 0 && plan.Sync < job.Recording.RunEnd(0);
+        bool reusesSync = hybrid is not null && shown is null && plan.Smoothing == 0 && plan.Sync > 0
+            && plan.Sync < job.Recording.RunEnd(0);
         if (reusesSync && _synchronised is var (savedFilter, savedMemory))
         {
             Continue(filter, savedFilter, savedMemory);

@@ -55,7 +55,8 @@ internal sealed class AnalysesFit
             Require.Fail($"There are too few rows to train on: {rows}, where at least {LeastRows} are needed.");
         if (rows < (long)sync + LeastRows)
         {
-            Require.Fail($"There are too few rows to train on: {rows}, where training.sync = {sync} needs at least {(long)sync + LeastRows}. "
+            Require.Fail($"There are too few rows to train on: {rows}, "
+                + $"where training.sync = {sync} needs at least {(long)sync + LeastRows}. "
                 + "Give more rows, or lower training.sync.");
         }
     }
@@ -72,12 +73,24 @@ internal sealed class AnalysesFit
 
     private static void RefuseWhatNeedsReadings(TrainingSettings given)
     {
-        string? key = given.Online ? "online" : given.Polynomial > 0 ? "polynomial" : given.Terms > 0 ? "terms" : given.Iterations > 1 ? "iterations" : null;
+        string? key = given switch
+        {
+            { Online: true } => "online",
+            { Polynomial: > 0 } => "polynomial",
+            { Terms: > 0 } => "terms",
+            { Iterations: > 1 } => "iterations",
+            _ => null,
+        };
         if (key is not null)
-            Require.Fail($"training.{key} needs a filter's own analyses, and cannot go with states that are given. Remove it, or train on readings.");
+        {
+            Require.Fail($"training.{key} needs a filter's own analyses, and cannot go with states that are given. Remove it, "
+                + "or train on readings.");
+        }
     }
 
-    /// <summary>The standardised form also feeds a constant, which a reservoir for the model's own inputs is given no weights from.</summary>
+    /// <summary>
+    /// The standardised form also feeds a constant, which a reservoir for the model's own inputs is given no weights from.
+    /// </summary>
     private static Reservoir Widen(Reservoir reservoir, HybridLayout layout)
     {
         SparseMatrix weights = reservoir.InputWeights;
@@ -111,7 +124,8 @@ internal sealed class AnalysesFit
     {
         int split = _analyses.Rows - (_analyses.Rows - _sync) / 5;
         Feed(split);
-        return Defaults.Ridges.MinBy(ridge => _learner.TrySolve(ridge, 1, _feed.Range) is { } hybrid ? HeldOutError(hybrid, split) : double.MaxValue);
+        return Defaults.Ridges.MinBy(
+            ridge => _learner.TrySolve(ridge, 1, _feed.Range) is { } hybrid ? HeldOutError(hybrid, split) : double.MaxValue);
     }
 
     /// <summary>The mean logarithm of the error of short forecasts of the rows from <paramref name="split"/> on.</summary>

@@ -32,7 +32,8 @@ internal static class FieldEstimator
         }
 
         (double[] deviations, double[] remaining) = fit.Uncertainty() ?? throw new NumericalException(
-            "The parameters cannot be estimated, as the filter blows up with the values given. Give values nearer the truth, or more substeps.");
+            "The parameters cannot be estimated, as the filter blows up with the values given. Give values nearer the truth, "
+            + "or more substeps.");
         return [.. parameters.Values(changes).Select(Estimate)];
 
         ParameterEstimate Estimate(double value, int index)
@@ -77,7 +78,8 @@ internal static class FieldEstimator
                 if (row >= firstRow + heldOut.WarmUp && filter.IsReliable)
                     products.Add(means);
             }, firstRow);
-            deviations = [.. products.Summarise().Mean.Select((variance, column) => variance > 0 ? Math.Sqrt(variance) : deviations[column])];
+            deviations =
+                [.. products.Summarise().Mean.Select((variance, column) => variance > 0 ? Math.Sqrt(variance) : deviations[column])];
         }
 
         return Estimated();

@@ -6,7 +6,8 @@ internal sealed class FilterSearch(TrainingJob job, HeldOut heldOut, bool inflat
     public static readonly double[] Inflations = [1.002, 1.005, 1.01, 1.02, 1.04, 1.07, 1.12, 1.2, 1.35, 1.6, 2, 2.8];
     private static readonly double[] s_noises = [0, 1e-7, 1e-6, 1e-5, 1e-4, 3e-4, 1e-3, 3e-3, 0.01, 0.02, 0.04, 0.08, 0.16];
     private static readonly double[] s_coarseNoises = [1e-4, 1e-3, 0.01, 0.04, 0.16];
-    private static readonly double[] s_lineRadii = [2, 4, 8, 12], s_planeRadii = [1.5, 2, 3, 4];
+    private static readonly double[] s_lineRadii = [2, 4, 8, 12];
+    private static readonly double[] s_planeRadii = [1.5, 2, 3, 4];
 
     /// <summary>A search of what the user left open in the filter's settings.</summary>
     public static FilterSearch OfOpenSettings(TrainingJob job, HeldOut heldOut) =>
@@ -20,7 +21,11 @@ internal sealed class FilterSearch(TrainingJob job, HeldOut heldOut, bool inflat
         if (inflationOpen)
             coarse.Try(Inflations.Where((_, i) => i % 2 == 1).Select(inflation => start with { Inflation = inflation }));
         if (noiseOpen)
-            coarse.Try(s_coarseNoises.Select(noise => start with { Inflation = inflationOpen ? 1.02 : start.Inflation, RelativeNoise = noise }));
+        {
+            coarse.Try(
+                s_coarseNoises.Select(noise => start with { Inflation = inflationOpen ? 1.02 : start.Inflation, RelativeNoise = noise }));
+        }
+
         heldOut.FitHorizon(heldOut.Filter(job.Setup(cycled, coarse.Best)), forecasting);
 
         Search<FilterSettings> search = Begin(cycled, forecasting, coarse.Best);
@@ -32,8 +37,11 @@ internal sealed class FilterSearch(TrainingJob job, HeldOut heldOut, bool inflat
         if (job.Given.Filter.Members is null && job.Options.FirstBackground is null && start.Localization == 0)
         {
             int mostDoubled = Math.Clamp(job.Model.Dimension, 32, 256);
-            while (search.Best.Members <= mostDoubled && search.Try([search.Best with { Members = 2 * search.Best.Members }], clearly: true))
+            while (search.Best.Members <= mostDoubled
+                && search.Try([search.Best with { Members = 2 * search.Best.Members }], clearly: true))
+            {
                 reshaped = true;
+            }
         }
 
         if (reshaped)
@@ -66,7 +74,10 @@ internal sealed class FilterSearch(TrainingJob job, HeldOut heldOut, bool inflat
     private static void Quieten(Search<FilterSettings> search)
     {
         for (bool moved = true; moved;)
-            moved = search.Try([search.Best with { VariableNoise = [.. search.Best.VariableNoise!.Select(noise => noise / 2)] }], clearly: true);
+        {
+            moved = search.Try(
+                [search.Best with { VariableNoise = [.. search.Best.VariableNoise!.Select(noise => noise / 2)] }], clearly: true);
+        }
     }
 
     private void Descend(Search<FilterSettings> search)
@@ -75,16 +86,22 @@ internal sealed class FilterSearch(TrainingJob job, HeldOut heldOut, bool inflat
         for (bool moved = inflationOpen && noiseOpen; moved;)
         {
             FilterSettings best = search.Best;
-            FilterSettings tighter = best with { Inflation = TwoBelow(Inflations, best.Inflation), RelativeNoise = TwoBelow(s_noises, best.RelativeNoise) };
+            FilterSettings tighter =
+                best with { Inflation = TwoBelow(Inflations, best.Inflation), RelativeNoise = TwoBelow(s_noises, best.RelativeNoise) };
             moved = search.Try([tighter], clearly: true);
         }
 
         for (bool moved = true; moved;)
         {
             if (inflationOpen)
-                search.Climb(Inflations, settings => settings.Inflation!.Value, (settings, inflation) => settings with { Inflation = inflation }, risky: true);
+            {
+                search.Climb(Inflations, settings => settings.Inflation!.Value,
+                    (settings, inflation) => settings with { Inflation = inflation }, risky: true);
+            }
+
             moved = noiseOpen && search.Best.RelativeNoise > 0
-                && search.Climb(s_noises, settings => settings.RelativeNoise!.Value, (settings, noise) => settings with { RelativeNoise = noise }, risky: true);
+                && search.Climb(s_noises, settings => settings.RelativeNoise!.Value,
+                    (settings, noise) => settings with { RelativeNoise = noise }, risky: true);
         }
     }
 }

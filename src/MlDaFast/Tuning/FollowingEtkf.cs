@@ -12,11 +12,14 @@ internal sealed class FollowingEtkf(Measurement measurement, int members, Ensemb
 {
     private readonly GlobalUpdate _update = new(measurement, members);
     private readonly Sensor _sensor = new(measurement, followers.Variables, followers.Members);
-    private readonly Ensemble _innovations = new(measurement.Count, followers.Members), _anomalies = new(followers.Variables, members);
-    private readonly Ensemble _weights = new(members, followers.Members), _scratch = new(members, followers.Members);
+    private readonly Ensemble _innovations = new(measurement.Count, followers.Members);
+    private readonly Ensemble _anomalies = new(followers.Variables, members);
+    private readonly Ensemble _weights = new(members, followers.Members);
+    private readonly Ensemble _scratch = new(members, followers.Members);
     private readonly double[] _means = new double[followers.Variables];
 
-    protected override unsafe void UpdateCore(Ensemble ensemble, Ensemble predicted, ReadOnlySpan<double> reading, double inflation, long seed)
+    protected override unsafe void UpdateCore(
+        Ensemble ensemble, Ensemble predicted, ReadOnlySpan<double> reading, double inflation, long seed)
     {
         if (!_update.Prepare(predicted, reading, inflation))
             return;
@@ -30,7 +33,8 @@ internal sealed class FollowingEtkf(Measurement measurement, int members, Ensemb
         {
             _update.Transform.Gain(innovations, followers.Stride, weights, scratch);
             Rows.Centre(background, followers.Variables, Members, 1, means, anomalies);
-            MatrixProduct.Multiply(new(anomalies, ensemble.Stride), weights, states, followers.Variables, Members, followers.Stride, accumulate: true);
+            MatrixProduct.Multiply(
+                new(anomalies, ensemble.Stride), weights, states, followers.Variables, Members, followers.Stride, accumulate: true);
         }
 
         _update.Apply(ensemble);

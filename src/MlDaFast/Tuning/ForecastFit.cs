@@ -9,7 +9,9 @@ namespace MlDaFast;
 /// <param name="family">The models.</param>
 /// <param name="firstRow">The first row to fit on.</param>
 /// <param name="endRow">The row after the last.</param>
-/// <param name="shrinkage">The pull towards zero, relative to the mean curvature, which settles the directions that the readings cannot.</param>
+/// <param name="shrinkage">
+/// The pull towards zero, relative to the mean curvature, which settles the directions that the readings cannot.
+/// </param>
 internal sealed class ForecastFit(TrainingJob job, HeldOut heldOut, IModelFamily family, int firstRow, int endRow, double shrinkage)
 {
     private const double UsualDamping = 1e-4;

@@ -18,7 +18,9 @@ internal sealed class Guard
     /// <summary>In variances of the readings. Beyond this the reference has lost the state, and which is nearer is luck.</summary>
     private const double Lost = 0.5;
 
-    /// <summary>A forecast that has lost the state but keeps to the system's range is wrong by 2. One that is beyond this has left it.</summary>
+    /// <summary>
+    /// A forecast that has lost the state but keeps to the system's range is wrong by 2. One that is beyond this has left it.
+    /// </summary>
     private const double Astray = 4;
 
     /// <summary>The most that the squared error may grow over all the stretches, and in any one beyond the reference's worst.</summary>
@@ -41,7 +43,8 @@ internal sealed class Guard
     {
         int rows = track.States.Rows;
         int leads = Math.Clamp(horizon, 1, Math.Max(rows / Stretches, 1));
-        int longLeads = Math.Max(Math.Min(3 * rows / 4, Math.Clamp(LongRunValues / job.Model.Domain.WholeVariables, leads, Math.Max(leads, LongestRun))), 1);
+        int longLeads = Math.Max(
+            Math.Min(3 * rows / 4, Math.Clamp(LongRunValues / job.Model.Domain.WholeVariables, leads, Math.Max(leads, LongestRun))), 1);
         _job = job;
         _reference = reference;
         _starts = Spread(track, leads, Stretches * StartsPerStretch * (job.Model.Grid is null && leads < 100 ? 4 : 1));
@@ -75,7 +78,8 @@ internal sealed class Guard
 
     private static bool IsNoWorse(ForecastErrors candidate, ForecastErrors reference, int leads)
     {
-        Range[] stretches = [.. Enumerable.Range(0, Stretches).Select(i => (i * reference.Starts / Stretches)..((i + 1) * reference.Starts / Stretches))];
+        Range[] stretches =
+            [.. Enumerable.Range(0, Stretches).Select(i => (i * reference.Starts / Stretches)..((i + 1) * reference.Starts / Stretches))];
         double worst = stretches.Max(stretch => reference.Mean(stretch, 0, leads));
         return !(candidate.Mean(.., 0, leads) > Tolerated * reference.Mean(.., 0, leads))
             && !Array.Exists(stretches, stretch => candidate.Mean(stretch, 0, leads) > ToleratedInOne * worst);
@@ -88,7 +92,10 @@ internal sealed class Guard
         Recording recording = _job.Recording;
 
         // The filter has yet to find the state in the first rows of a run.
-        int Settled(int row) => Math.Max(row, recording.RunStart(row) + Math.Min((recording.RunEnd(row) - recording.RunStart(row)) / 10, 20));
-        return [.. Enumerable.Range(0, count).Select(index => Math.Min(Settled(first + (int)((long)index * span / (count - 1))), track.EndRow - 1)).Distinct()];
+        int Settled(int row) =>
+            Math.Max(row, recording.RunStart(row) + Math.Min((recording.RunEnd(row) - recording.RunStart(row)) / 10, 20));
+        int Start(int index) => Math.Min(Settled(first + (int)((long)index * span / (count - 1))), track.EndRow - 1);
+
+        return [.. Enumerable.Range(0, count).Select(Start).Distinct()];
     }
 }

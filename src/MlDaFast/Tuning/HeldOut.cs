@@ -19,7 +19,9 @@ internal sealed class HeldOut
     private const int FirstHorizon = 24;
     private const int LeadBlocks = 8;
 
-    /// <summary>A forecast this wrong, in variances of the readings, is no better or worse than any other that has lost the state.</summary>
+    /// <summary>
+    /// A forecast this wrong, in variances of the readings, is no better or worse than any other that has lost the state.
+    /// </summary>
     private const double Lost = 1.5;
 
     private readonly TrainingJob _job;
@@ -96,7 +98,8 @@ internal sealed class HeldOut
         int[] inside = Array.FindAll(even, row => row + leads / 2 < recording.RunEnd(row) && HasSettled(row));
         return inside.Length > 0 ? inside : even;
 
-        bool HasSettled(int row) => recording.RunStart(row) is int first && (first == 0 || row - first >= Math.Min(WarmUp, (recording.RunEnd(row) - first) / 10));
+        bool HasSettled(int row) =>
+            recording.RunStart(row) is int first && (first == 0 || row - first >= Math.Min(WarmUp, (recording.RunEnd(row) - first) / 10));
     }
 
     private static (double Score, int ValidLeads) Assess(ForecastErrors errors, int start)

@@ -8,7 +8,9 @@ internal static class InputShuffle
 {
     private const int Leads = 8;
 
-    /// <summary>The most that the correction's square may grow by, beyond its usual size and that of the error which it is to mend.</summary>
+    /// <summary>
+    /// The most that the correction's square may grow by, beyond its usual size and that of the error which it is to mend.
+    /// </summary>
     private const double MostGrowth = 4;
 
     /// <summary>Whether a candidate keeps about as near to its reference under other inputs as under the real ones.</summary>
@@ -39,7 +41,8 @@ internal static class InputShuffle
                 second.Evaluator.Advance();
                 for (int column = 0; column < job.Scales.Length; column++)
                 {
-                    double distance = System.Numerics.Tensors.TensorPrimitives.Distance<double>(first.Evaluator.Predicted[column], second.Evaluator.Predicted[column]);
+                    double distance = System.Numerics.Tensors.TensorPrimitives.Distance<double>(
+                        first.Evaluator.Predicted[column], second.Evaluator.Predicted[column]);
                     squares += job.Model.Domain.OwnsReading(column) ? Math.Pow(distance / job.Scales[column], 2) : 0;
                 }
             }

@@ -32,11 +32,15 @@ internal sealed class NormalEquations(double[] gram, int count)
     public double[] Solve(double[] gradient, double damping)
     {
         double ridge = damping * MeanCurvature + 1e-300;
-        double[] matrix = new double[count * count], step = [.. gradient];
+        double[] matrix = new double[count * count];
+        double[] step = [.. gradient];
         for (int row = 0; row < count; row++)
         {
             for (int column = 0; column <= row; column++)
-                matrix[row * count + column] = matrix[column * count + row] = gram[row * (count + 1) + column] + (row == column ? ridge : 0);
+            {
+                matrix[row * count + column] =
+                    matrix[column * count + row] = gram[row * (count + 1) + column] + (row == column ? ridge : 0);
+            }
         }
 
         if (!Backend.Reference.Solver.TryFactor(matrix, count, []))

@@ -1,6 +1,8 @@
 namespace MlDaFast;
 
-/// <summary>A field's model for any values of its parameters. Its numbers are changes relative to the guess, so that units do not matter.</summary>
+/// <summary>
+/// A field's model for any values of its parameters. Its numbers are changes relative to the guess, so that units do not matter.
+/// </summary>
 internal sealed class ParameterFamily(ModelFamily family) : IModelFamily
 {
     public double Unit(int index) => family.Parameters[index].Guess == 0 ? 1 : Math.Abs(family.Parameters[index].Guess);

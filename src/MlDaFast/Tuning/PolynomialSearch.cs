@@ -7,7 +7,9 @@ internal sealed record Candidate(Model Model, FilterSettings Filter, Score Score
     public PolynomialModel? Polynomial { get; init; }
 }
 
-/// <summary>Fits a uniform grid's shared polynomial, of rising degree, and keeps one only if its held-out forecasts are clearly better.</summary>
+/// <summary>
+/// Fits a uniform grid's shared polynomial, of rising degree, and keeps one only if its held-out forecasts are clearly better.
+/// </summary>
 internal sealed class PolynomialSearch(TrainingJob job, HeldOut heldOut, Moments scaling)
 {
     /// <summary>Readings enough to settle a few weights; more would only cost time.</summary>
@@ -17,19 +19,24 @@ internal sealed class PolynomialSearch(TrainingJob job, HeldOut heldOut, Moments
     /// Keeps the weights that the readings leave free near zero.
     /// It also biases weak ones, so it is firm only where variables are hidden.
     /// </summary>
-    private const double FirmShrinkage = 1.5e-4, SlightShrinkage = 1e-6;
+    private const double FirmShrinkage = 1.5e-4;
+    private const double SlightShrinkage = 1e-6;
 
     private const double Tolerance = 0.01;
 
-    private const int MostRounds = 4, PassesPerRound = 5;
+    private const int MostRounds = 4;
+    private const int PassesPerRound = 5;
 
-    /// <summary>The fit tightens a filter of its own whatever the user gave, so the weights depend only on the baseline's settings.</summary>
+    /// <summary>
+    /// The fit tightens a filter of its own whatever the user gave, so the weights depend only on the baseline's settings.
+    /// </summary>
     private readonly FilterSearch _filters = new(job, heldOut, inflationOpen: true, noiseOpen: true);
 
     public Candidate Choose(Candidate plain)
     {
         int? given = job.Given.Training.Polynomial;
-        PolynomialBasis? linear = Basis(1), quadratic = given == 1 ? null : Basis(2);
+        PolynomialBasis? linear = Basis(1);
+        PolynomialBasis? quadratic = given == 1 ? null : Basis(2);
         if ((given == 1 && linear is null) || (given == 2 && quadratic is null))
             Require.Fail($"training.polynomial = {given} would need too many weights for this model. Lower it.");
         if (given == 0 || linear is null)
@@ -39,7 +46,8 @@ internal sealed class PolynomialSearch(TrainingJob job, HeldOut heldOut, Moments
         if (quadratic is not null)
         {
             // One round of the linear fit gives the quadratic one its start, and the score that it must beat.
-            Candidate rough = Fit(linear, plain, rounds: 1), fine = Fit(quadratic, rough.Score.Value < plain.Score.Value ? rough : plain, MostRounds);
+            Candidate rough = Fit(linear, plain, rounds: 1);
+            Candidate fine = Fit(quadratic, rough.Score.Value < plain.Score.Value ? rough : plain, MostRounds);
             if (given == 2 || fine.Score.Beats(rough.Score))
                 chosen = fine;
             else if (!rough.Score.Beats(plain.Score))
@@ -50,7 +58,8 @@ internal sealed class PolynomialSearch(TrainingJob job, HeldOut heldOut, Moments
         return given is not null || chosen.Score.Beats(plain.Score, standardErrors: 2) ? chosen : plain;
     }
 
-    private static Candidate Of(PolynomialModel model, FilterSettings filter, Score score) => new(model, filter, score) { Polynomial = model };
+    private static Candidate Of(PolynomialModel model, FilterSettings filter, Score score) =>
+        new(model, filter, score) { Polynomial = model };
 
     private PolynomialBasis? Basis(int degree) =>
         job.Model.Domain.WholeGrid is { Uniform: true } ? PolynomialBasis.Create(job.Model, degree, scaling, job.InputScaling) : null;

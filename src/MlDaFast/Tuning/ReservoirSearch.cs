@@ -36,7 +36,8 @@ internal sealed class ReservoirSearch(TrainingJob job, HeldOut heldOut, Training
     }
 
     /// <summary>Whether the reservoir may be dropped. The paper's is not, nor one that the user has asked for.</summary>
-    public static bool IsGuarded(TrainingJob job) => !job.IsPaper && job.Given.Training is { Correction: null, Online: false, ReservoirAlone: false };
+    public static bool IsGuarded(TrainingJob job) =>
+        !job.IsPaper && job.Given.Training is { Correction: null, Online: false, ReservoirAlone: false };
 
     private Search<Shape> SearchShapes()
     {
@@ -57,7 +58,10 @@ internal sealed class ReservoirSearch(TrainingJob job, HeldOut heldOut, Training
         if (given.SpectralRadius is null)
             search.Climb(s_radii, shape => shape.Reservoir.SpectralRadius!.Value, (shape, radius) => shape.WithRadius(radius));
         if (given.Size is null && !Defaults.IsLarge(job.Model))
-            search.Try([search.Best with { Reservoir = search.Best.Reservoir with { Size = 2 * search.Best.Reservoir.Size } }], clearly: true);
+        {
+            search.Try(
+                [search.Best with { Reservoir = search.Best.Reservoir with { Size = 2 * search.Best.Reservoir.Size } }], clearly: true);
+        }
 
         return search;
     }

@@ -22,7 +22,9 @@ internal sealed record Score(double[] PerStart, int ValidLeads, double Lengths)
 
     public double Value { get; } = PerStart.Average();
 
-    /// <summary>The logarithm of a squared error in variances, capped so that a forecast that is lost or not finite counts no worse.</summary>
+    /// <summary>
+    /// The logarithm of a squared error in variances, capped so that a forecast that is lost or not finite counts no worse.
+    /// </summary>
     public static double LogError(double error) => Math.Log(error < 4 ? error + 1e-30 : 4);
 
     /// <summary>Whether this is better than a score on the same starts by more than chance would explain.</summary>
@@ -32,7 +34,8 @@ internal sealed record Score(double[] PerStart, int ValidLeads, double Lengths)
             return Value < other.Value;
         int runLength = (PerStart.Length + Runs - 1) / Runs;
         double[] gains = [.. PerStart.Zip(other.PerStart, (own, others) => others - own).Chunk(runLength).Select(run => run.Average())];
-        double gain = other.Value - Value, variance = gains.Sum(each => (each - gain) * (each - gain)) / Math.Max(gains.Length * (gains.Length - 1), 1);
+        double gain = other.Value - Value;
+        double variance = gains.Sum(each => (each - gain) * (each - gain)) / Math.Max(gains.Length * (gains.Length - 1), 1);
 
         // Runs shorter than two forecasts still share their luck, which their scatter does not show.
         return gain > Math.Max(LeastGain, standardErrors * Math.Sqrt(variance * Math.Max(1, 2 * Runs / Lengths)));

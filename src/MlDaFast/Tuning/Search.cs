@@ -17,7 +17,9 @@ internal sealed class Search<T>(TrainingJob job, T first, Func<T, Score> judge)
 
     private int Threads => job.SideBySide;
 
-    /// <summary>Moves to the best of the candidates if that beats the present one; if <paramref name="clearly"/>, by more than chance.</summary>
+    /// <summary>
+    /// Moves to the best of the candidates if that beats the present one; if <paramref name="clearly"/>, by more than chance.
+    /// </summary>
     public bool Try(IEnumerable<T> candidates, bool clearly = false)
     {
         T[] all = [Best, .. candidates];

@@ -17,7 +17,9 @@ internal sealed class SensitivityPass
     /// <summary>The rows are cut into this many stretches, whose gradients differ by as much as the estimate is uncertain.</summary>
     private const int Stretches = 24;
 
-    /// <summary>Long passes are made in parts that can run side by side. Each needs a warm-up, and is at least this many of them long.</summary>
+    /// <summary>
+    /// Long passes are made in parts that can run side by side. Each needs a warm-up, and is at least this many of them long.
+    /// </summary>
     private const int WarmUpsPerPart = 12;
 
     /// <summary>A follower this far from the mean, in typical variations, is no longer a derivative.</summary>
@@ -60,7 +62,8 @@ internal sealed class SensitivityPass
         _count = values.Length;
         _leads = leads;
         _nudge = follows ? FollowedNudge : LocalNudge;
-        _run = new FreeRun(new Nudged(model, family.CreateNudgedStepper(values, _nudge, job.Options.Backend)), _count + 1, job.Options.Backend);
+        _run = new FreeRun(
+            new Nudged(model, family.CreateNudgedStepper(values, _nudge, job.Options.Backend)), _count + 1, job.Options.Backend);
         _evaluator = new ForecastEvaluator(_run, job.Measurement, job.Recording);
         _followers = new(model.Dimension, _count + 1);
         _interval = new StepInterval(model, _count + 1);
@@ -176,7 +179,9 @@ internal sealed class SensitivityPass
             Accumulate(_samples.AsSpan(0, length), sums[1] / sums[0], sums[2] / sums[0], reliable);
     }
 
-    /// <summary>Weighs a forecast down if its error or its derivatives are far above the usual, as after a missed turn or an outlier.</summary>
+    /// <summary>
+    /// Weighs a forecast down if its error or its derivatives are far above the usual, as after a missed turn or an outlier.
+    /// </summary>
     private void Accumulate(ReadOnlySpan<double> samples, double error, double leverage, bool reliable)
     {
         bool usable = reliable && double.IsFinite(error + leverage);

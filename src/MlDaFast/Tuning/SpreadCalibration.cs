@@ -10,10 +10,15 @@ internal sealed class SpreadCalibration
     private const double LeastFactor = 0.05;
     private const double MostFactor = 1e3;
 
+    /// <summary>Where the sensor's noise is most of an interval, the last hundredths of coverage would take a huge factor.</summary>
+    private const double ToleratedShortfall = 0.025;
+
     /// <summary>Each block of leads is this many times as long as the one before: spread and error part most quickly at first.</summary>
     private const double BlockGrowth = 1.8;
 
-    /// <summary>Overlapping forecasts fail together, so the rows must hold many whole ones, even if that reaches before the held-out rows.</summary>
+    /// <summary>
+    /// Overlapping forecasts fail together, so the rows must hold many whole ones, even if that reaches before the held-out rows.
+    /// </summary>
     private const int SeparateForecasts = 30;
 
     /// <summary>The forecasts that reach the last lead, and all the forecasts, of a small system.</summary>
@@ -54,11 +59,16 @@ internal sealed class SpreadCalibration
     {
         try
         {
-            int valid = heldOut.ValidLeads(job.Guide is null || CorrectedModel.HasMemory(model) ? heldOut.Filter(setup) : new Track(job.Guide), model);
+            int valid = heldOut.ValidLeads(
+                job.Guide is null || CorrectedModel.HasMemory(model) ? heldOut.Filter(setup) : new Track(job.Guide), model);
             int longest = Math.Clamp(job.Rows / job.Recording.RunStarts.Count / 3, 1, MostLeads);
             int leads = valid < heldOut.LongestHorizon ? 5 * valid / 4 : 2 * valid;
             if (job.Guide is not null)
-                leads = valid < heldOut.LongestHorizon ? Math.Max(leads, Math.Min(job.Given.Training.Horizon ?? 0, 4 * valid)) : job.Given.Training.Horizon ?? leads;
+            {
+                leads = valid < heldOut.LongestHorizon
+                    ? Math.Max(leads, Math.Min(job.Given.Training.Horizon ?? 0, 4 * valid))
+                    : job.Given.Training.Horizon ?? leads;
+            }
 
             // A few fitted numbers flatter no rows in particular, so all of them serve.
             leads = Math.Clamp(leads, 1, longest);
@@ -145,7 +155,8 @@ internal sealed class SpreadCalibration
         for (int block = 0; block < factors.Length; block++)
         {
             double[] needed = domain.Gather([.. _needed[block]]);
-            double independent = Math.Min(_forecasts[block], 1 + 2.0 * rows / _blockEnds[block]) * Math.Sqrt(domain.WholeVariables / 3.0 + 1);
+            double independent =
+                Math.Min(_forecasts[block], 1 + 2.0 * rows / _blockEnds[block]) * Math.Sqrt(domain.WholeVariables / 3.0 + 1);
             middles[block] = ((block > 0 ? _blockEnds[block - 1] : 0) + 1 + _blockEnds[block]) / 2.0;
             factors[block] = needed.Length > 0 ? Covering(needed, independent) : block > 0 ? factors[block - 1] : 1;
         }
@@ -163,7 +174,8 @@ internal sealed class SpreadCalibration
         double doubt = Math.Sqrt(Coverage * (1 - Coverage) / independent);
         double At(double coverage) => needed[(int)Math.Min(coverage * needed.Length, needed.Length - 1)];
 
-        double factor = At(Coverage - doubt) > 1 ? At(Coverage + doubt / 2) : At(Coverage + 2 * doubt) < 1 ? At(Coverage + doubt) : 1;
+        bool isShort = At(Coverage - Math.Max(doubt, ToleratedShortfall)) > 1;
+        double factor = isShort ? At(Coverage + doubt / 2) : At(Coverage + 2 * doubt) < 1 ? At(Coverage + doubt) : 1;
         return Math.Clamp(factor, LeastFactor, MostFactor);
     }
 

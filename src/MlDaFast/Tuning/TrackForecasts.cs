@@ -1,6 +1,8 @@
 namespace MlDaFast;
 
-/// <summary>Starts lone forecasts from rows of a track, each in a lane of its own and with the memory that the rows before give it.</summary>
+/// <summary>
+/// Starts lone forecasts from rows of a track, each in a lane of its own and with the memory that the rows before give it.
+/// </summary>
 internal sealed class TrackForecasts
 {
     private readonly TrainingJob _job;

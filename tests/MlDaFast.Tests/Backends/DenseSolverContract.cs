@@ -73,8 +73,11 @@ public abstract class DenseSolverContract
         solver.Solve(Inside(matrix), size, Inside(solutions), Inside(workspace), threads);
 
         foreach (AlignedBuffer buffer in new[] { matrix, solutions, workspace })
+        {
             Assert.False(buffer.Span[..GuardLength].ContainsAnyExcept(Guard) || buffer.Span[^GuardLength..].ContainsAnyExcept(Guard),
                 "A guard was overwritten.");
+        }
+
         return [gram, factor, Inside(solutions).ToArray()];
     }
 

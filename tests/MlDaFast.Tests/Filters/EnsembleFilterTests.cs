@@ -136,8 +136,10 @@ public class EnsembleFilterTests
         Climate seeded = Climate.Survey(new StepFunctionModel(Step, [1e-9, 0, 0], 0.01), Measurement.Of([2], 1), null, 0);
         Assert.All(seeded.Variation, variation => Assert.InRange(variation, 5, 12));
         foreach (double growth in (double[])[1.01, 3])
+        {
             Assert.InRange(Climate.Survey(new StepFunctionModel((state, _) => state[0] *= growth, [1], 1), Measurement.Of([0], 1), null, 0)
                 .Variation[0], 1, 1e4);
+        }
     }
 
     [Fact]

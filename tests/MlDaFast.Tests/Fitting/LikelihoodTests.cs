@@ -2,13 +2,16 @@ using System.Numerics;
 
 namespace MlDaFast.Tests;
 
-/// <summary>On a linear model the filter's passes must agree with one Gaussian over all the rows, and with differences of their cost.</summary>
+/// <summary>
+/// On a linear model the filter's passes must agree with one Gaussian over all the rows, and with differences of their cost.
+/// </summary>
 public class LikelihoodTests
 {
     private const int Rows = 14;
     private const double Noise = 0.3;
 
-    public static TheoryData<int, string> Systems => new() { { 1, "simd" }, { 3, "simd" }, { 3, "reference" }, { 7, "simd" }, { 9, "simd" } };
+    public static TheoryData<int, string> Systems =>
+        new() { { 1, "simd" }, { 3, "simd" }, { 3, "reference" }, { 7, "simd" }, { 9, "simd" } };
 
     [Theory]
     [MemberData(nameof(Systems))]
@@ -80,7 +83,8 @@ public class LikelihoodTests
     private static (FitProblem, Hypothesis) Create(int variables, string backend)
     {
         double[] start = Sample.Normal(variables, 1);
-        Model model = new RungeKuttaModel<Chain>(default, start, 0.1).WithTraits([.. start.Select(_ => new VariableTraits { StartSpread = 0.5 })]);
+        Model model =
+            new RungeKuttaModel<Chain>(default, start, 0.1).WithTraits([.. start.Select(_ => new VariableTraits { StartSpread = 0.5 })]);
         var readings = new Series(Sample.Normal(Rows, 2, Noise).Select(value => value + start[0]).ToArray(), 1);
         readings[5][0] = double.NaN;
         double[] ones = Array.ConvertAll(start, _ => 1.0);

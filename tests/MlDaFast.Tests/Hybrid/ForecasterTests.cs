@@ -17,9 +17,11 @@ public class ForecasterTests
         {
             Assert.Equal(Cycle(twin, steady, row), Cycle(twin, restless, row));
             if (row % 3 == 0)
+            {
                 restless = row % 2 == 0
                     ? restless.Clone()
                     : ForecasterState.Import(Saved(restless), new(twin.Model, twin.Sensors, Backend.Simd));
+            }
         }
 
         Assert.Equal(Saved(steady).Arrays, Saved(restless).Arrays);

@@ -67,7 +67,8 @@ public class GoldenPipelineTests
                 : Noise.Independent(Array.ConvertAll(golden.Vector("r"), Math.Sqrt));
             Measurement sensors = Measurement.Of(golden.Integers("measured"), noise);
             Ensemble predicted = new Sensor(sensors, ensemble.Variables, ensemble.Members).Predict(ensemble);
-            new Etkf(sensors, ensemble.Members, Sample.Backend(backend)).Update(ensemble, predicted, golden.Vector("y"), golden.Number("rho"));
+            new Etkf(sensors, ensemble.Members, Sample.Backend(backend))
+                .Update(ensemble, predicted, golden.Vector("y"), golden.Number("rho"));
             Check.Close(golden.Members("analysis"), ensemble, 1e-9);
         }
     }

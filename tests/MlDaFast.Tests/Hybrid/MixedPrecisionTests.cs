@@ -127,7 +127,13 @@ public class MixedPrecisionTests
         var moments = new Moments(Filled(0), Filled(1), Filled(-1e4), Filled(1e4));
         var reservoir = new ReservoirSettings
         {
-            Size = nodes, Degree = 1, SpectralRadius = 0.6, InputScale = 0.5, Patch = patch, Halo = Math.Min(patch, 1), Shared = shared,
+            Size = nodes,
+            Degree = 1,
+            SpectralRadius = 0.6,
+            InputScale = 0.5,
+            Patch = patch,
+            Halo = Math.Min(patch, 1),
+            Shared = shared,
         };
         HybridLayout layout = HybridLayout.Draw(new Lorenz96(variables), new() { Reservoir = reservoir }, moments, null);
         return new(layout, Sample.Normal(layout.ReadoutCount * layout.ReadoutLength, seed: 2, weight), moments);

@@ -9,7 +9,8 @@ public class TrainingTests
     [InlineData(FilterKind.Etkf)]
     [InlineData(FilterKind.Stochastic)]
     public void Either_filter_trains_a_hybrid_that_beats_its_model(FilterKind kind) =>
-        Beats(Twin.Lorenz63(End + Lead), Twin.Standard with { Filter = Twin.Standard.Filter with { Kind = kind, RelativeNoise = 0.03 } }, 0.5);
+        Beats(Twin.Lorenz63(End + Lead),
+            Twin.Standard with { Filter = Twin.Standard.Filter with { Kind = kind, RelativeNoise = 0.03 } }, 0.5);
 
     [Fact]
     public void A_sensor_that_reads_every_tenth_row_still_teaches_it()
@@ -32,7 +33,8 @@ public class TrainingTests
     {
         Twin twin = Cases.Data(kind);
         TrainingResult trained = twin.Train(Cases.TrainingRows, Cases.Settings(kind));
-        Assert.InRange(twin.Follow(trained.Hybrid, Cases.Rows, Cases.Leads), 0, 0.8 * twin.Follow(trained.Baseline, Cases.Rows, Cases.Leads));
+        Assert.InRange(
+            twin.Follow(trained.Hybrid, Cases.Rows, Cases.Leads), 0, 0.8 * twin.Follow(trained.Baseline, Cases.Rows, Cases.Leads));
     }
 
     [Fact]
@@ -96,7 +98,8 @@ public class TrainingTests
             steps = 0;
             HybridSettings settings = Twin.Paper with { Training = Twin.Paper.Training with { Iterations = 4, Sync = sync } };
             var options = new TrainingOptions { Settings = settings, OnAnalysis = observer, ObserveEveryPass = true };
-            return (Readout(HybridTrainer.Train(new StepFunctionModel(Step, [1, 1, 20], 0.01), data.Sensors, data.Readings, options)), steps);
+            var model = new StepFunctionModel(Step, [1, 1, 20], 0.01);
+            return (Readout(HybridTrainer.Train(model, data.Sensors, data.Readings, options)), steps);
         }
 
         // An observer of every pass must be shown every row, so it makes training synchronise again.
@@ -146,7 +149,11 @@ public class TrainingTests
             Twin.Paper with { Reservoir = Twin.Paper.Reservoir with { Size = 300 }, Training = Twin.Paper.Training with { Ridge = 0 } };
         Assert.Contains("Raise training.ridge", Failure(twin, singular));
         foreach (HybridSettings settings in (HybridSettings[])[Twin.Paper, new()])
-            Assert.Matches(@"blew up at row \d+\. Raise model.substeps", Failure(twin with { Model = new Lorenz63(timeStep: 5) }, settings));
+        {
+            Assert.Matches(
+                @"blew up at row \d+\. Raise model.substeps", Failure(twin with { Model = new Lorenz63(timeStep: 5) }, settings));
+        }
+
         twin.Readings.Slice(20, 180).Values.Fill(double.NaN);
         Assert.Contains("readings are missing", Failure(twin, Twin.Paper));
     }

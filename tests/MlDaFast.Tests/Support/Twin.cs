@@ -16,7 +16,16 @@ internal sealed record Twin(Model Model, Measurement Sensors, Series Truth, Seri
     {
         Filter = new() { Members = 10, Inflation = 1.1, RelativeNoise = 0.01 },
         Reservoir = new() { Size = 40, InputScale = 0.5, SpectralRadius = 0.3 },
-        Training = new() { Sync = 50, Ridge = 1e-2, Iterations = 1, Smoothing = 0, Polynomial = 0, Correction = 1, Cycling = Cycling.Model },
+        Training = new()
+        {
+            Sync = 50,
+            Ridge = 1e-2,
+            Iterations = 1,
+            Smoothing = 0,
+            Polynomial = 0,
+            Correction = 1,
+            Cycling = Cycling.Model,
+        },
     };
 
     /// <summary>Lorenz 63 with b 10% too large.</summary>
@@ -60,5 +69,6 @@ internal sealed record Twin(Model Model, Measurement Sensors, Series Truth, Seri
         });
     }
 
-    private static IEnumerable<int> Rows(EnsembleFilter filter, int endRow) => Enumerable.Range((int)filter.Rows, endRow - (int)filter.Rows);
+    private static IEnumerable<int> Rows(EnsembleFilter filter, int endRow) =>
+        Enumerable.Range((int)filter.Rows, endRow - (int)filter.Rows);
 }

@@ -14,7 +14,8 @@ public class TermTests
         new Monomial(2, [s_first], [0.002], [3]),
         .. from count in (int[])[3, 10, Bumps.MostCount] select new Bumps(0, [s_first], Sample.Normal(count, count), count),
         .. from count in (int[])[3, 4, 7, 9, 13] select new Bumps(1, [s_turn, s_second], Sample.Normal(count * count, count), count),
-        .. Enum.GetValues<ShapeKind>().Select(outline => new Shape(2, [s_first], ((double[])[2, 0.5, -0.3, 1.2])[..Shape.ValueCount(outline)], outline)),
+        .. Enum.GetValues<ShapeKind>()
+            .Select(outline => new Shape(2, [s_first], ((double[])[2, 0.5, -0.3, 1.2])[..Shape.ValueCount(outline)], outline)),
         new Polynomial(0, [s_first, s_turn, s_second], Sample.Normal(Polynomial.WeightCount(3, 1), 1), 1),
         new Polynomial(1, [s_first, s_turn, s_second], Sample.Normal(Polynomial.WeightCount(3, 2), 2), 2),
     ];

@@ -12,7 +12,8 @@ public sealed class ParameterEstimatorTests
         for (int seed = 0; seed < 12; seed++)
         {
             Series readings = Simulation.Run(new Lorenz63(), s_twin.Sensors, 4000, seed).Readings;
-            ParameterEstimate[] estimates = ParameterEstimator.Estimate(values => new Lorenz63(a: values[0], b: values[1]), [11, 30.8], s_twin.Sensors, readings);
+            ParameterEstimate[] estimates =
+                ParameterEstimator.Estimate(values => new Lorenz63(a: values[0], b: values[1]), [11, 30.8], s_twin.Sensors, readings);
             foreach ((ParameterEstimate estimate, double truth) in estimates.Zip([10.0, 28.0]))
             {
                 Assert.Equal(truth, estimate.Value, 0.1);
@@ -26,7 +27,8 @@ public sealed class ParameterEstimatorTests
     [Fact]
     public void A_parameter_with_no_effect_keeps_its_guess_and_has_no_certainty()
     {
-        ParameterEstimate[] estimates = ParameterEstimator.Estimate(values => new Lorenz63(b: values[0]), [30.8, 7], s_twin.Sensors, s_twin.Readings);
+        ParameterEstimate[] estimates =
+            ParameterEstimator.Estimate(values => new Lorenz63(b: values[0]), [30.8, 7], s_twin.Sensors, s_twin.Readings);
         Assert.Equal(28, estimates[0].Value, 0.05);
         Assert.Equal(new(7, double.PositiveInfinity), estimates[1]);
     }

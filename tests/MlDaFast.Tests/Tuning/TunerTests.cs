@@ -17,8 +17,10 @@ public sealed class TunerTests
             Training = new() { Ridge = 0.7, Iterations = 2, Correction = 1 },
         }).Settings;
         Assert.Equal((11, 1.23, 37), (chosen.Filter.Members, chosen.Filter.Inflation, chosen.Reservoir.Size));
-        Assert.Equal((1.23, 1.23, 0.7, 2), (chosen.Training.FirstInflation, chosen.Training.HybridInflation, chosen.Training.Ridge, chosen.Training.Iterations));
-        Assert.All(new object[] { chosen.Filter.RelativeNoise, chosen.Reservoir.InputScale, chosen.Training.Smoothing, chosen.Training.Polynomial }, Assert.NotNull);
+        Assert.Equal((1.23, 1.23, 0.7, 2),
+            (chosen.Training.FirstInflation, chosen.Training.HybridInflation, chosen.Training.Ridge, chosen.Training.Iterations));
+        Assert.All(new object[] { chosen.Filter.RelativeNoise, chosen.Reservoir.InputScale, chosen.Training.Smoothing,
+            chosen.Training.Polynomial }, Assert.NotNull);
     }
 
     [Theory]
@@ -36,7 +38,8 @@ public sealed class TunerTests
     public void The_papers_method_gets_none_of_our_additions()
     {
         HybridSettings chosen = s_twin.Train(Rows, new() { Training = new() { Method = TrainingMethod.Paper } }).Settings;
-        Assert.Equal((0, 0, 1, 1), (chosen.Training.Polynomial, chosen.Training.Smoothing, chosen.Training.Correction, chosen.Training.Iterations));
+        Assert.Equal(
+            (0, 0, 1, 1), (chosen.Training.Polynomial, chosen.Training.Smoothing, chosen.Training.Correction, chosen.Training.Iterations));
         Assert.Equal((0, false), (chosen.Filter.RelativeNoise, chosen.Filter.Recovery));
     }
 
@@ -83,7 +86,8 @@ public sealed class TunerTests
 
     [Fact]
     public void A_large_field_with_few_rows_trains_untuned_and_says_so() =>
-        Assert.Contains(Twin.Of(new Lorenz96(200, 8), new Lorenz96(200, 9), Twin.Every(1, 200, 0.3), 40).Train(40, new()).Notes, note => note.Contains("plain defaults"));
+        Assert.Contains(Twin.Of(new Lorenz96(200, 8), new Lorenz96(200, 9), Twin.Every(1, 200, 0.3), 40).Train(40, new()).Notes,
+            note => note.Contains("plain defaults"));
 
     [Fact]
     public void What_cannot_be_tuned_is_refused() => Check.Refused(
@@ -96,7 +100,8 @@ public sealed class TunerTests
         double[] errors = Sample.Normal(128, seed: 1);
         var plain = new Score(errors, 0, Lengths: 100);
         Assert.True(new Score([.. errors.Select(error => error - 0.1)], 0, 100).Beats(plain, standardErrors: 2));
-        Assert.False(new Score([.. errors.Select((error, start) => error - (start < 16 ? 0.8 : 0))], 0, 100).Beats(plain, standardErrors: 2));
+        Assert.False(
+            new Score([.. errors.Select((error, start) => error - (start < 16 ? 0.8 : 0))], 0, 100).Beats(plain, standardErrors: 2));
         Assert.True(plain.Beats(Score.Failed));
     }
 

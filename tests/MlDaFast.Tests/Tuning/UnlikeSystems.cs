@@ -10,15 +10,20 @@ internal static class UnlikeSystems
 {
     /// <summary>Rössler's system, with variables of sizes 10⁻⁵, 10 and 10⁶. The model's first variable lacks a saturating drag.</summary>
     public static UnlikeSystem MixedUnits { get; } = new(
-        Integrate(new Rossler(Drag: 0.25), [1e-6, 1, 1e4], 0.1), Integrate(new Rossler(Drag: 0), [1e-6, 1, 1e4], 0.1), Measurement.Of([0], 1e-7), 6000, 1500);
+        Integrate(new Rossler(Drag: 0.25), [1e-6, 1, 1e4], 0.1), Integrate(new Rossler(Drag: 0), [1e-6, 1, 1e4], 0.1), Measurement.Of(
+            [0], 1e-7), 6000, 1500);
 
-    /// <summary>Lorenz's 1984 circulation, two variables measured to six digits. The model's thermal forcing does not vary with the wind.</summary>
+    /// <summary>
+    /// Lorenz's 1984 circulation, two variables measured to six digits. The model's thermal forcing does not vary with the wind.
+    /// </summary>
     public static UnlikeSystem PreciseSensors { get; } = new(
-        Integrate(new Circulation(Feedback: 0.2), [1, 1, 1], 0.05), Integrate(new Circulation(Feedback: 0), [1, 1, 1], 0.05), Measurement.Of([0, 1], 1e-6), 4000, 1200);
+        Integrate(new Circulation(Feedback: 0.2), [1, 1, 1], 0.05), Integrate(new Circulation(Feedback: 0), [1, 1, 1], 0.05),
+        Measurement.Of([0, 1], 1e-6), 4000, 1200);
 
     /// <summary>A pendulum that swings itself out, its angle measured. The model is too long, and knows no air drag.</summary>
     public static UnlikeSystem DecayingPendulum { get; } = new(
-        Integrate(new Pendulum(Stiffness: 9.81, AirDrag: 0.004), [2.5, 0], 0.05), Integrate(new Pendulum(Stiffness: 9.3, AirDrag: 0), [2, 0], 0.05), Measurement.Of([0], 0.01), 2000, 600);
+        Integrate(new Pendulum(Stiffness: 9.81, AirDrag: 0.004), [2.5, 0], 0.05),
+        Integrate(new Pendulum(Stiffness: 9.3, AirDrag: 0), [2, 0], 0.05), Measurement.Of([0], 0.01), 2000, 600);
 
     private static RungeKuttaModel<T> Integrate<T>(T dynamics, double[] start, double timeStep)
         where T : IDynamics => new(dynamics, start, timeStep, substeps: 2);

@@ -41,7 +41,9 @@ public sealed class UntunedTests
         Series readings = Simulation.Run(new TwoScaleLorenz96(), sensors, 3000, seed: 5).Readings;
         TrainingResult trained = HybridTrainer.Train(model, sensors, readings.Slice(0, 2000));
         BacktestResult result = Backtest.Run(
-            [("baseline", trained.Baseline), ("hybrid", trained.Hybrid)], readings, new() { TrainingRows = 2000, Leads = 150, Every = 25, EnsembleStarts = 0 });
+            [("baseline", trained.Baseline), ("hybrid", trained.Hybrid)], readings, new(
+                )
+            { TrainingRows = 2000, Leads = 150, Every = 25, EnsembleStarts = 0 });
         Assert.InRange(result["hybrid"].MedianValidSteps / result["baseline"].MedianValidSteps, 2, 10);
     }
 
@@ -54,7 +56,8 @@ public sealed class UntunedTests
         return result;
     }
 
-    private static (TrainingResult Trained, BacktestResult Result) Score(UnlikeSystem system, int every = 25, int ensembleStarts = 0, bool againstTruth = true)
+    private static (TrainingResult Trained, BacktestResult Result) Score(
+        UnlikeSystem system, int every = 25, int ensembleStarts = 0, bool againstTruth = true)
     {
         int rows = system.TrainingRows + system.Leads + Math.Max(40, ensembleStarts) * every;
         (Series truth, Series readings) = Simulation.Run(system.Truth, system.Measurement, rows, seed: 5);

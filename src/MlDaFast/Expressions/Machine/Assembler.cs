@@ -10,10 +10,15 @@ namespace MlDaFast;
 internal sealed class Assembler(long[] constants)
 {
     // The opcode maps, and the legacy prefixes that VEX and EVEX stand for.
-    private const int Map0F = 1, Map0F38 = 2, Prefix66 = 1, PrefixF3 = 2;
+    private const int Map0F = 1;
+    private const int Map0F38 = 2;
+    private const int Prefix66 = 1;
+    private const int PrefixF3 = 2;
 
     // The modes of the ModRM byte.
-    private const int RipRelative = 0x05, BasePlusOffset = 0x80, TwoRegisters = 0xC0;
+    private const int RipRelative = 0x05;
+    private const int BasePlusOffset = 0x80;
+    private const int TwoRegisters = 0xC0;
 
     /// <summary>rdi, rsi, rdx and rcx, which hold a function's first arguments under the System V convention.</summary>
     private static readonly int[] s_arguments = [7, 6, 2, 1];

@@ -14,7 +14,10 @@ internal sealed unsafe partial class MachineKernel : SafeHandle
     /// <summary>Beyond this many instructions of a tape, straight-line code outgrows the processor's caches.</summary>
     public const int MostInstructions = 1000;
 
-    private const int Readable = 1, Writable = 2, Executable = 4, PrivateAndAnonymous = 0x22;
+    private const int Readable = 1;
+    private const int Writable = 2;
+    private const int Executable = 4;
+    private const int PrivateAndAnonymous = 0x22;
 
     private readonly nuint _length;
     private readonly delegate* unmanaged[SuppressGCTransition]<double*, double*, double*, double*, void> _entry;

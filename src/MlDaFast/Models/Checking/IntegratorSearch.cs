@@ -23,7 +23,8 @@ internal static class IntegratorSearch
     private const int ModestCost = 32;
 
     /// <summary>The most that is spent on a row: more where the Runge–Kutta method may not give way to the stiff one.</summary>
-    private const int MostCost = 2048, MostExplicitCost = 65_536;
+    private const int MostCost = 2048;
+    private const int MostExplicitCost = 65_536;
 
     /// <summary>The cheapest integrator that is accurate, or else the best that can be had.</summary>
     /// <param name="samples">The steps to try them on.</param>

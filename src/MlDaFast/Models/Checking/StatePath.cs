@@ -7,7 +7,8 @@ internal sealed class StatePath
     private const int FastestSamples = 8;
 
     /// <summary>The rows that a model is followed for, or that are surveyed, and the values that a field may take for it.</summary>
-    private const int MostRows = 2000, MostValues = 1 << 18;
+    private const int MostRows = 2000;
+    private const int MostValues = 1 << 18;
 
     private readonly Model _model;
     private readonly Recording _recording;

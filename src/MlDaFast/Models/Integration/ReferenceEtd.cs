@@ -10,8 +10,12 @@ internal sealed class ReferenceEtd(KuramotoSivashinsky model, int members) : Sub
 {
     private const int ContourPoints = 32;
 
-    private readonly double[] _full = Table<double>(model), _half = Table<double>(model), _q = Table<double>(model);
-    private readonly double[] _f1 = Table<double>(model), _f2 = Table<double>(model), _f3 = Table<double>(model);
+    private readonly double[] _full = Table<double>(model);
+    private readonly double[] _half = Table<double>(model);
+    private readonly double[] _q = Table<double>(model);
+    private readonly double[] _f1 = Table<double>(model);
+    private readonly double[] _f2 = Table<double>(model);
+    private readonly double[] _f3 = Table<double>(model);
     private readonly Complex[] _v = Table<Complex>(model), _nv = Table<Complex>(model), _advection = Table<Complex>(model);
     private readonly Complex[] _a = Table<Complex>(model), _b = Table<Complex>(model), _c = Table<Complex>(model);
     private readonly Complex[] _na = Table<Complex>(model), _nb = Table<Complex>(model), _nc = Table<Complex>(model);

@@ -73,7 +73,8 @@ internal sealed unsafe class StencilIntegrator<TStencil> : IParallelWork
             Copy(seams + item * Margin * _sliceLength, tile, Before);
             for (int first = FirstSlice(item), end = FirstSlice(item + 1); first < end; first += _tileSlices)
             {
-                int count = Math.Min(_tileSlices, end - first), inChunk = Math.Min(count + After, end - first);
+                int count = Math.Min(_tileSlices, end - first);
+                int inChunk = Math.Min(count + After, end - first);
                 Read(first, inChunk, tile + Before * _sliceLength);
                 Copy(ending, tile + (Before + inChunk) * _sliceLength, count + After - inChunk);
                 Write(Lanes512.IsSupported ? Advance<Lanes512>(tile, count) : Advance<PortableLanes>(tile, count), first, count);
