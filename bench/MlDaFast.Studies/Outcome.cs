@@ -2,7 +2,7 @@ namespace MlDaFast.Studies;
 
 /// <summary>One training run and its backtest. Valid times are medians over the forecasts, in the case's unit.</summary>
 internal sealed record Outcome(
-    double Baseline, double Hybrid, double Coverage, int Polynomial, bool HasReservoir, ParameterEstimate Estimate)
+    double Baseline, double Hybrid, double Coverage, bool IsCorrected, bool HasReservoir, ParameterEstimate Estimate)
 {
     /// <summary>The method's constants were set on seeds below this one.</summary>
     private const int FirstSeed = 1000;
@@ -34,6 +34,6 @@ internal sealed record Outcome(
         TrainingSettings chosen = trained.Settings.Training;
         return new(
             result["baseline"].MedianValidSteps * study.Unit, result["hybrid"].MedianValidSteps * study.Unit,
-            result["hybrid"].Ensemble?.Coverage ?? 0, chosen.Polynomial ?? 0, chosen.Correction > 0, estimate);
+            result["hybrid"].Ensemble?.Coverage ?? 0, trained.Hybrid.Model is CorrectedModel, chosen.Correction > 0, estimate);
     }
 }

@@ -1,10 +1,10 @@
-// Rewrites the tables of docs/method.md. Run it from the repository's root, with the laser recording and any of the tables' names.
+// Rewrites the tables of docs/results.md. Run it from the repository's root, with the laser recording and any of the tables' names.
 using MlDaFast.Bench;
 using MlDaFast.Studies;
 
 if (args.Length == 0 || !File.Exists(args[0]))
 {
-    Console.Error.WriteLine("usage: MlDaFast.Studies LASER.csv [skill] [good-models] [ingredients] [unlike] [parameters] [cost]");
+    Console.Error.WriteLine("usage: MlDaFast.Studies LASER.csv [skill] [good-models] [ingredients] [unlike] [parameters]");
     return 2;
 }
 
@@ -16,7 +16,6 @@ Dictionary<string, Func<string>> studies = new()
     ["ingredients"] = tables.Ingredients,
     ["unlike"] = tables.Unlike,
     ["parameters"] = tables.Parameters,
-    ["cost"] = tables.Cost,
 };
 if (args.Skip(1).FirstOrDefault(name => !studies.ContainsKey(name)) is { } unknown)
 {
@@ -28,7 +27,7 @@ foreach (string name in args.Length > 1 ? args[1..] : [.. studies.Keys])
 {
     string table = studies[name]();
     Console.WriteLine(table);
-    Markdown.ReplaceBlock("docs/method.md", name, table);
+    Markdown.ReplaceBlock("docs/results.md", name, table);
 }
 
 return 0;

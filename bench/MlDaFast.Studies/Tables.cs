@@ -1,15 +1,13 @@
-using System.Diagnostics;
 using MlDaFast.Bench;
 using MlDaFast.Tests.Tuning;
 
 namespace MlDaFast.Studies;
 
-/// <summary>The tables of docs/method.md.</summary>
+/// <summary>The tables of docs/results.md.</summary>
 internal sealed class Tables(Runs runs, Case laser)
 {
     private const int MainRuns = 20;
     private const int SideRuns = 5;
-    private const int TimedRuns = 3;
 
     private readonly Case[] _wrongModels = [Case.Lorenz(0.1), Case.Kuramoto(0.1), laser, Case.TwoScale()];
 
@@ -38,7 +36,7 @@ internal sealed class Tables(Runs runs, Case laser)
             {
                 study.Name, Number(all, run => run.Baseline), Number(all, run => run.Hybrid), Number(all, run => run.Hybrid / run.Baseline),
                 Number(all, run => run.Hybrid / run.Baseline, 0), Coverage(all),
-                $"{all.Count(run => run is { Polynomial: 0, HasReservoir: false })} of {MainRuns}",
+                $"{all.Count(run => !run.IsCorrected)} of {MainRuns}",
             };
         }));
 
@@ -75,26 +73,6 @@ internal sealed class Tables(Runs runs, Case laser)
                 Number(all, run => run.Baseline), Number(all, run => run.Hybrid),
             };
         }));
-
-    public string Cost() => Markdown.Table(
-        ["case", "paper", "no settings", "ratio"],
-        _wrongModels.Select(study =>
-        {
-            double paper = Seconds(study, Variant.Paper);
-            double untuned = Seconds(study, Variant.Untuned);
-            return new[] { study.Name, Markdown.Time(paper), Markdown.Time(untuned), Markdown.Times(untuned / paper) };
-        }));
-
-    private static double Seconds(Case study, Variant variant) => Statistics.Quantile(
-        [.. Enumerable.Range(0, TimedRuns).Select(seed =>
-        {
-            Series training = study.Data(seed).Readings.Slice(0, study.TrainRows);
-            long began = Stopwatch.GetTimestamp();
-            HybridTrainer.Train(
-                study.Model, study.Measurement, training, new() { Settings = variant.Settings(study) with { Seed = seed } });
-            return Stopwatch.GetElapsedTime(began).TotalSeconds;
-        })],
-        0.5);
 
     private static string Coverage(Outcome[] outcomes) => $"{100 * outcomes.Average(run => run.Coverage):F0}%";
 
