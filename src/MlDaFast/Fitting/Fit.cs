@@ -26,6 +26,13 @@ internal sealed class Fit
     private const double ReachGrowth = 3;
     private const double LeastReach = 0.1;
 
+    /// <summary>
+    /// At a kink or an outlier the slopes go on promising what no step gains. A fit stops once it has gone this many rows without a gain.
+    /// </summary>
+    private const int IdleRows = 100_000;
+
+    private const int LeastIdlePasses = 3;
+
     private readonly FitProblem _problem;
     private readonly Moves _moves;
     private readonly VarianceSteps _variances;
@@ -84,7 +91,8 @@ internal sealed class Fit
     /// <returns>This fit.</returns>
     public Fit Improve(Likelihood likelihood, int passes, double tolerance = 0.05)
     {
-        for (int pass = 0; pass < passes && double.IsFinite(DataCost); pass++)
+        int patience = Math.Max(IdleRows / _problem.Recording.Rows, LeastIdlePasses);
+        for (int pass = 0, idle = 0; pass < passes && idle < patience && double.IsFinite(DataCost); pass++)
         {
             (Hypothesis stepped, double gain) = _equations is null ? (Hypothesis, 0) : StepValues(_equations, Hypothesis);
 
@@ -95,7 +103,9 @@ internal sealed class Fit
 
             Moves moves = (open & _next) != Moves.None ? open & _next : open;
             Hypothesis trial = moves.HasFlag(Moves.Values) ? stepped : Hypothesis;
+            double before = Cost;
             Try(likelihood, moves.HasFlag(Moves.Variances) ? _variances.Apply(trial) : trial, moves, gain);
+            idle = before - Cost > tolerance ? 0 : idle + 1;
         }
 
         return this;

@@ -63,6 +63,16 @@ internal sealed class Symmetric(int size)
         return sum;
     }
 
+    /// <summary>This matrix and vector × vectorᵀ.</summary>
+    public Symmetric PlusSquareOf(double[] vector)
+    {
+        var sum = new Symmetric(size);
+        for (int row = 0; row < size; row++)
+            TensorPrimitives.MultiplyAdd(vector, vector[row], _entries.AsSpan(row * size, size), sum._entries.AsSpan(row * size, size));
+
+        return sum;
+    }
+
     public double[] Times(double[] vector) => [.. Enumerable.Range(0, size).Select(row => Dot(_entries.AsSpan(row * size, size), vector))];
 
     public double[] ToArray() => [.. _entries];

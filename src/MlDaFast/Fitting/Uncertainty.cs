@@ -23,6 +23,7 @@ internal sealed class Uncertainty
     private readonly Hypothesis _likeliest;
     private readonly Symmetric _curvature;
     private readonly Symmetric _naive;
+    private readonly Symmetric _covariance;
     private readonly double[] _remaining;
     private readonly bool _wasFollowed;
 
@@ -43,7 +44,7 @@ internal sealed class Uncertainty
         _curvature = equations.Curvature.PlusDiagonal(index =>
             index < parameters ? 0 : index < priors.Length ? priors[index].Weight : StepEquations.GainWeight);
         _naive = _curvature.Factorise().Invert();
-        Covariance = Widen(_naive, equations.PartGradients, priors.Length);
+        _covariance = Widen(_naive, equations.PartGradients, priors.Length);
 
         StepEquations plain = likelihood.Linearise();
         double[] values = _likeliest.Values;
@@ -53,8 +54,12 @@ internal sealed class Uncertainty
             BoundedStep.Solve(plain.Curvature.PlusDiagonal(index => priors[index].Weight), gradient, values, problem.Family.Parameters);
     }
 
-    /// <summary>The covariance of the hypothesis's values.</summary>
-    public Symmetric Covariance { get; }
+    /// <summary>
+    /// The covariance of the hypothesis's values. Where short and long forecasts want different ones, the model is wrong,
+    /// and the truth is known no better than that difference.
+    /// </summary>
+    public Symmetric Covariance =>
+        field ??= _covariance.PlusSquareOf([.. _fitted.Hypothesis.Values.Zip(_likeliest.Values, (a, b) => a - b)]);
 
     public ParameterEstimate[] Estimates => [.. _likeliest.Parameters.Select((_, index) => Estimate(index))];
 
@@ -117,18 +122,13 @@ internal sealed class Uncertainty
     {
         double value = _fitted.Hypothesis.Parameters[index];
         UnknownParameter parameter = _fitted.Problem.Family.Parameters[index];
-        double deviation = Math.Sqrt(Covariance[index, index]);
         if (_wasFollowed && IsUndetermined(index))
             return new(value, double.PositiveInfinity);
-        if (!_wasFollowed || !(Math.Abs(_remaining[index]) < Unfinished * deviation))
+        if (!_wasFollowed || !(Math.Abs(_remaining[index]) < Unfinished * Math.Sqrt(_covariance[index, index])))
             return new(value, double.PositiveInfinity) { Status = EstimateStatus.Failed };
 
-        // Where short and long forecasts want different values, the model is wrong, and the truth is known no better than that difference.
-        deviation = double.Hypot(deviation, double.Hypot(_remaining[index], value - _likeliest.Parameters[index]));
-        return new(value, deviation)
-        {
-            Status = value == parameter.Lowest
-            || value == parameter.Highest ? EstimateStatus.AtBound : EstimateStatus.Converged
-        };
+        double deviation = double.Hypot(Math.Sqrt(Covariance[index, index]), _remaining[index]);
+        bool isAtBound = value == parameter.Lowest || value == parameter.Highest;
+        return new(value, deviation) { Status = isAtBound ? EstimateStatus.AtBound : EstimateStatus.Converged };
     }
 }

@@ -63,6 +63,16 @@ public class LikelihoodTests
         Assert.Equal(1, likelihood.Linearise().Gradient[0] / slope, 0.01);
     }
 
+    [Fact]
+    public void A_term_that_only_long_forecasts_want_is_known_no_better_than_its_size()
+    {
+        (FitProblem problem, Hypothesis hypothesis) = Create(3, "simd");
+        Hypothesis With(double constant) => hypothesis with { Terms = [new Monomial(0, [], [constant], []) { Size = 1e-3 }] };
+
+        FittedModel fitted = FittedModel.Of(new Likelihood(problem), With(0.5)) with { Likeliest = With(0) };
+        Assert.Equal(0.5, Math.Sqrt(new Uncertainty(fitted).Covariance[0, 0]), 0.01);
+    }
+
     [Theory]
     [InlineData(1)]
     [InlineData(15)]
