@@ -112,7 +112,7 @@ public sealed class SavedModel
         file.Write(stream);
     }
 
-    internal static double[] ShapeOf(Model model) => [model.Domain.WholeVariables, model.InputCount, model.TimeStep];
+    internal static double[] ShapeOf(Model model) => [model.WholeDimension, model.InputCount, model.TimeStep];
 
     private static void Export(Forecaster forecaster, SavedFile file, string section)
     {

@@ -36,7 +36,7 @@ internal sealed record FilterSetup(
         if (Settings.VariableNoise is not { } noises)
             return;
 
-        Require.Length(noises.Count, Model.Domain.WholeVariables, nameof(Settings.VariableNoise));
+        Require.Length(noises.Count, Model.WholeDimension, nameof(Settings.VariableNoise));
         if (!noises.All(noise => noise >= 0 && double.IsFinite(noise)))
             Require.Fail($"Each value of {nameof(Settings.VariableNoise)} must be a finite number, and at least 0.");
     }

@@ -46,7 +46,7 @@ internal sealed class RunningMoments(int columns)
     /// <summary>The moments so far. Given a model on a uniform grid, all points of a field are pooled.</summary>
     public Moments Summarise(Model? model = null)
     {
-        Column[] summary = model?.Domain.WholeGrid is { Uniform: true } grid ? Pool(model.Domain, grid.Fields) : _columns;
+        Column[] summary = model?.WholeGrid is { Uniform: true } grid ? Pool(model.Domain, grid.Fields) : _columns;
         return new(
             Array.ConvertAll(summary, column => column.Mean),
             Array.ConvertAll(summary, column => column.Deviation),

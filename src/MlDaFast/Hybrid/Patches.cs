@@ -30,7 +30,7 @@ internal sealed class Patches
         }
         else
         {
-            Grid grid = model.Domain.WholeGrid ?? throw new ArgumentException("reservoir.patch needs a model with a grid.");
+            Grid grid = model.WholeGrid ?? throw new ArgumentException("reservoir.patch needs a model with a grid.");
             model.Domain.RequireReach(size - 1 + halo, "The reservoirs");
             for (int y = 0; y < grid.Height; y += size)
             {

@@ -38,7 +38,7 @@ internal sealed record PolynomialBasis(Model Model, Patches Patches, int[] Facto
     /// <summary>The basis of a degree, or null if it would have too many weights.</summary>
     public static PolynomialBasis? Create(Model model, int degree, Moments scaling, Moments? inputScaling)
     {
-        Grid? grid = model.Domain.WholeGrid;
+        Grid? grid = model.WholeGrid;
         bool shared = grid is { Uniform: true };
         if (!shared && (model.Dimension > MostWeights || model.Domain.IsSplit))
             return null;

@@ -74,7 +74,7 @@ internal static class FilterStages
     private static bool CanTune(TrainingJob job)
     {
         string? reason = job.Rows < HeldOut.LeastRows ? $"fewer than {HeldOut.LeastRows} rows"
-            : job.Model.Domain.WholeVariables > PartStage.MostVariables ? $"over {PartStage.MostVariables} variables"
+            : job.Model.WholeDimension > PartStage.MostVariables ? $"over {PartStage.MostVariables} variables"
             : null;
         if (reason is not null)
             job.Log.Note($"With {reason}, nothing is tried on held-out rows, and open settings have plain defaults.");

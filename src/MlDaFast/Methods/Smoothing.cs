@@ -38,7 +38,7 @@ internal static class Smoothing
 
     private static EnsembleFilter WithLag(TrainingJob job, FilterSetup setup)
     {
-        long affordable = MostValues / ((long)job.Model.Domain.WholeVariables * setup.Members);
+        long affordable = MostValues / ((long)job.Model.WholeDimension * setup.Members);
         int lag = job.Given.Training.Smoothing is > 0 and int given ? given : (int)Math.Clamp(affordable, 1, UsualLag);
         EnsembleFilter filter = job.NewFilter(setup with { Lag = lag });
         var sink = new Sink(job);

@@ -55,6 +55,12 @@ public abstract class Model
 
     internal virtual Domain Domain => _domain ??= new Domain(Dimension, Grid);
 
+    /// <summary>The variables of the whole system, of which this model may be one rank's share.</summary>
+    internal int WholeDimension => Domain.WholeVariables;
+
+    /// <summary>The grid of the whole system.</summary>
+    internal Grid? WholeGrid => Domain.WholeGrid;
+
     /// <summary>Whether a step depends on when it begins.</summary>
     internal virtual bool UsesTime => false;
 

@@ -14,14 +14,14 @@ internal static class Defaults
     public static IReadOnlyList<double> Ridges { get; } = [1e4, 1e3, 1e2, 1e1, 1, 1e-1, 1e-2, 1e-3, 1e-4, 1e-5, 1e-6];
 
     public static bool IsLarge(Model model) =>
-        model.Domain.WholeGrid is not null && (model.Domain.WholeVariables > MostGlobalVariables || model.Domain.IsSplit);
+        model.WholeGrid is not null && (model.WholeDimension > MostGlobalVariables || model.Domain.IsSplit);
 
     public static FilterSettings Fill(FilterSettings given, Model model, Measurement measurement, TrainingMethod method)
     {
         bool canBeLocal = given.Kind == FilterKind.Etkf && measurement.Noise.FullCovariance is null && model.Grid is { } grid
             && Enumerable.Range(0, measurement.Count).All(reading => measurement.PositionOf(reading, grid) is not null);
         bool isLocal = canBeLocal && GoesLocal(model, method, given);
-        double localization = given.Localization ?? (isLocal ? (model.Domain.WholeGrid!.Height > 1 ? 3 : 8) : 0);
+        double localization = given.Localization ?? (isLocal ? (model.WholeGrid!.Height > 1 ? 3 : 8) : 0);
         return given with
         {
             Members = given.Members ?? (localization > 0 ? 16 : Math.Clamp(AlignedBuffer.Pad(model.Dimension / 3 + 8), 24, 40)),
@@ -38,7 +38,7 @@ internal static class Defaults
     {
         ReservoirSettings given = settings.Reservoir;
         TrainingMethod method = settings.Training.Method;
-        Grid? grid = model.Domain.WholeGrid;
+        Grid? grid = model.WholeGrid;
         bool paper = method == TrainingMethod.Paper;
         bool plane = grid?.Height > 1;
         bool large = GoesLocal(model, method, settings.Filter);

@@ -44,7 +44,7 @@ internal static class SettingsCheck
         Range("reservoir.spectral_radius", settings.SpectralRadius, 0);
         Above("reservoir.input_scale", settings.InputScale, 0);
         Range("reservoir.patch", settings.Patch, 0);
-        Grid? grid = model.Domain.WholeGrid;
+        Grid? grid = model.WholeGrid;
         Refuse(grid is null && (settings.Patch > 0 || settings.Halo > 0 || settings.Shared == true),
             "reservoir.patch, halo and shared need a model with a grid.");
         Range("reservoir.halo", settings.Halo, 0, grid is null ? 0 : Math.Min(Math.Max(grid.Width, grid.Height), 200));

@@ -30,7 +30,7 @@ internal sealed class FilterSearch(TrainingJob job, HeldOut heldOut, bool inflat
 
         Search<FilterSettings> search = Begin(cycled, forecasting, coarse.Best);
         bool reshaped = job.Given.Filter.Localization is null && start.Localization > 0 && search.Climb(
-            job.Model.Domain.WholeGrid!.Height > 1 ? s_planeRadii : s_lineRadii,
+            job.Model.WholeGrid!.Height > 1 ? s_planeRadii : s_lineRadii,
             settings => settings.Localization!.Value,
             (settings, radius) => settings with { Localization = radius });
         Descend(search);

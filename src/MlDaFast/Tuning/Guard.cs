@@ -44,7 +44,7 @@ internal sealed class Guard
         int rows = track.States.Rows;
         int leads = Math.Clamp(horizon, 1, Math.Max(rows / Stretches, 1));
         int longLeads = Math.Max(
-            Math.Min(3 * rows / 4, Math.Clamp(LongRunValues / job.Model.Domain.WholeVariables, leads, Math.Max(leads, LongestRun))), 1);
+            Math.Min(3 * rows / 4, Math.Clamp(LongRunValues / job.Model.WholeDimension, leads, Math.Max(leads, LongestRun))), 1);
         _job = job;
         _reference = reference;
         _starts = Spread(track, leads, Stretches * StartsPerStretch * (job.Model.Grid is null && leads < 100 ? 4 : 1));

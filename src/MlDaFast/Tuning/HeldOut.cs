@@ -29,7 +29,7 @@ internal sealed class HeldOut
 
     public HeldOut(TrainingJob job)
     {
-        int variables = job.Model.Domain.WholeVariables;
+        int variables = job.Model.WholeDimension;
         int rows = Math.Min(job.Rows, Math.Min((int)(RowsTimesRootOfVariables / Math.Sqrt(variables)), MostRows));
         int usualRun = job.Rows / job.Recording.RunStarts.Count;
         _job = job;

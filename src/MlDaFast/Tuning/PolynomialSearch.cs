@@ -62,7 +62,7 @@ internal sealed class PolynomialSearch(TrainingJob job, HeldOut heldOut, Moments
         new(model, filter, score) { Polynomial = model };
 
     private PolynomialBasis? Basis(int degree) =>
-        job.Model.Domain.WholeGrid is { Uniform: true } ? PolynomialBasis.Create(job.Model, degree, scaling, job.InputScaling) : null;
+        job.Model.WholeGrid is { Uniform: true } ? PolynomialBasis.Create(job.Model, degree, scaling, job.InputScaling) : null;
 
     private Candidate WithGivenFilter(Candidate fitted)
     {
@@ -83,7 +83,7 @@ internal sealed class PolynomialSearch(TrainingJob job, HeldOut heldOut, Moments
         int firstRow = Math.Max(heldOut.FitRow, heldOut.FirstRow - heldOut.WarmUp - Math.Max(MostValues / readings, heldOut.WarmUp));
 
         // All points share one law, so a measured point settles it for all, unless the point has several fields.
-        bool hides = job.Model.Domain.WholeGrid!.Fields > 1;
+        bool hides = job.Model.WholeGrid!.Fields > 1;
         var family = new PolynomialFamily(basis);
         var fit = new ForecastFit(job, heldOut, family, firstRow, heldOut.FirstRow, hides ? FirmShrinkage : SlightShrinkage);
         double[] weights = basis.Adopt(start.Polynomial);

@@ -179,5 +179,5 @@ public static class Backtest
 
     private static int ValidLeads(SchemeScore score) => (int)score.MedianValidSteps;
 
-    private static long EnsembleValues(Forecaster trained) => (long)trained.Model.Domain.WholeVariables * trained.Filter.Ensemble.Stride;
+    private static long EnsembleValues(Forecaster trained) => (long)trained.Model.WholeDimension * trained.Filter.Ensemble.Stride;
 }
