@@ -128,7 +128,9 @@ internal sealed class TermSearch
     /// <summary>Of those that the readings cannot tell from the best, the one with the fewest numbers.</summary>
     private Fit Simplest(Fit[] fits)
     {
-        double worst = fits.Min(_race.Merit) + Findings.AsGood;
+        // Where the errors repeat each other, a large loss of fit is only weak evidence. It is still a loss, which forecasts would pay for.
+        _race.Likelihood.Evaluate(fits.MinBy(_race.Merit)!.Hypothesis);
+        double worst = fits.Min(_race.Merit) + Findings.AsGood / (_race.Likelihood.LeavesNothing() ? 1 : _race.Likelihood.Redundancy);
         return fits.Where(fit => _race.Merit(fit) < worst).OrderBy(_race.Merit).MinBy(fit => fit.Hypothesis.Values.Length)!;
     }
 

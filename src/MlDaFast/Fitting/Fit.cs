@@ -11,6 +11,11 @@ internal enum Moves
 
     Variances = 2,
     Both = Values | Variances,
+
+    /// <summary>How large the weights of each curve and surface are expected to be.</summary>
+    Sizes = 4,
+
+    All = Both | Sizes,
 }
 
 /// <summary>
@@ -45,7 +50,7 @@ internal sealed class Fit
     private StepEquations? _equations;
 
     /// <summary>Evaluates the first hypothesis.</summary>
-    public Fit(Likelihood likelihood, Hypothesis first, Moves moves = Moves.Both, double damping = LeastDamping)
+    public Fit(Likelihood likelihood, Hypothesis first, Moves moves = Moves.All, double damping = LeastDamping)
     {
         _damping = damping;
         _problem = likelihood.Problem;
@@ -160,7 +165,7 @@ internal sealed class Fit
             return;
 
         _equations = likelihood.Linearise();
-        if (_moves == Moves.Both && Array.Exists(hypothesis.Terms, term => term.IsFlexible))
+        if (_moves.HasFlag(Moves.Sizes) && Array.Exists(hypothesis.Terms, term => term.IsFlexible))
             Hypothesis = TermSizes.Learn(_problem, hypothesis, _equations);
     }
 

@@ -50,7 +50,9 @@ internal static class HorizonFit
         var likelihood = new Likelihood(fitted.Problem);
         likelihood.Evaluate(fitted.Hypothesis);
         likelihood.Redundancy = likelihood.MeasureRedundancy();
-        Hypothesis likeliest = new Fit(likelihood, fitted.Hypothesis).Improve(likelihood, passes: 12, tolerance: 0.05).Hypothesis;
+
+        // The two fits must share their priors, or a term that shrank to nothing would pass for a disagreement in the readings.
+        Hypothesis likeliest = new Fit(likelihood, fitted.Hypothesis, Moves.Both).Improve(likelihood, passes: 12).Hypothesis;
         double redundancy = likelihood.Redundancy;
         likelihood.Redundancy = 1;
         HorizonCost? cost = HorizonCost.Create(fitted, horizon, readingScales);
