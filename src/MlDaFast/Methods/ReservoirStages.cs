@@ -6,6 +6,13 @@ internal static class ReservoirStages
     private const int MostRetries = 2;
     private const double RidgeFactor = 30;
 
+    private enum Verdict
+    {
+        Sound,
+        Worse,
+        LeansOnInputs,
+    }
+
     public static TrainingState Choose(TrainingState state) => state.HeldOut is not { } heldOut ? state : state.Job.Log.Time("tune", () =>
     {
         TrainingJob job = state.Job;
@@ -59,12 +66,15 @@ internal static class ReservoirStages
         for (int retry = 0; trained is null && state.HeldOutHybrid is not null && ReservoirSearch.IsGuarded(job); retry++)
         {
             trained = new TrainingRun(job, state.Plan, observer: null).Train();
-            if (job.Log.Time("tune", () => Passes(state, trained)))
+            Verdict verdict = job.Log.Time("tune", () => Check(state, trained));
+            if (verdict == Verdict.Sound)
                 break;
 
-            bool raises = retry < MostRetries && job.Given.Training.Ridge is null;
+            // A larger ridge would only hide a reliance on the inputs, by shrinking all that the reservoir does.
+            bool raises = verdict == Verdict.Worse && retry < MostRetries && job.Given.Training.Ridge is null;
+            string fault = verdict == Verdict.Worse ? "forecast worse than without its reservoir" : "went astray under other inputs";
             string remedy = raises ? "the ridge is raised" : "the reservoir is dropped";
-            job.Log.Note($"Trained on every row, the hybrid forecast worse than without its reservoir, so {remedy}.");
+            job.Log.Note($"Trained on every row, the hybrid {fault}, so {remedy}.");
             trained = null;
             state = raises
                 ? state with { Plan = state.Plan with { Ridge = RidgeFactor * state.Plan.Ridge } }
@@ -76,22 +86,27 @@ internal static class ReservoirStages
         return trained is not null && job.Options.OnAnalysis is null ? Finish(state, trained) : Train(state);
     }
 
-    private static bool Passes(TrainingState state, Trained trained)
+    private static Verdict Check(TrainingState state, Trained trained)
     {
         TrainingJob job = state.Job;
         HeldOut heldOut = state.HeldOut!;
         TrainingPlan plain = state.PlainPlan!;
         FilterSetup setup = trained.Plan.CyclingSetup(job, trained.Hybrid);
         if (heldOut.Judge(setup, trained.Hybrid!).Value >= state.Score!.Value)
-            return false;
+            return Verdict.Worse;
 
         // A field's held-out rows hold as many independent stretches as all of a small system's.
         int firstRow = job.Guide is null ? heldOut.FirstRow - heldOut.WarmUp : heldOut.FitRow;
         Track? Record(FilterSetup filter) => Track.Record(job, filter with { Sync = heldOut.WarmUp / 2 }, firstRow, heldOut.EndRow);
 
-        int horizon = job.Given.Training.Horizon ?? heldOut.Horizon;
-        return Record(plain.Setup(job, null)) is not { } reference
-            || new Guard(job, reference, plain.Corrected, horizon).Judge(Record(setup), trained.Hybrid!) is not null;
+        if (Record(plain.Setup(job, null)) is not { } reference)
+            return Verdict.Sound;
+
+        var guard = new Guard(job, reference, plain.Corrected, job.Given.Training.Horizon ?? heldOut.Horizon);
+        if (guard.Judge(Record(setup), trained.Hybrid!) is not null)
+            return Verdict.Sound;
+
+        return guard.LeantOnInputs ? Verdict.LeansOnInputs : Verdict.Worse;
     }
 
     private static TrainingState Finish(TrainingState state, Trained trained, EnsembleFilter? baseline = null)

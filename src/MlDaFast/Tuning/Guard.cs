@@ -53,10 +53,14 @@ internal sealed class Guard
         _long = new ForecastErrors(job, track, reference, _longStarts, longLeads);
     }
 
+    /// <summary>Whether the last candidate failed under other inputs.</summary>
+    public bool LeantOnInputs { get; private set; }
+
     /// <summary>A candidate's squared error at the horizon, as a share of the reference's; null if it does harm.</summary>
     public double? Judge(Track? track, Model candidate)
     {
-        if (track is null)
+        LeantOnInputs = track is not null && !InputShuffle.IsSteady(_job, track, candidate, _reference, _starts);
+        if (track is null || LeantOnInputs)
             return null;
 
         // Only the leads at which the reference still knows something can show which of the two is better.
@@ -65,7 +69,7 @@ internal sealed class Guard
             leads++;
 
         var atHorizon = new ForecastErrors(_job, track, candidate, _starts, leads);
-        if (!IsNoWorse(atHorizon, _atHorizon, leads) || !InputShuffle.IsSteady(_job, track, candidate, _reference, _starts))
+        if (!IsNoWorse(atHorizon, _atHorizon, leads))
             return null;
 
         var free = new ForecastErrors(_job, track, candidate, _longStarts, _long.Leads);

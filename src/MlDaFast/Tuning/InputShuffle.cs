@@ -11,7 +11,7 @@ internal static class InputShuffle
     /// <summary>
     /// The most that the correction's square may grow by, beyond its usual size and that of the error which it is to mend.
     /// </summary>
-    private const double MostGrowth = 4;
+    private const double MostGrowth = 2;
 
     /// <summary>Whether a candidate keeps about as near to its reference under other inputs as under the real ones.</summary>
     public static bool IsSteady(TrainingJob job, Track track, Model candidate, Model reference, int[] starts)
