@@ -119,6 +119,15 @@ public class DiscoveryTests
     }
 
     [Fact]
+    public void On_a_long_chaotic_record_the_standard_error_counts_the_filters_own_bias()
+    {
+        string model = Lorenz.Replace("28*x", "b*x").Replace("[model.eq", "parameters = { b = 30 }\nestimate = [\"b\"]\n[model.eq");
+        ParameterEstimate estimate = Train(Lorenz, model, rows: 20_000).Estimates["b"];
+        Assert.Equal(28, estimate.Value, 2 * estimate.Deviation);
+        Assert.InRange(estimate.Deviation, 0, 0.01);
+    }
+
+    [Fact]
     public void Twenty_rows_are_enough_to_try()
     {
         string model = Spring.Replace("k = 4", "k = 3").Replace("[model.eq", "estimate = [\"k\"]\n[model.eq");

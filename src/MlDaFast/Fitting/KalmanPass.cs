@@ -135,6 +135,9 @@ internal sealed unsafe class KalmanPass
                 return;
             }
 
+            for (int variable = 0; _trace.Pushes is not null && variable < _variables; variable++)
+                state[variable] += _trace.Pushes[row][variable];
+
             if (covariance is null)
                 return;
 

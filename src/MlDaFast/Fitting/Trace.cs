@@ -53,6 +53,9 @@ internal sealed class Trace
 
     public Span<Update> Made => Updates.AsSpan(0, UpdateEnds[^1]);
 
+    /// <summary>What a pass adds to the state in the step to each row; null for nothing.</summary>
+    public Series? Pushes { get; set; }
+
     /// <summary>The rows at which the model overflowed or left its domain.</summary>
     public int Failures { get; set; }
 

@@ -55,11 +55,12 @@ internal sealed class Uncertainty
     }
 
     /// <summary>
-    /// The covariance of the hypothesis's values. Where short and long forecasts want different ones, the model is wrong,
-    /// and the truth is known no better than that difference.
+    /// The covariance of the hypothesis's values, with the filter's own bias.
+    /// Where short and long forecasts want different ones, the model is wrong, and the truth is known no better than that difference.
     /// </summary>
-    public Symmetric Covariance =>
-        field ??= _covariance.PlusSquareOf([.. _fitted.Hypothesis.Values.Zip(_likeliest.Values, (a, b) => a - b)]);
+    public Symmetric Covariance => field ??= _covariance
+        .PlusSquareOf([.. _fitted.Hypothesis.Values.Zip(_likeliest.Values, (a, b) => a - b)])
+        .PlusSquareOf(CurvatureBias.Of(_fitted));
 
     public ParameterEstimate[] Estimates => [.. _likeliest.Parameters.Select((_, index) => Estimate(index))];
 
