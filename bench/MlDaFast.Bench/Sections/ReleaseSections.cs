@@ -34,12 +34,20 @@ internal static class ReleaseSections
     private static IEnumerable<string[]> DefaultRows(PaperSystem system)
     {
         string[] train = Command.WithoutSettings("train", system, PaperSystem.Rows);
-        int runs = system == PaperSystem.Lorenz ? 3 : 1;
+        string[] threadCounts = ["1", "2"];
+
+        // All four take turns, so that a slow spell of the machine falls on each.
+        var runs = (
+            from turn in Enumerable.Range(0, Effort.Of(3, quick: 1))
+            from threads in threadCounts
+            from program in (string[])[Command.Release, Command.Aot]
+            select (Key: (program, threads), Command.Run([program, .. train, "--threads", threads]).Seconds))
+            .ToLookup(run => run.Key, run => run.Seconds);
         double? alone = null;
-        foreach (string threads in (string[])["1", "2"])
+        foreach (string threads in threadCounts)
         {
-            double release = Command.Median(runs, [Command.Release, .. train, "--threads", threads]).Seconds;
-            double present = Command.Median(runs, [Command.Aot, .. train, "--threads", threads]).Seconds;
+            double release = runs[(Command.Release, threads)].Min();
+            double present = runs[(Command.Aot, threads)].Min();
             string gain = alone is null ? "" : Markdown.Times(alone.Value / present);
             alone = present;
             yield return [system.Title, threads, Markdown.Time(release), Markdown.Time(present), Markdown.Times(release / present), gain];
