@@ -204,22 +204,28 @@ internal sealed unsafe class PolynomialStepper : Stepper
                 {
                     int* rows = factorRows + patch * termCount * PolynomialBasis.FactorsPerTerm;
                     double* weight = weights + output * stride + lane;
-                    Vectors<T, TVectors> sum = default;
+                    LaneRow<T, TVectors> sum = default;
                     for (int term = 0; term < termCount; term++, rows += PolynomialBasis.FactorsPerTerm, weight += outputCount * stride)
                     {
-                        var product = new Vectors<T, TVectors>(factors + rows[0] * stride);
+                        LaneRow<T, TVectors> product = default;
+                        product.Load(factors + rows[0] * stride);
                         if (degrees[term] > 1)
                             product.Multiply(factors + rows[1] * stride);
                         if (degrees[term] > 2)
                             product.Multiply(factors + rows[2] * stride);
 
-                        sum.AddProduct(new(weight), product);
+                        LaneRow<T, TVectors> termWeights = default;
+                        termWeights.Load(weight);
+                        sum.AddProduct(termWeights, product);
                     }
 
+                    LaneRow<T, TVectors> half = default;
+                    half.Fill(T.Of(0.5 * deviations[outputs[output]]));
+                    half.Multiply(steps + lane);
+
                     double* value = values + outputs[output] * stride + lane;
-                    var moved = new Vectors<T, TVectors>(value);
-                    var half = new Vectors<T, TVectors>(steps + lane);
-                    half.Multiply(T.Of(0.5 * deviations[outputs[output]]));
+                    LaneRow<T, TVectors> moved = default;
+                    moved.Load(value);
                     moved.AddProduct(sum, half);
                     moved.Store(value);
                 }

@@ -63,6 +63,18 @@ internal unsafe struct LaneRow<T, TVectors>
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void AddProduct(in LaneRow<T, TVectors> left, in LaneRow<T, TVectors> right)
+    {
+        First = T.MultiplyAdd(left.First, right.First, First);
+        if (TVectors.Value > 1)
+            Second = T.MultiplyAdd(left.Second, right.Second, Second);
+        if (TVectors.Value > 2)
+            Third = T.MultiplyAdd(left.Third, right.Third, Third);
+        if (TVectors.Value > 3)
+            Fourth = T.MultiplyAdd(left.Fourth, right.Fourth, Fourth);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public readonly void Store(double* destination)
     {
         First.Store(destination);
