@@ -105,8 +105,7 @@ internal sealed class TermScreening
         int[] fitted = [.. Enumerable.Range(0, _priors.Length)];
         double[] values = _hypothesis.Values;
         Symmetric.Factored refit = equations.Curvature.Select(fitted).PlusDiagonal(index => _priors[index].Weight).Factorise();
-        double[] ownStep =
-            refit.Solve(Array.ConvertAll(fitted, i => equations.Gradient[i] + _priors[i].Weight * (_priors[i].Mean - values[i])));
+        double[] ownStep = refit.Solve(Priors.AddPull(equations.Gradient, _priors, values));
 
         var prospects = new Prospect[groups.Count];
         int first = fitted.Length;

@@ -173,8 +173,7 @@ internal sealed class Fit
     {
         double[] values = from.Values;
         (double Mean, double Weight)[] priors = Priors.Of(_problem, from);
-        double[] gradient =
-            [.. equations.Gradient.Select((slope, index) => slope + priors[index].Weight * (priors[index].Mean - values[index]))];
+        double[] gradient = Priors.AddPull(equations.Gradient, priors, values);
         Symmetric curvature =
             equations.Curvature.PlusDiagonal(index => priors[index].Weight + _damping * equations.Curvature[index, index]);
         double[] step = BoundedStep.Solve(curvature, gradient, values, _problem.Family.Parameters);

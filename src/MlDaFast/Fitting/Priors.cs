@@ -38,5 +38,9 @@ internal static class Priors
             term => term.Values.Select((_, index) => (term.Prior(index).Mean, 1 / Square(term.Prior(index).Deviation)))),
     ];
 
+    /// <summary>The readings' gradient by each of the values, with the pull of that value's prior added.</summary>
+    public static double[] AddPull(double[] gradient, (double Mean, double Weight)[] priors, double[] values) =>
+        [.. priors.Select((prior, index) => gradient[index] + prior.Weight * (prior.Mean - values[index]))];
+
     private static double Square(double value) => value * value;
 }

@@ -12,8 +12,7 @@ internal static class TermSizes
         double[] values = hypothesis.Values;
         (double Mean, double Weight)[] priors = Priors.Of(problem, hypothesis);
         Symmetric covariance = equations.Curvature.PlusDiagonal(index => priors[index].Weight).Factorise().Invert();
-        double[] step =
-            covariance.Times([.. equations.Gradient.Select((slope, i) => slope + priors[i].Weight * (priors[i].Mean - values[i]))]);
+        double[] step = covariance.Times(Priors.AddPull(equations.Gradient, priors, values));
 
         Term Resize(Term term, int index)
         {

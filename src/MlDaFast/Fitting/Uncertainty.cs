@@ -48,8 +48,7 @@ internal sealed class Uncertainty
 
         StepEquations plain = likelihood.Linearise();
         double[] values = _likeliest.Values;
-        double[] gradient =
-            [.. plain.Gradient.Select((slope, index) => slope + priors[index].Weight * (priors[index].Mean - values[index]))];
+        double[] gradient = Priors.AddPull(plain.Gradient, priors, values);
         _remaining =
             BoundedStep.Solve(plain.Curvature.PlusDiagonal(index => priors[index].Weight), gradient, values, problem.Family.Parameters);
     }

@@ -68,11 +68,7 @@ internal sealed record Identification(TrainingJob Job, ModelFamily Family, Param
         Require.Length(recording.Readings.Columns, measurement.Count, "Each row of the readings");
         measurement.Operator.RequireDimension(model.Dimension);
         SettingsCheck.Check(options.Settings, model);
-        if ((recording.Inputs?.Columns ?? 0) != model.InputCount)
-        {
-            Require.Fail($"The model has {model.InputCount} known inputs, "
-                + $"so it needs that many columns of inputs for each of the {recording.Rows} rows.");
-        }
+        TrainingOptions.RequireInputs(model, recording.Inputs, recording.Rows);
     }
 
     /// <summary>The paper's method sees every value, as it always has.</summary>

@@ -63,13 +63,17 @@ public sealed record TrainingOptions
         ArgumentNullException.ThrowIfNull(model);
         ArgumentNullException.ThrowIfNull(rows);
         Series? inputs = model.InputCount > 0 ? options?.Inputs : null;
-        if (model.InputCount > 0 && (inputs is null || inputs.Rows < rows.Rows || inputs.Columns != model.InputCount))
+        RequireInputs(model, inputs, rows.Rows);
+        return new(rows, model.TimeStep, inputs);
+    }
+
+    internal static void RequireInputs(Model model, Series? inputs, int rows)
+    {
+        if ((inputs?.Columns ?? 0) != model.InputCount || inputs?.Rows < rows)
         {
             Require.Fail($"The model has {model.InputCount} known inputs, "
-                + $"so it needs that many columns of inputs for each of the {rows.Rows} rows.");
+                + $"so it needs that many columns of inputs for each of the {rows} rows.");
         }
-
-        return new(rows, model.TimeStep, inputs);
     }
 
     internal void Show(int row, ReadOnlySpan<double> mean, ReadOnlySpan<double> spread)

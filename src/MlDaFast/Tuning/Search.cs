@@ -15,8 +15,6 @@ internal sealed class Search<T>(TrainingJob job, T first, Func<T, Score> judge)
 
     public Score Score => Judge([Best])[0];
 
-    private int Threads => job.SideBySide;
-
     /// <summary>
     /// Moves to the best of the candidates if that beats the present one; if <paramref name="clearly"/>, by more than chance.
     /// </summary>
@@ -34,9 +32,8 @@ internal sealed class Search<T>(TrainingJob job, T first, Func<T, Score> judge)
     /// <summary>Lets idle threads judge the candidates that are likely to be tried next. It changes no decision.</summary>
     private void Foresee(IEnumerable<T> likely)
     {
-        T[] fresh = [.. likely.Prepend(Best).Distinct().Where(candidate => !_scores.ContainsKey(candidate))];
-        if (Threads > 1)
-            Judge([.. fresh.Take(Threads)]);
+        if (job.SideBySide > 1)
+            Judge([.. Unjudged(likely.Prepend(Best)).Take(job.SideBySide)]);
     }
 
     /// <summary>
@@ -55,7 +52,7 @@ internal sealed class Search<T>(TrainingJob job, T first, Func<T, Score> judge)
 
         bool Step(int direction, int following)
         {
-            if (Along(direction).Any(next => !_scores.ContainsKey(next)))
+            if (Unjudged(Along(direction)).Any())
                 Foresee(Along(direction, following));
 
             return Try(Along(direction), clearly: risky && direction < 0);
@@ -68,11 +65,13 @@ internal sealed class Search<T>(TrainingJob job, T first, Func<T, Score> judge)
         return direction != 0;
     }
 
+    private IEnumerable<T> Unjudged(IEnumerable<T> candidates) => candidates.Distinct().Where(each => !_scores.ContainsKey(each));
+
     private Score[] Judge(T[] candidates)
     {
-        T[] fresh = [.. candidates.Distinct().Where(candidate => !_scores.ContainsKey(candidate))];
+        T[] fresh = [.. Unjudged(candidates)];
         var scores = new Score[fresh.Length];
-        Workers.Run(fresh.Length, Threads, (i, _) => scores[i] = judge(fresh[i]));
+        Workers.Run(fresh.Length, job.SideBySide, (i, _) => scores[i] = judge(fresh[i]));
         for (int i = 0; i < fresh.Length; i++)
             _scores[fresh[i]] = scores[i];
         return Array.ConvertAll(candidates, candidate => _scores[candidate]);
