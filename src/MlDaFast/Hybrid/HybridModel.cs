@@ -67,6 +67,8 @@ public sealed class HybridModel : CorrectedModel
     public override Stepper CreateStepper(int members, Backend? backend = null) =>
         new HybridStepper(this, members, backend ?? Backend.Simd);
 
+    // Release 1.0 declared these two here, and no released symbol may go.
+
     /// <inheritdoc/>
     public override string VariableName(int variable) => base.VariableName(variable);
 

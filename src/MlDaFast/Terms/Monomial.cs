@@ -45,11 +45,11 @@ internal sealed record Monomial(int Equation, Axis[] Axes, double[] Values, int[
     /// <summary>The factors, each after a <c>*</c>.</summary>
     public string FactorsText(Formula formula) =>
         string.Concat(Axes.Select(axis => axis.Text(formula)).Zip(Powers, (name, power) => power switch
-    {
-        1 => $"*{name}",
-        SignedSquare => $"*{name}*abs({name})",
-        _ => $"*{name}^{power}",
-    }));
+        {
+            1 => $"*{name}",
+            SignedSquare => $"*{name}*abs({name})",
+            _ => $"*{name}^{power}",
+        }));
 
     private readonly unsafe struct Lanes(Monomial term) : ILaneTerm
     {

@@ -21,8 +21,11 @@ internal sealed record OwnMultiple(int Equation, Axis[] Axes, double[] Values, i
     public override unsafe void AddTo(double* rates, double* sources, int members) =>
         LaneTerm.Add(new Lanes(this), rates, sources, members);
 
-    public override string Text(Formula formula) =>
-        formula.Number(Values[0]) + (OwnText(formula.Model) is ['-', ..] negative ? $"*({negative})" : $"*{OwnText(formula.Model)}");
+    public override string Text(Formula formula)
+    {
+        string own = OwnText(formula.Model);
+        return formula.Number(Values[0]) + (own.StartsWith('-') ? $"*({own})" : $"*{own}");
+    }
 
     public string OwnText(Model model) => model.Dynamics!.OwnTerms[IndexIn(model)].Text;
 

@@ -10,8 +10,8 @@ internal static class UnlikeSystems
 {
     /// <summary>Rössler's system, with variables of sizes 10⁻⁵, 10 and 10⁶. The model's first variable lacks a saturating drag.</summary>
     public static UnlikeSystem MixedUnits { get; } = new(
-        Integrate(new Rossler(Drag: 0.25), [1e-6, 1, 1e4], 0.1), Integrate(new Rossler(Drag: 0), [1e-6, 1, 1e4], 0.1), Measurement.Of(
-            [0], 1e-7), 6000, 1500);
+        Integrate(new Rossler(Drag: 0.25), [1e-6, 1, 1e4], 0.1), Integrate(new Rossler(Drag: 0), [1e-6, 1, 1e4], 0.1),
+        Measurement.Of([0], 1e-7), 6000, 1500);
 
     /// <summary>
     /// Lorenz's 1984 circulation, two variables measured to six digits. The model's thermal forcing does not vary with the wind.

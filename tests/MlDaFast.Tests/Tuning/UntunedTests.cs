@@ -41,9 +41,8 @@ public sealed class UntunedTests
         Series readings = Simulation.Run(new TwoScaleLorenz96(), sensors, 3000, seed: 5).Readings;
         TrainingResult trained = HybridTrainer.Train(model, sensors, readings.Slice(0, 2000));
         BacktestResult result = Backtest.Run(
-            [("baseline", trained.Baseline), ("hybrid", trained.Hybrid)], readings, new(
-                )
-            { TrainingRows = 2000, Leads = 150, Every = 25, EnsembleStarts = 0 });
+            [("baseline", trained.Baseline), ("hybrid", trained.Hybrid)], readings,
+            new() { TrainingRows = 2000, Leads = 150, Every = 25, EnsembleStarts = 0 });
         Assert.InRange(result["hybrid"].MedianValidSteps / result["baseline"].MedianValidSteps, 2, 10);
     }
 
